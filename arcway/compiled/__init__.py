@@ -1,0 +1,65 @@
+"""The three decorators that turn Python into machine code.
+
+Compiled code never allocates: Python hands it every array that it needs. That lets us switch
+Numba's reference counting off, which halves the time of a hierarchy query.
+
+Indices are not checked, unless NUMBA_BOUNDSCHECK=1 is set. Numba types a variable that is
+`uint64` in one branch and `int64` in another as a float, and the sum of two `uint32` is a
+`uint64`. So scalars that are read from unsigned arrays and then reassigned pass through `wide`.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import overload_method
+
+from .cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_HELPER_OPTIONS = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+
+wide = cast(Callable[[Any], int], np.int64)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only compiled code calls. It is inlined there."""
+    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
+
+
+_method_names: set[str] = set()
+
+
+def compiled_methods(cls: Class) -> Class:
+    """Let compiled code call the methods of a named tuple.
+
+    The method is chosen while compiling, so a shared loop that calls it costs no more than a
+    copy of the loop written for this class.
+    """
+    for name, member in vars(cls).items():
+        if inspect.isfunction(member) and not name.startswith("_") and name not in _method_names:
+            _method_names.add(name)
+            _register_method(name, inspect.signature(member))
+    return cls
+
+
+def _register_method(name: str, signature: inspect.Signature) -> None:
+    def find_implementation(owner: Any, *arguments: Any) -> Any:
+        return getattr(owner.instance_class, name, None)
+
+    find_implementation.__signature__ = signature  # type: ignore[attr-defined]
+    overload_method(numba.types.BaseNamedTuple, name, jit_options=_HELPER_OPTIONS, strict=False)(
+        find_implementation
+    )

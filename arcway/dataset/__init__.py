@@ -1,0 +1,1 @@
+"""The dataset format: a manifest, and parts made of flat arrays."""

@@ -1,0 +1,1 @@
+"""Directed graphs as flat arrays."""

@@ -1,0 +1,1 @@
+"""Between places on Earth and nodes of the graph: snapping, tracing and shapes."""

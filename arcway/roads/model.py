@@ -1,0 +1,73 @@
+"""The parts of a dataset that tie its graph to the ground.
+
+A *section* is the stretch of one way between two junctions. Its shape is a run of *points*, and
+a *segment* joins a point to the next and has that point's number. A *course* is a section in one
+direction, numbered 2 * section along its way and 2 * section + 1 against it. The graph has a node
+for every open course, and copies of those that lie inside a restriction with via ways. An arc is
+a turn, and weighs the course that it leaves plus the turn itself.
+"""
+
+from typing import NamedTuple
+
+from arcway.arrays import I32, I64, U8, U32
+
+UNITS_PER_WHOLE = 100  # lengths are in centimetres, times in centiseconds, weights in either
+
+# Columns of Sections.along. Add 1 to a time's or a weight's for the direction against the way.
+LENGTH, TIME, WEIGHT = 0, 1, 3
+
+# Bits of Connections.uses. Shift by 1 for the direction against the way.
+OPEN, LEADS_TO_MAINLAND, FED_BY_MAINLAND = 1, 4, 16
+
+
+class Sections(NamedTuple):
+    first_point: U32
+    lonlat_e7: I32  # [point, 2]
+    along: U32  # [point, 5]: the sums from the section's first point to this one
+
+
+class Turns(NamedTuple):
+    course: U32  # of each node
+    time_cs: U32  # of the turn alone, for each arc
+
+
+class Connections(NamedTuple):
+    """Where a route can start and end. The mainland is every large, strongly connected part."""
+
+    first_node: U32  # each course's nodes, the one that no restriction leads into first
+    uses: U8  # of each section
+    island: U32  # of each section: 0 on the mainland, or a number shared with its neighbours
+    end_junction: U32  # of each course
+    first_arrival: U32  # each junction's run in `arrivals`
+    arrivals: U32  # the courses that end at a junction, closed ones too
+
+
+class Labels(NamedTuple):
+    node_id: I64  # OpenStreetMap's, of each point
+    way_id: I64  # OpenStreetMap's, of each section
+    name: U32  # of each section, as a number in `first_byte`
+    first_byte: U32
+    text: U8  # UTF-8
+
+
+class SegmentTree(NamedTuple):
+    """A packed R-tree. Box 0 is the root, and box b holds boxes FANOUT * b + 1 and onwards.
+
+    The boxes of the last level, from `first_leaf` on, hold runs of FANOUT segments instead.
+    """
+
+    boxes: I32  # [box, 4]: the centre and the half size, so that a box may span longitude 180
+    first_leaf: int
+    segment: U32  # in the leaves' order
+    section: U32  # of each of those
+
+
+FANOUT = 8
+
+ROAD_PARTS = {
+    "sections": Sections,
+    "turns": Turns,
+    "connections": Connections,
+    "labels": Labels,
+    "segment_tree": SegmentTree,
+}

@@ -1,0 +1,1 @@
+"""What all searches share: the queue, the relaxation loop and the workspace."""

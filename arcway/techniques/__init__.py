@@ -1,0 +1,1 @@
+"""One module per shortest-path technique. They see a graph, and know nothing of roads."""

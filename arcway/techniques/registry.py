@@ -1,0 +1,57 @@
+"""The list of techniques that the CLI, the API, the builder, the benchmarks and the tests read."""
+
+import typing
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from arcway.errors import InvalidValueError, suggest
+from arcway.search.engine import Engine
+
+from .alt import Alt
+from .arcflags import ArcFlags
+from .astar import AStar
+from .bidirectional import Bidirectional
+from .ch import ContractionHierarchy
+from .dijkstra import Dijkstra
+from .tnr import TransitNodeRouting
+
+AUTO = "auto"
+
+
+@dataclass(frozen=True)
+class Technique:
+    name: str
+    engine: type[Engine]
+    always_built: bool = False
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """The name and the class of each part of a dataset that it reads: its engine's fields."""
+        return typing.get_type_hints(self.engine)
+
+
+# Slowest first: `auto` takes the last one that is built.
+TECHNIQUES = {
+    technique.name: technique
+    for technique in (
+        Technique("dijkstra", Dijkstra, always_built=True),
+        Technique("astar", AStar, always_built=True),
+        Technique("bidirectional", Bidirectional, always_built=True),
+        Technique("alt", Alt),
+        Technique("arcflags", ArcFlags),
+        Technique("ch", ContractionHierarchy),
+        Technique("tnr", TransitNodeRouting),
+    )
+}
+
+
+def find_technique(name: str) -> Technique:
+    if name not in TECHNIQUES:
+        raise InvalidValueError(f"There is no technique '{name}'. {suggest(name, TECHNIQUES)}")
+    return TECHNIQUES[name]
+
+
+def techniques_served_by(part_names: Iterable[str]) -> list[str]:
+    present = set(part_names)
+    return [name for name, technique in TECHNIQUES.items() if technique.parts.keys() <= present]

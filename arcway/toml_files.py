@@ -1,0 +1,43 @@
+"""Reading the TOML files that people edit: profiles and settings."""
+
+import re
+import tomllib
+import typing
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from .errors import InputError, suggest
+
+Schema = TypeVar("Schema", bound=msgspec.Struct)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from error
+
+
+def checked(values: dict[str, Any], schema: type[Schema], origin: str) -> Schema:
+    """Convert the values to the schema, or say which key is wrong."""
+    _refuse_unknown_keys(values, schema, origin, prefix="")
+    try:
+        return msgspec.convert(values, schema, strict=False)
+    except msgspec.ValidationError as error:
+        problem = re.sub(r"`\$\.", "`", str(error))
+        raise InputError(f"Wrong value in {origin}: {problem}.") from error
+
+
+def _refuse_unknown_keys(values: dict[str, Any], schema: type, origin: str, prefix: str) -> None:
+    fields = typing.get_type_hints(schema)
+    for key, value in values.items():
+        if key not in fields:
+            raise InputError(f"Unknown key '{prefix}{key}' in {origin}. {suggest(key, fields)}")
+        if isinstance(value, dict) and hasattr(fields[key], "__struct_fields__"):
+            _refuse_unknown_keys(value, fields[key], origin, f"{prefix}{key}.")

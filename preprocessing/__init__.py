@@ -1,0 +1,1 @@
+"""The offline pipeline: from a map to a dataset."""

@@ -1,0 +1,1 @@
+"""One module per index. Each is named as the part that its `build` returns."""

@@ -1,0 +1,1 @@
+"""From ways to sections, the turn graph and the spatial index."""

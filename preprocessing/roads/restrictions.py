@@ -1,0 +1,113 @@
+"""From restriction relations to the sequences of courses that they ban or demand."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..osm.reader import Restriction
+from .sections import Network
+
+Courses = tuple[int, ...]
+
+_UNUSABLE = "a member is missing, or closed to this profile"
+_UNCONNECTED = "the members do not connect"
+
+
+@dataclass
+class TurnRules:
+    banned: set[Courses] = field(default_factory=set)
+    # After these courses, a vehicle must go on to one of those.
+    demanded: dict[Courses, set[int]] = field(default_factory=dict)
+
+
+class _SkippedError(Exception):
+    pass
+
+
+def resolve_restrictions(
+    restrictions: list[Restriction], network: Network, skipped: Counter[str]
+) -> TurnRules:
+    rules, finder = TurnRules(), _CourseFinder(network)
+    for restriction in restrictions:
+        try:
+            sequences = finder.sequences(restriction)
+        except _SkippedError as reason:
+            skipped[f"restrictions: {reason}"] += 1
+            continue
+        for sequence in sequences:
+            if restriction.kind.startswith("no_"):
+                rules.banned.add(sequence)
+            else:
+                for length in range(1, len(sequence)):
+                    rules.demanded.setdefault(sequence[:length], set()).add(sequence[length])
+    return rules
+
+
+class _CourseFinder:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._by_way = np.argsort(network.labels.way_id, kind="stable")
+        self._way_ids = network.labels.way_id[self._by_way]
+
+    def sequences(self, restriction: Restriction) -> list[Courses]:
+        """Return every open sequence of courses from a `from`, over the via, onto a `to`."""
+        kind, from_ways, via_nodes, via_ways, to_ways = restriction
+        if not kind.startswith(("no_", "only_")) or kind.endswith("_on_red"):
+            raise _SkippedError("of a kind that does not bind a route")
+        if not (from_ways and to_ways and (via_ways or len(via_nodes) == 1)):
+            raise _SkippedError(_UNUSABLE)
+        froms = [course for way in from_ways for course in self._courses_of(way)]
+        tos = [course for way in to_ways for course in self._courses_of(way)]
+        vias = [self._courses_of(way) for way in via_ways]
+        if not (froms and tos and all(vias)):
+            raise _SkippedError(_UNUSABLE)
+        if not vias:
+            junction_id = self._network.junction_id
+            froms = [course for course in froms if junction_id[self._end(course)] == via_nodes[0]]
+        paths = [path for course in froms for path in self._over_vias((course,), vias)]
+        found = [(*path, to) for path in paths for to in tos if self._follows(path[-1], to)]
+        if not found:
+            raise _SkippedError(_UNCONNECTED)
+        if not vias and from_ways == to_ways:
+            # A way that runs through the via node can be left both straight on and back.
+            turns_back = kind.endswith("u_turn")
+            found = [s for s in found if (s[1] == s[0] ^ 1) == turns_back] or found
+        drivable = [sequence for sequence in found if self._network.access[list(sequence)].all()]
+        if not drivable:
+            raise _SkippedError("against a one-way")
+        return drivable
+
+    def _over_vias(self, path: Courses, vias: list[list[int]]) -> list[Courses]:
+        """Extend the path over all the via ways, in whatever order they connect."""
+        if not vias:
+            return [path]
+        paths = []
+        for place, courses in enumerate(vias):
+            rest = vias[:place] + vias[place + 1 :]
+            for stretch in self._stretches(path, courses):
+                paths += self._over_vias(stretch, rest)
+        return paths
+
+    def _stretches(self, path: Courses, courses: list[int]) -> list[Courses]:
+        """Extend the path along one way by any distance: mappers do not always split it."""
+        stretches, unfinished = [], [path]
+        while unfinished:
+            stretch = unfinished.pop()
+            for course in courses:
+                keeps_direction = len(stretch) == len(path) or course & 1 == stretch[-1] & 1
+                is_new = course not in stretch and course ^ 1 not in stretch
+                if keeps_direction and is_new and self._follows(stretch[-1], course):
+                    unfinished.append((*stretch, course))
+                    stretches.append(unfinished[-1])
+        return stretches
+
+    def _courses_of(self, way_id: int) -> list[int]:
+        first, last = self._way_ids.searchsorted([way_id, way_id + 1])
+        return [2 * s + side for s in self._by_way[first:last].tolist() for side in (0, 1)]
+
+    def _end(self, course: int) -> int:
+        return int(self._network.end_junction[course])
+
+    def _follows(self, course: int, following: int) -> bool:
+        return self._end(course) == self._end(following ^ 1)

@@ -1,0 +1,56 @@
+"""The time and the weight of turning from one course into another."""
+
+import numpy as np
+
+from arcway.arrays import F64, I64, U32, owners_from_offsets
+from arcway.roads.geodesy import E7, bearings_deg
+from arcway.roads.model import LENGTH, UNITS_PER_WHOLE, Sections
+
+from ..osm.tags import Access
+from ..profile import Profile
+from .junctions import Junctions
+from .sections import Network
+
+# A road's direction is taken this far from the junction, past the kinks of its mouth.
+_LOOK_AHEAD_CM = 1000
+
+
+def turn_costs(
+    network: Network, junctions: Junctions, profile: Profile, leaving: U32, entering: U32
+) -> tuple[I64, I64]:
+    costs, junction = profile.costs, network.end_junction[leaving]
+    heading = departure_bearings(network.sections)
+    rightward = (heading[entering] - heading[leaving ^ 1]) % 360 - 180
+    crosses_traffic = (rightward < 0) == (costs.drives_on == "right")
+    time_s = costs.right_angle_turn_s * (1 - np.cos(np.radians(np.nan_to_num(rightward))))
+    time_s *= np.where(crosses_traffic, costs.across_traffic_factor, 1)
+    time_s *= np.diff(junctions.first_arrival)[junction] > 2  # a mere bend is no turn
+    time_s += costs.signal_s * junctions.signal[junction, leaving & 1]
+    is_u_turn = entering == leaving ^ 1
+    time_s[is_u_turn] = costs.u_turn_s
+
+    is_restricted = network.access == Access.RESTRICTED
+    passes_gate = (junctions.access[junction] == Access.RESTRICTED) & ~is_u_turn
+    intrudes = (is_restricted[entering] | passes_gate) & ~is_restricted[leaving]
+    if profile.optimize == "fastest":
+        weight = time_s + intrudes * costs.restricted_entry_s
+    else:
+        weight = intrudes * costs.restricted_entry_m
+    return _in_units(time_s), _in_units(weight)
+
+
+def departure_bearings(sections: Sections) -> F64:
+    """Return the direction in which each course sets off, or NaN if it has no length."""
+    first, last = sections.first_point[:-1], sections.first_point[1:] - 1
+    section = owners_from_offsets(sections.first_point).astype(np.int64)
+    # One sorted key over all points lets a single search look along every section.
+    key = section << 32 | sections.along[:, LENGTH]
+    ahead = np.minimum(key.searchsorted(key[first] + _LOOK_AHEAD_CM), last)
+    behind = np.maximum(key.searchsorted(key[last] - _LOOK_AHEAD_CM, side="right") - 1, first)
+    origin = sections.lonlat_e7[np.column_stack([first, last]).ravel()]
+    aim = sections.lonlat_e7[np.column_stack([ahead, behind]).ravel()]
+    return np.where(np.all(origin == aim, axis=1), np.nan, bearings_deg(origin / E7, aim / E7))
+
+
+def _in_units(values: F64) -> I64:
+    return np.rint(values * UNITS_PER_WHOLE).astype(np.int64)
