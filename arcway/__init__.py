@@ -1,1 +1,56 @@
-"""x"""
+"""Exact routing on road networks. The names below are the library's whole public surface."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import (
+    ArcwayError,
+    DatasetError,
+    InputError,
+    InvalidOptionsError,
+    InvalidValueError,
+    NoRouteError,
+    NoSegmentError,
+    QueryError,
+)
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .building import build
+    from .results import Annotations, Leg, Route, Search, Waypoint
+    from .router import Router
+
+__all__ = [
+    "Annotations",
+    "ArcwayError",
+    "DatasetError",
+    "InputError",
+    "InvalidOptionsError",
+    "InvalidValueError",
+    "Leg",
+    "NoRouteError",
+    "NoSegmentError",
+    "QueryError",
+    "Route",
+    "Router",
+    "Search",
+    "Waypoint",
+    "__version__",
+    "build",
+]
+
+# Loaded on first use, so that `arcway --help` does not wait for Numba.
+_LAZY_MODULES = ("results", "building", "router")
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for module_name in _LAZY_MODULES:
+            module = importlib.import_module(f".{module_name}", __name__)
+            if hasattr(module, name):
+                return globals().setdefault(name, getattr(module, name))
+    raise AttributeError(f"module 'arcway' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -30,7 +30,7 @@ def frozen(value: T) -> T:
         result.flags.writeable = False
     elif isinstance(value, tuple):
         result = type(value)(*map(frozen, value))
-    return result  # type: ignore[no-any-return]
+    return result
 
 
 def offsets_from_counts(counts: AnyArray) -> U32:

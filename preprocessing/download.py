@@ -19,7 +19,10 @@ def is_url(source: str) -> bool:
 def download(url: str, target: Path, progress: Progress) -> None:
     try:
         request = urllib.request.Request(url, headers={"User-Agent": f"arcway/{__version__}"})
-        with urllib.request.urlopen(request, timeout=_TIMEOUT_S) as reply, target.open("wb") as file:
+        with (
+            urllib.request.urlopen(request, timeout=_TIMEOUT_S) as reply,
+            target.open("wb") as file,
+        ):
             announced = reply.length
             while chunk := reply.read(1 << 20):
                 file.write(chunk)

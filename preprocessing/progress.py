@@ -19,6 +19,7 @@ class Progress:
     def __init__(self) -> None:
         self.prefix = ""
         self.seconds: dict[str, float] = {}
+        self.reused: list[str] = []
         self._stage = ""
         self._last_line = 0.0
 
@@ -29,6 +30,10 @@ class Progress:
         with self._showing():
             yield
             self.seconds[self._stage] = time.perf_counter() - started
+
+    def note_reuse(self, name: str) -> None:
+        self.reused.append(self.prefix + name)
+        log.info("%s%s: kept from an earlier build", self.prefix, name)
 
     def update(self, done: int, total: int | None) -> None:
         if time.perf_counter() - self._last_line > _SECONDS_BETWEEN_LINES:

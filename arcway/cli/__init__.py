@@ -1,1 +1,59 @@
-"""x"""
+"""The `arcway` command. A sub-command's module is imported only when it runs."""
+
+import importlib
+import logging
+import sys
+from typing import Any
+
+import click
+
+from arcway.errors import ArcwayError
+from arcway.version import __version__
+
+_COMMANDS = {
+    "demo": ("arcway.service.commands", "Serve the bundled map of central Helsinki."),
+    "build": ("arcway.preprocessing.commands", "Build a dataset from a map."),
+    "serve": ("arcway.service.commands", "Serve a dataset over HTTP."),
+    "route": ("arcway.service.commands", "Print the route through some points."),
+    "info": ("arcway.cli.datasets", "Say what a dataset holds."),
+    "verify": ("arcway.cli.datasets", "Check that a dataset is whole."),
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
+        if cmd_name not in _COMMANDS:
+            return None
+        return getattr(importlib.import_module(_COMMANDS[cmd_name][0]), cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ArcwayError as error:
+            raise click.ClickException(str(error)) from error
+
+
+class _ToStandardError(logging.Handler):
+    """Looks the stream up for each line, because a progress bar stands in for it meanwhile."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr, flush=True)
+
+
+_HANDLER = _ToStandardError()
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="arcway")
+def main() -> None:
+    """Exact routes on OpenStreetMap's roads."""
+    log = logging.getLogger("arcway")
+    log.addHandler(_HANDLER)
+    log.setLevel(logging.INFO)

@@ -1,4 +1,4 @@
-"""The three decorators that turn Python into machine code.
+"""The decorators that turn Python into machine code.
 
 Compiled code never allocates: Python hands it every array that it needs. That lets us switch
 Numba's reference counting off, which halves the time of a hierarchy query.
@@ -8,6 +8,7 @@ Indices are not checked, unless NUMBA_BOUNDSCHECK=1 is set. Numba types a variab
 `uint64`. So scalars that are read from unsigned arrays and then reassigned pass through `wide`.
 """
 
+import functools
 import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -23,6 +24,7 @@ Class = TypeVar("Class", bound=type)
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _HELPER_OPTIONS = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+_CHECKS_BOUNDS = bool(numba.config.BOUNDSCHECK)
 
 wide = cast(Callable[[Any], int], np.int64)
 
@@ -32,6 +34,29 @@ def kernel(function: Function) -> Function:
     dispatcher = numba.njit(**_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
+
+
+def hot_kernel(function: Function) -> Function:
+    """Compile a kernel that runs for every query, and so cannot afford Numba's type check.
+
+    That check takes longer than a fast search. Here the class of the first argument alone picks
+    the machine code, so the other arguments' types must never vary. Bounds checking enforces it.
+    """
+    dispatcher: Any = kernel(function)
+    entries: dict[type, Any] = {}
+
+    def checked_entry(arguments: tuple[Any, ...]) -> Any:
+        entry = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        if entries.setdefault(type(arguments[0]), entry) is not entry:
+            raise TypeError(f"{function.__name__} was called with arguments of other types")
+        return entry
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        entry = None if _CHECKS_BOUNDS else entries.get(type(arguments[0]))
+        return (entry or checked_entry(arguments))(*arguments)
+
+    return cast(Function, call)
 
 
 def helper(function: Function) -> Function:

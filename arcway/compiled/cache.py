@@ -1,18 +1,19 @@
 """The disk cache of compiled kernels.
 
 Numba's own cache misses edits to a callee in another file, writes beside the source, and can
-mix up signatures when two processes compile at once. This one keeps a file per signature, in a
-folder that is named for a hash of the sources.
+mix up signatures when two processes compile at once. This one keeps a file per signature, named
+for a hash of every source file that the kernel can depend on.
 """
 
 import functools
 import hashlib
+import importlib.util
 import logging
-import os
 import pickle
+import re
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ from arcway.folders import cache_folder
 
 log = logging.getLogger("arcway")
 
-_LIBRARY = Path(__file__).parents[1]
+_OWN_IMPORT = re.compile(r"^from ((?:arcway)?\.[\w.]*) import", re.MULTILINE)
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
@@ -34,7 +35,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
-        self._source = Path(function.__code__.co_filename)
+        self._module = function.__module__
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
@@ -57,30 +58,34 @@ class KernelCache(NullCache):  # type: ignore[misc]
             _warn_unwritable()
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        variant = _digest(repr((signature, codegen.magic_tuple())).encode())
-        folder = cache_folder() / "kernels" / _sources_digest(_source_root(self._source))
-        return folder / f"{self._name}-{variant}"
+        modules: set[str] = set()
+        for module in (self._module, *_modules_of_classes(signature)):
+            _add_with_imports(module, modules)
+        tools = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK
+        basis = tools, codegen.magic_tuple(), signature, [_source(name) for name in sorted(modules)]
+        digest = hashlib.sha256(repr(basis).encode()).hexdigest()[:24]
+        return cache_folder() / "kernels" / f"{self._name}-{digest}"
 
 
-def _source_root(source: Path) -> Path:
-    """Return the library's folder or the pipeline's, whichever holds this file."""
-    return next((p for p in source.parents[:3] if p.name == "preprocessing"), _LIBRARY)
+def _modules_of_classes(numba_types: Iterable[Any]) -> Iterator[str]:
+    """The methods of a named tuple are compiled into the kernel that it is passed to."""
+    for numba_type in numba_types:
+        if isinstance(numba_type, numba.types.BaseNamedTuple):
+            yield numba_type.instance_class.__module__
+            yield from _modules_of_classes(numba_type.types)
+
+
+def _add_with_imports(module: str, found: set[str]) -> None:
+    if module not in found:
+        found.add(module)
+        for name in _OWN_IMPORT.findall(_source(module)):
+            imported = importlib.util.resolve_name(name, sys.modules[module].__package__)
+            _add_with_imports(imported, found)
 
 
 @functools.cache
-def _sources_digest(root: Path) -> str:
-    """Hash all that a kernel under `root` can depend on."""
-    if root == _LIBRARY:
-        checks_bounds = os.environ.get("NUMBA_BOUNDSCHECK", "")
-        basis = f"{sys.version} {numba.__version__} {np.__version__} {checks_bounds}"
-    else:
-        basis = _sources_digest(_LIBRARY)
-    sources = (path.read_bytes() for path in sorted(root.rglob("*.py")))
-    return _digest(basis.encode() + b"".join(sources))
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+def _source(module: str) -> str:
+    return Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
 
 
 @functools.cache

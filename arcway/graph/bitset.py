@@ -13,3 +13,8 @@ def pack_bits(bits: Bools) -> U8:
 @helper
 def has_bit(rows: U8, row: int, bit: int) -> bool:
     return bool(rows[row, bit >> 3] >> (bit & 7) & 1)
+
+
+@helper
+def set_bit(rows: U8, row: int, bit: int) -> None:
+    rows[row, bit >> 3] |= 1 << (bit & 7)

@@ -1,8 +1,12 @@
-"""Lengths and directions on the WGS 84 ellipsoid, for whole arrays of (lon, lat) rows."""
+"""Lengths and directions on the WGS 84 ellipsoid."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from arcway.arrays import F64, AnyArray
+from arcway.compiled import helper
 
 E7 = 10_000_000  # stored coordinates count ten-millionths of a degree, as OpenStreetMap's do
 EQUATOR_RADIUS_M = 6_378_137.0
@@ -32,3 +36,48 @@ def bearings_deg(origin: AnyArray, destination: AnyArray) -> F64:
     east = ((east + 180) % 360 - 180) * np.cos(np.radians(origin[:, 1]))
     bearings: F64 = np.degrees(np.arctan2(east, north)) % 360
     return bearings
+
+
+class Plane(NamedTuple):
+    """A flat map that is true near its centre."""
+
+    lon_e7: float
+    lat_e7: float
+    m_per_lon_e7: float
+    m_per_lat_e7: float
+
+
+@helper
+def plane_at(lon: float, lat: float) -> Plane:
+    squeeze = 1 - ECCENTRICITY_SQUARED * math.sin(math.radians(lat)) ** 2
+    scale = EQUATOR_RADIUS_M / math.sqrt(squeeze) * math.radians(1 / E7)
+    east, north = math.cos(math.radians(lat)), (1 - ECCENTRICITY_SQUARED) / squeeze
+    return Plane(lon * E7, lat * E7, scale * east, scale * north)
+
+
+@helper
+def east_m(plane: Plane, lon_e7: float) -> float:
+    return wrapped_e7(lon_e7 - plane.lon_e7) * plane.m_per_lon_e7
+
+
+@helper
+def north_m(plane: Plane, lat_e7: float) -> float:
+    return (lat_e7 - plane.lat_e7) * plane.m_per_lat_e7
+
+
+@helper
+def wrapped_e7(lon_e7: float) -> float:
+    """Bring a longitude, or the difference of two, within half a turn of zero."""
+    return lon_e7 - 360.0 * E7 * ((lon_e7 > 180 * E7) - (lon_e7 < -180 * E7))
+
+
+@helper
+def distance_m(lon: float, lat: float, other_lon: float, other_lat: float) -> float:
+    if abs(lat - other_lat) + abs(lon - other_lon) < 1:
+        plane = plane_at(lon, (lat + other_lat) / 2)
+        north = (other_lat - lat) * E7 * plane.m_per_lat_e7
+        return math.sqrt(east_m(plane, other_lon * E7) ** 2 + north**2)
+    across = math.sin(math.radians(other_lon - lon) / 2) ** 2
+    across *= math.cos(math.radians(lat)) * math.cos(math.radians(other_lat))
+    haversine = across + math.sin(math.radians(other_lat - lat) / 2) ** 2
+    return 2 * MEAN_RADIUS_M * math.asin(math.sqrt(min(haversine, 1.0)))

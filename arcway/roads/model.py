@@ -4,12 +4,14 @@ A *section* is the stretch of one way between two junctions. Its shape is a run 
 a *segment* joins a point to the next and has that point's number. A *course* is a section in one
 direction, numbered 2 * section along its way and 2 * section + 1 against it. The graph has a node
 for every open course, and copies of those that lie inside a restriction with via ways. An arc is
-a turn, and weighs the course that it leaves plus the turn itself.
+a turn, and weighs the course that it leaves plus the turn itself. A *position* is a place on a
+section: a point's number, plus the share of the segment that follows it.
 """
 
 from typing import NamedTuple
 
 from arcway.arrays import I32, I64, U8, U32
+from arcway.graph.csr import Graph
 
 UNITS_PER_WHOLE = 100  # lengths are in centimetres, times in centiseconds, weights in either
 
@@ -17,7 +19,7 @@ UNITS_PER_WHOLE = 100  # lengths are in centimetres, times in centiseconds, weig
 LENGTH, TIME, WEIGHT = 0, 1, 3
 
 # Bits of Connections.uses. Shift by 1 for the direction against the way.
-OPEN, LEADS_TO_MAINLAND, FED_BY_MAINLAND = 1, 4, 16
+OPEN, LEADS_TO_MAINLAND, FED_BY_MAINLAND, RESTRICTED = 1, 4, 16, 64
 
 
 class Sections(NamedTuple):
@@ -40,6 +42,7 @@ class Connections(NamedTuple):
     end_junction: U32  # of each course
     first_arrival: U32  # each junction's run in `arrivals`
     arrivals: U32  # the courses that end at a junction, closed ones too
+    restricted_entry: int  # the weight of entering a restricted course from an open one
 
 
 class Labels(NamedTuple):
@@ -64,10 +67,13 @@ class SegmentTree(NamedTuple):
 
 FANOUT = 8
 
-ROAD_PARTS = {
-    "sections": Sections,
-    "turns": Turns,
-    "connections": Connections,
-    "labels": Labels,
-    "segment_tree": SegmentTree,
-}
+
+class Roads(NamedTuple):
+    """What the kernels on roads read. Each field is the dataset's part of that name."""
+
+    graph: Graph
+    sections: Sections
+    turns: Turns
+    connections: Connections
+    labels: Labels
+    segment_tree: SegmentTree

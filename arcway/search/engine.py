@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from arcway.arrays import I64
-from arcway.compiled import kernel
+from arcway.compiled import hot_kernel, kernel
 from arcway.graph.csr import INFINITY
 
 from .workspace import Workspace
@@ -14,7 +14,7 @@ from .workspace import Workspace
 class Engine(Protocol):
     """A technique, as a named tuple of the dataset's parts that it reads.
 
-    Sources and targets are rows of (node, offset), with no node twice and no negative offset.
+    Sources and targets are rows of (node, offset), with no negative offset.
     A path costs its source's offset, its arcs' weights and its target's offset.
     """
 
@@ -25,7 +25,7 @@ class Engine(Protocol):
         """Write the path that the last search found to `work.path`."""
 
 
-@kernel
+@hot_kernel
 def find_path(engine: Engine, sources: I64, targets: I64, work: Workspace) -> int:
     """Return the least cost. Unless it is INFINITY, `work.path` holds a path with that cost."""
     cost = engine.search(sources, targets, work)

@@ -32,11 +32,16 @@ class Guide(Protocol):
 
 @compiled_methods
 class Unguided(NamedTuple):
+    unused: int  # Numba cannot call a method of an empty tuple
+
     def admits(self, tail: int, arc: int) -> bool:
         return True
 
     def potential(self, node: int) -> int:
         return 0
+
+
+UNGUIDED = Unguided(0)
 
 
 def new_frontier(node_count: int, arc_count: int) -> Frontier:

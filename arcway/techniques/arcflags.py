@@ -48,7 +48,7 @@ class ArcFlags(NamedTuple):
     flags: Flags
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        guide = FlagGuide(self.flags.bits, cells_of(self.partition.cell, targets, work.scratch))
+        guide = aim_at_cells(self.flags.bits, self.partition.cell, targets, work.scratch)
         return search_forward(self.graph, sources, targets, work, guide)
 
     def unpack(self, work: Workspace) -> None:
@@ -56,10 +56,10 @@ class ArcFlags(NamedTuple):
 
 
 @helper
-def cells_of(cell: U16, terminals: I64, stack: U32) -> U32:
+def aim_at_cells(bits: U8, cell: U16, terminals: I64, stack: U32) -> FlagGuide:
     """List the terminals' cells. They nearly always share one."""
     stack[0] = 0
     for row in range(len(terminals)):
         if row == 0 or cell[terminals[row, 0]] != stack[stack[0]]:
             append(stack, cell[terminals[row, 0]])
-    return stack[1 : stack[0] + 1]
+    return FlagGuide(bits, stack[1 : stack[0] + 1])

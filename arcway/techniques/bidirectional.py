@@ -10,7 +10,7 @@ from typing import NamedTuple
 from arcway.arrays import I64
 from arcway.compiled import compiled_methods, helper, wide
 from arcway.graph.csr import INFINITY, NONE, Graph
-from arcway.search.frontier import Frontier, Unguided, relax, settle_next, start
+from arcway.search.frontier import UNGUIDED, Frontier, relax, settle_next, start
 from arcway.search.workspace import MEETING, Workspace, trace_from_meeting, trace_to_meeting
 
 
@@ -21,8 +21,8 @@ class Bidirectional(NamedTuple):
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
         forward, backward = work.forward, work.backward
-        start(forward, sources, Unguided())
-        start(backward, targets, Unguided())
+        start(forward, sources, UNGUIDED)
+        start(backward, targets, UNGUIDED)
         best = wide(INFINITY)
         while forward.queue.min_key() + backward.queue.min_key() < best:
             if forward.settled[0] <= backward.settled[0]:
@@ -38,10 +38,10 @@ class Bidirectional(NamedTuple):
 
 @helper
 def _advance(frontier: Frontier, graph: Graph, work: Workspace, best: int) -> int:
-    node = settle_next(frontier, Unguided())
+    node = settle_next(frontier, UNGUIDED)
     if node == NONE:
         return best
-    relax(frontier, graph, node, Unguided())
+    relax(frontier, graph, node, UNGUIDED)
     return meet(work, node, best)
 
 

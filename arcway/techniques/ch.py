@@ -11,7 +11,7 @@ from typing import NamedTuple
 from arcway.arrays import I64, U32
 from arcway.compiled import compiled_methods, helper, wide
 from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of, find_arc
-from arcway.search.frontier import Frontier, Guide, Unguided, offer, relax, reset, settle_next
+from arcway.search.frontier import UNGUIDED, Frontier, Guide, offer, relax, reset, settle_next
 from arcway.search.stack import append, take_last
 from arcway.search.workspace import MEETING, Workspace, begin_path, extend_path
 
@@ -35,7 +35,7 @@ class ContractionHierarchy(NamedTuple):
     hierarchy: Hierarchy
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        return search_upward(self.hierarchy, sources, targets, work, wide(INFINITY), Unguided())
+        return search_upward(self.hierarchy, sources, targets, work, wide(INFINITY), UNGUIDED)
 
     def unpack(self, work: Workspace) -> None:
         unpack_summit(self.hierarchy, work)
@@ -62,7 +62,7 @@ def start_at_ranks(frontier: Frontier, hierarchy: Hierarchy, terminals: I64) -> 
     reset(frontier)
     for row in range(len(terminals)):
         rank = wide(hierarchy.rank[terminals[row, 0]])
-        offer(frontier, rank, terminals[row, 1], wide(NONE), Unguided())
+        offer(frontier, rank, terminals[row, 1], wide(NONE), UNGUIDED)
 
 
 @helper
@@ -70,7 +70,7 @@ def climb(
     frontier: Frontier, along: Graph, against: Graph, work: Workspace, best: int, guide: Guide
 ) -> int:
     """Settle one node, and return the best cost known after that."""
-    node = settle_next(frontier, Unguided())
+    node = settle_next(frontier, UNGUIDED)
     if node == NONE:
         return best
     if not _is_stalled(frontier, against, node):
@@ -82,7 +82,7 @@ def climb(
 def _is_stalled(frontier: Frontier, against: Graph, node: int) -> bool:
     """Say whether coming down from a higher node is cheaper: then no shortest path climbs on."""
     cost = frontier.cost[node]
-    for arc in arcs_of(against, node):  # noqa: SIM110 (compiled code has no generators)
+    for arc in arcs_of(against, node):
         if wide(frontier.cost[against.head[arc]]) + against.weight[arc] < cost:
             return True
     return False

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from arcway.arrays import I64
 from arcway.compiled import compiled_methods, helper
 from arcway.graph.csr import INFINITY, NONE, Graph
-from arcway.search.frontier import Guide, Unguided, relax, reset, settle_next, start
+from arcway.search.frontier import UNGUIDED, Guide, relax, reset, settle_next, start
 from arcway.search.workspace import MEETING, Workspace, trace_to_meeting
 
 
@@ -18,7 +18,7 @@ class Dijkstra(NamedTuple):
     graph: Graph
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        return search_forward(self.graph, sources, targets, work, Unguided())
+        return search_forward(self.graph, sources, targets, work, UNGUIDED)
 
     def unpack(self, work: Workspace) -> None:
         trace_to_meeting(work)

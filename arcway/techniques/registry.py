@@ -17,6 +17,7 @@ from .dijkstra import Dijkstra
 from .tnr import TransitNodeRouting
 
 AUTO = "auto"
+DEFAULT_TECHNIQUES = "alt,arcflags,ch,tnr"
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ def find_technique(name: str) -> Technique:
     return TECHNIQUES[name]
 
 
-def techniques_served_by(part_names: Iterable[str]) -> list[str]:
-    present = set(part_names)
-    return [name for name, technique in TECHNIQUES.items() if technique.parts.keys() <= present]
+def techniques_to_build(names: str | Iterable[str]) -> list[str]:
+    """Read a list of names or "all", add those that need no index, and sort them slowest first."""
+    listed = names.split(",") if isinstance(names, str) else names
+    wanted = {name.strip().lower() for name in listed} - {"", "none"}
+    for name in wanted - {"all"}:
+        find_technique(name)
+    return [n for n, t in TECHNIQUES.items() if t.always_built or wanted & {n, "all"}]

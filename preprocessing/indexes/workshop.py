@@ -1,12 +1,14 @@
 """What an index builder works with: the other parts, the threads and the progress display."""
 
-import importlib
+import importlib.util
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from arcway.arrays import frozen
+from arcway.errors import InputError
 from arcway.graph.csr import Graph
 
 from ..progress import Progress
@@ -15,17 +17,39 @@ Part = TypeVar("Part")
 Job = TypeVar("Job")
 Tools = TypeVar("Tools")
 
+_LARGEST_SIZES = {"cells": 4096, "landmarks": 128, "transit_nodes": 65_535}
+
+
+@dataclass(frozen=True)
+class IndexSizes:
+    """Each one that is None follows the graph's size."""
+
+    cells: int | None = None
+    landmarks: int | None = None
+    transit_nodes: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None and not 1 <= value <= _LARGEST_SIZES[name]:
+                raise InputError(f"{name} is {value}. Give 1 to {_LARGEST_SIZES[name]:,}.")
+
 
 class Workshop:
     """Builds each part of one graph when it is first asked for.
 
     The part `name` comes from `build(shop)` in the module of that name beside this one. The
-    module's `NEEDS`, if it has any, names the parts that must be built before.
+    module's `NEEDS`, if it has any, names the parts that must be built before, and its `SIZES` the
+    settings that it reads.
     """
 
     def __init__(
-        self, parts: dict[str, Any], threads: int = 1, progress: Progress | None = None
+        self,
+        parts: dict[str, Any],
+        sizes: IndexSizes | None = None,
+        threads: int = 1,
+        progress: Progress | None = None,
     ) -> None:
+        self.sizes = sizes or IndexSizes()
         self.threads = threads
         self.progress = progress or Progress()
         self._parts = {name: frozen(part) for name, part in parts.items()}
@@ -36,18 +60,25 @@ class Workshop:
         return self.part("graph", Graph)
 
     def part(self, name: str, kind: type[Part]) -> Part:
-        part = self._provide(name)
-        assert isinstance(part, kind)
+        if name not in self._parts:
+            builder = _builder(name)
+            for needed, its_kind in getattr(builder, "NEEDS", {}).items():
+                self.part(needed, its_kind)
+            self._parts[name] = self._obtain(name, kind)
+        part: Part = self._parts[name]
         return part
 
-    def _provide(self, name: str) -> Any:
-        if name not in self._parts:
-            builder = importlib.import_module(f".{name}", __package__)
-            for needed in getattr(builder, "NEEDS", ()):
-                self._provide(needed)
-            with self.progress.stage(name):
-                self._parts[name] = frozen(builder.build(self))
-        return self._parts[name]
+    def sizes_of(self, name: str) -> dict[str, int | None]:
+        """Return the settings that a part depends on, itself or through the parts that it needs."""
+        builder = _builder(name)
+        sizes = {size: getattr(self.sizes, size) for size in getattr(builder, "SIZES", ())}
+        for needed in getattr(builder, "NEEDS", {}):
+            sizes |= self.sizes_of(needed)
+        return sizes
+
+    def _obtain(self, name: str, kind: Any) -> Any:
+        with self.progress.stage(name):
+            return frozen(_builder(name).build(self))
 
     def share(
         self, jobs: Sequence[Job], tools: Iterable[Tools], work: Callable[[Job, Tools], object]
@@ -80,3 +111,9 @@ class Workshop:
             work(numbered[1], own)
 
         self.share(list(enumerate(jobs)), (new_tools() for _ in range(self.threads)), counted)
+
+
+def _builder(name: str) -> Any:
+    """Return the module that builds a part, or None for a part that comes from the import."""
+    found = importlib.util.find_spec(f".{name}", __package__)
+    return found and importlib.import_module(found.name)

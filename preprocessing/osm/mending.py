@@ -11,7 +11,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import osmium
 
@@ -37,7 +37,7 @@ def mended(path: Path, scratch: Path) -> osmium.io.File:
             raise BrokenMapError("it is empty")
         if start[4:].startswith(_PBF_HEADER):
             return osmium.io.File(_single_pbf(file, path, scratch / "map.pbf"), "pbf")
-    opener = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}.get(start[:2], open)
+    opener: Any = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}.get(start[:2], open)
     copy = scratch / "map.xml"
     try:
         with opener(path, "rb") as file, copy.open("w", encoding="utf-8") as target:

@@ -120,7 +120,7 @@ class _Collector:
             self._progress.update(len(self._rows) // 5, None)
 
     def relation(self, relation: osmium.osm.Relation) -> None:
-        if not relation.visible or not relation.tags.get("type", "").startswith("restriction"):
+        if not relation.visible or not str(relation.tags.get("type")).startswith("restriction"):
             return
         kind = self._tags.restriction(dict(relation.tags))
         if kind is None:

@@ -54,7 +54,9 @@ class TagReader:
         self._vehicle_keys = [_directed(profile.vehicle, side) for side in _DIRECTIONS]
         self._general_keys = [_directed(["access"], side) for side in _DIRECTIONS]
         self._limit_keys = [_directed(self._per_vehicle("maxspeed"), side) for side in _DIRECTIONS]
-        self.way_keys = frozenset(["highway", "route", "area", "duration", "foot", "bicycle"]).union(
+        self.way_keys = frozenset(
+            ["highway", "route", "area", "duration", "foot", "bicycle"]
+        ).union(
             self._oneway_keys,
             *self._vehicle_keys,
             *self._general_keys,

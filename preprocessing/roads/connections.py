@@ -4,10 +4,13 @@ import numpy as np
 
 from arcway.arrays import U32, Bools
 from arcway.graph.csr import Graph, graph_from_arcs
-from arcway.roads.model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, OPEN, Connections
+from arcway.roads.model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, OPEN, RESTRICTED, Connections
 
 from ..components import reachable_from, strong_components
+from ..osm.tags import Access
+from ..profile import Profile
 from .sections import Network
+from .turn_costs import restricted_entry_weight
 from .turns import TurnGraph
 
 # A component is mainland with this many nodes. On a tiny map, this share of the largest will do.
@@ -15,12 +18,13 @@ _MAINLAND_NODES = 1000
 _MAINLAND_SHARE = 0.25
 
 
-def find_connections(network: Network, turn_graph: TurnGraph) -> Connections:
+def find_connections(network: Network, turn_graph: TurnGraph, profile: Profile) -> Connections:
     graph, course = turn_graph.graph, turn_graph.turns.course
     is_mainland = _mainland(graph)
     uses = np.zeros(len(network.access) // 2, np.uint8)
     for bit, nodes in (
         (OPEN, slice(None)),
+        (RESTRICTED, network.access[course] == Access.RESTRICTED),
         (LEADS_TO_MAINLAND, reachable_from(graph.reversed(), is_mainland)),
         (FED_BY_MAINLAND, reachable_from(graph, is_mainland)),
     ):
@@ -34,6 +38,7 @@ def find_connections(network: Network, turn_graph: TurnGraph) -> Connections:
         end_junction=network.end_junction,
         first_arrival=turn_graph.junctions.first_arrival,
         arrivals=turn_graph.junctions.arrivals,
+        restricted_entry=restricted_entry_weight(profile),
     )
 
 

@@ -13,6 +13,7 @@ from ..indexes.positions import positions_from_lonlat
 from ..osm.mending import BrokenMapError, mended
 from ..osm.reader import Extract, read_extract
 from ..osm.tags import TagReader
+from ..overflow import refuse_overflow
 from ..profile import Profile
 from ..progress import Progress
 from .connections import find_connections
@@ -41,7 +42,8 @@ def import_roads(
         rules = resolve_restrictions(extract.restrictions, network, skipped)
         turn_graph = build_turn_graph(network, rules, extract, profile)
         graph, sections, course = turn_graph.graph, network.sections, turn_graph.turns.course
-        connections = find_connections(network, turn_graph)
+        refuse_overflow(graph, "Raise the profile's lowest speeds, or lower its costs.")
+        connections = find_connections(network, turn_graph, profile)
     with progress.stage("spatial index"):
         start_point = sections.first_point[(course >> 1) + (course & 1)] - (course & 1)
         parts = {
@@ -66,7 +68,13 @@ def _read(
 ) -> Extract:
     try:
         return read_extract(mended(path, scratch), TagReader(profile), skipped, progress)
-    except (BrokenMapError, OSError, RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+    except (
+        BrokenMapError,
+        OSError,
+        RuntimeError,
+        ValueError,
+        osmium.InvalidLocationError,
+    ) as error:
         raise InputError(
             f"Cannot read the map {label}: {error}. "
             "Download or export it again, as .osm.pbf, .osm, .osm.gz or .osm.bz2."

@@ -87,7 +87,9 @@ def _section_bounds(extract: Extract, node: I64, continues: Bools) -> tuple[I64,
     """Return each section's first and last reference."""
     via_nodes = [via for found in extract.restrictions for via in found.via_nodes]
     is_junction = np.bincount(node, minlength=len(extract.node_id)) > 1
-    is_junction |= np.isin(extract.node_id, np.append(extract.special_id, np.int64(via_nodes)))
+    is_junction |= np.isin(
+        extract.node_id, np.append(extract.special_id, np.array(via_nodes, np.int64))
+    )
     continued = np.roll(continues, 1)
     first = np.flatnonzero(continues & (is_junction[node] | ~continued))
     last = np.flatnonzero(continued & (is_junction[node] | ~continues))

@@ -32,11 +32,15 @@ def turn_costs(
     is_restricted = network.access == Access.RESTRICTED
     passes_gate = (junctions.access[junction] == Access.RESTRICTED) & ~is_u_turn
     intrudes = (is_restricted[entering] | passes_gate) & ~is_restricted[leaving]
-    if profile.optimize == "fastest":
-        weight = time_s + intrudes * costs.restricted_entry_s
-    else:
-        weight = intrudes * costs.restricted_entry_m
-    return _in_units(time_s), _in_units(weight)
+    time_cs = np.rint(time_s * UNITS_PER_WHOLE).astype(np.int64)
+    weight = time_cs * (profile.optimize == "fastest") + intrudes * restricted_entry_weight(profile)
+    return time_cs, weight
+
+
+def restricted_entry_weight(profile: Profile) -> int:
+    costs = profile.costs
+    cost = costs.restricted_entry_s if profile.optimize == "fastest" else costs.restricted_entry_m
+    return round(cost * UNITS_PER_WHOLE)
 
 
 def departure_bearings(sections: Sections) -> F64:
@@ -50,7 +54,3 @@ def departure_bearings(sections: Sections) -> F64:
     origin = sections.lonlat_e7[np.column_stack([first, last]).ravel()]
     aim = sections.lonlat_e7[np.column_stack([ahead, behind]).ravel()]
     return np.where(np.all(origin == aim, axis=1), np.nan, bearings_deg(origin / E7, aim / E7))
-
-
-def _in_units(values: F64) -> I64:
-    return np.rint(values * UNITS_PER_WHOLE).astype(np.int64)

@@ -102,7 +102,9 @@ class _Automaton:
                 if len(following) > 1 and following not in self._copies:
                     self._copies[following] = len(self._network.access) + len(self._copies)
                     states.append(following)
-                arcs.append((self._copies.get(state, state[0]), self._copies.get(following, course)))
+                arcs.append(
+                    (self._copies.get(state, state[0]), self._copies.get(following, course))
+                )
         tail, head = np.array(arcs, np.int64).reshape(-1, 2).T
         return tail, head
 

@@ -1,0 +1,5 @@
+"""`python -m arcway` is the `arcway` command."""
+
+from .cli import main
+
+main(prog_name="arcway")

@@ -1,0 +1,33 @@
+"""The library's door to the pipeline."""
+
+import importlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from .techniques.registry import DEFAULT_TECHNIQUES
+
+PathLike = str | os.PathLike[str]
+
+
+def build(
+    source: PathLike,
+    output: PathLike,
+    *,
+    profile: PathLike | Iterable[PathLike] = "car",
+    techniques: str | Iterable[str] = DEFAULT_TECHNIQUES,
+    threads: int | None = None,
+    cells: int | None = None,
+    landmarks: int | None = None,
+    transit_nodes: int | None = None,
+) -> Path:
+    """Build a dataset in the folder `output`, and return that folder.
+
+    `source` is an OpenStreetMap file or its URL. `profile` names built-in profiles or TOML files.
+    `techniques` lists those to build indexes for, or is "all". `threads` defaults to all cores,
+    and the sizes of the indexes follow the size of the graph.
+    """
+    pipeline = importlib.import_module("arcway.preprocessing.pipeline")
+    sizes = pipeline.IndexSizes(cells=cells, landmarks=landmarks, transit_nodes=transit_nodes)
+    pipeline.run(pipeline.make_plan(source, profile, techniques, threads, sizes), Path(output))
+    return Path(output)

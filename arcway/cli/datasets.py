@@ -1,0 +1,30 @@
+"""The sub-commands that look at a dataset."""
+
+import json
+from pathlib import Path
+
+import click
+
+from arcway.dataset.manifest import read_manifest
+from arcway.dataset.reader import Dataset
+from arcway.dataset.summary import describe, summarise
+
+_FOLDER = click.argument("folder", metavar="DIR", type=Path)
+
+
+@click.command()
+@_FOLDER
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def info(folder: Path, as_json: bool) -> None:
+    """Say what a dataset holds."""
+    manifest = read_manifest(folder)
+    click.echo(json.dumps(summarise(manifest), indent=2) if as_json else describe(manifest))
+
+
+@click.command()
+@_FOLDER
+def verify(folder: Path) -> None:
+    """Check every file of a dataset against its checksum."""
+    manifest = Dataset(folder).manifest
+    count = sum(len(network.parts) for network in manifest.profiles.values())
+    click.echo(f"Dataset {manifest.id} is whole: all {count} files match their checksums.")

@@ -1,0 +1,1 @@
+"""One module per kind of question, each of which puts snapping, search and tracing together."""

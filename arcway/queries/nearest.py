@@ -1,0 +1,28 @@
+"""The road segments that are nearest to a point."""
+
+import numpy as np
+
+from arcway.arrays import AnyArray
+from arcway.errors import InvalidOptionsError
+from arcway.results import Waypoint
+from arcway.roads.model import OPEN
+from arcway.roads.snapping import NOWHERE, SPOT, Snapper, list_spots
+
+from .points import no_segment, waypoints_at
+from .road_network import RoadNetwork
+
+
+def find_nearest(
+    network: RoadNetwork, snapper: Snapper, wishes: AnyArray, number: int
+) -> list[Waypoint]:
+    if len(wishes) != 1:
+        raise InvalidOptionsError(f"Give one point, not {len(wishes)}.")
+    if number < 1:
+        raise InvalidOptionsError(f"The number of results is {number}. Ask for 1 or more.")
+    wishes["needs"] = OPEN
+    spots = np.empty((1, min(number, len(network.roads.segment_tree.segment))), SPOT)
+    list_spots(snapper, wishes, spots)
+    found = spots[spots["section"] != NOWHERE]
+    if not len(found):
+        raise no_segment(network, snapper, wishes, 0)
+    return waypoints_at(network, found)

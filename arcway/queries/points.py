@@ -1,0 +1,132 @@
+"""Checking the points of a query, and putting them on the roads."""
+
+import math
+from collections.abc import Sequence, Sized
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from arcway.arrays import AnyArray
+from arcway.compiled import kernel
+from arcway.errors import InvalidOptionsError, InvalidValueError, NoSegmentError
+from arcway.results import Waypoint
+from arcway.roads.model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, OPEN
+from arcway.roads.snapping import NOWHERE, SPOT, WISH, Snapper, list_spots, snap_points
+
+from .road_network import RoadNetwork
+
+Radiuses = float | Sequence[float | None] | None
+Bearings = Sequence[tuple[float, float] | None] | None
+
+AS_ORIGIN, AS_GOAL = LEADS_TO_MAINLAND, FED_BY_MAINLAND
+
+
+def make_wishes(
+    points: ArrayLike, radius_m: float, radiuses: Radiuses = None, bearings: Bearings = None
+) -> AnyArray:
+    """Return a wish for each point. `radius_m` holds where `radiuses` gives none."""
+    try:
+        lonlat = np.array(points, np.float64, order="C", ndmin=2)
+        if lonlat.shape[1:] != (2,):
+            raise ValueError(f"found an array of shape {lonlat.shape}")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InvalidValueError(f"Give points as (longitude, latitude) pairs: {error}.") from error
+    wishes = np.empty(len(lonlat), WISH)
+    wrong = _fill_wishes(lonlat, float(radius_m), wishes)
+    if wrong != NOWHERE:
+        raise InvalidValueError(
+            f"Coordinate {wrong} is {lonlat[wrong, 0]:g},{lonlat[wrong, 1]:g}. Give the longitude "
+            "first, from -180 to 180, and then the latitude, from -90 to 90."
+        )
+    if radiuses is not None:
+        _set_radiuses(wishes, radiuses)
+    if bearings is not None:
+        _set_bearings(wishes, bearings)
+    return wishes
+
+
+@kernel
+def _fill_wishes(lonlat: AnyArray, radius_m: float, wishes: AnyArray) -> int:
+    """Return the first row that is no place on Earth, if there is one."""
+    for row in range(len(lonlat)):
+        if not (abs(lonlat[row, 0]) <= 180 and abs(lonlat[row, 1]) <= 90):
+            return row
+        wish = wishes[row]
+        wish["lon"], wish["lat"], wish["radius_m"] = lonlat[row, 0], lonlat[row, 1], radius_m
+        wish["bearing_deg"], wish["spread_deg"], wish["side"] = 0, 180, 0
+        wish["needs"] = OPEN | AS_ORIGIN * (row < len(lonlat) - 1) | AS_GOAL * (row > 0)
+    return NOWHERE
+
+
+def _set_radiuses(wishes: AnyArray, radiuses: float | Sequence[float | None]) -> None:
+    listed = [radiuses] * len(wishes) if isinstance(radiuses, int | float) else radiuses
+    for index, radius in enumerate(one_for_each(wishes, listed, "radiuses")):
+        if radius is not None:
+            if not radius >= 0:
+                raise InvalidOptionsError(f"Radius {index} is {radius}. Give metres, 0 or more.")
+            wishes["radius_m"][index] = radius
+
+
+def _set_bearings(wishes: AnyArray, bearings: Sequence[tuple[float, float] | None]) -> None:
+    for index, bearing in enumerate(one_for_each(wishes, bearings, "bearings")):
+        if bearing is not None:
+            if np.shape(bearing) != (2,) or not (0 <= bearing[0] <= 360 and 0 <= bearing[1] <= 180):
+                raise InvalidOptionsError(
+                    f"Bearing {index} is {bearing}. Give a direction from 0 to 360 degrees, "
+                    "and a range around it from 0 to 180."
+                )
+            wishes["bearing_deg"][index], wishes["spread_deg"][index] = bearing
+
+
+def one_for_each(points: Sized, values: Sequence[Any], name: str) -> Sequence[Any]:
+    if len(values) != len(points):
+        raise InvalidOptionsError(
+            f"There are {len(values)} {name} for {len(points)} coordinates. Give one for each."
+        )
+    return values
+
+
+def snap_together(network: RoadNetwork, snapper: Snapper, wishes: AnyArray) -> AnyArray:
+    """Return a spot for each wish, off the mainland only if they all share one island."""
+    both = np.empty((2, len(wishes)), SPOT)
+    missing, is_one_island = snap_points(snapper, wishes, both)
+    if missing != NOWHERE:
+        raise no_segment(network, snapper, wishes, missing)
+    spots: AnyArray = both[0 if is_one_island else 1]
+    return spots
+
+
+def no_segment(
+    network: RoadNetwork, snapper: Snapper, wishes: AnyArray, index: int
+) -> NoSegmentError:
+    wish = wishes[index]
+    lon, lat, radius_m = float(wish["lon"]), float(wish["lat"]), float(wish["radius_m"])
+    gap_m = _gap_to_roads_m(snapper, lon, lat)
+    limit_m = network.max_snap_distance_m
+    if gap_m > limit_m and abs(lon) <= 90 and _gap_to_roads_m(snapper, lat, lon) <= limit_m:
+        advice = f"Longitude and latitude seem to be swapped: try {lat:.7g},{lon:.7g}."
+    elif gap_m <= radius_m:
+        advice = "No road near it runs in that direction. Widen the bearing's range or the radius."
+    elif gap_m == math.inf:
+        advice = "Every road is closed for this request. Close fewer."
+    else:
+        advice = (
+            f"The nearest road is {gap_m:,.0f} m away, and the limit is {radius_m:,.0f} m. "
+            "Check that the map covers the point, or give a larger radius."
+        )
+    return NoSegmentError(index, advice)
+
+
+def _gap_to_roads_m(snapper: Snapper, lon: float, lat: float) -> float:
+    wishes, spots = make_wishes((lon, lat), math.inf), np.empty((1, 1), SPOT)
+    list_spots(snapper, wishes, spots)
+    return float(spots[0, 0]["distance_m"])
+
+
+def waypoints_at(network: RoadNetwork, spots: AnyArray) -> list[Waypoint]:
+    ids = network.node_ids
+    return [
+        Waypoint((lon, lat), gap_m, network.road_name(section), (ids[segment], ids[segment + 1]))
+        for lon, lat, gap_m, section, segment, *_ in spots.tolist()
+    ]

@@ -1,0 +1,184 @@
+"""Between spots on the roads and a search in the graph.
+
+An *anchor* is a spot as one node of the graph sees it. A search starts one turn after its origins,
+and ends at its goals' nodes. So it finds every route that leaves the origin's course, even one
+that comes round to it again. The route that stays on that course is tried apart.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arcway.arrays import I64, U32, AnyArray, Bools
+from arcway.compiled import helper, hot_kernel, wide
+from arcway.graph.csr import INFINITY, arcs_of
+
+from .model import OPEN, RESTRICTED, WEIGHT, Roads
+from .tracing import course_ends, sum_before
+
+ANCHOR = np.dtype([("node", np.int64), ("position", np.float64), ("cost", np.int64)])
+
+
+class Terminals(NamedTuple):
+    """Room for one leg's ends."""
+
+    origins: AnyArray
+    goals: AnyArray
+    sources: I64
+    targets: I64
+
+
+def most_anchors(roads: Roads) -> int:
+    """Return how many rows a spot's anchors, or the turns out of them, can fill."""
+    degree = max(2, int(np.diff(roads.connections.first_arrival).max()))
+    return degree * degree * int(np.diff(roads.connections.first_node).max())
+
+
+def new_terminals(rows: int) -> Terminals:
+    anchors, terminals = np.empty((2, rows), ANCHOR), np.empty((2, rows, 2), np.int64)
+    return Terminals(anchors[0], anchors[1], terminals[0], terminals[1])
+
+
+@hot_kernel
+def find_anchors(
+    roads: Roads, is_closed: Bools, spots: AnyArray, index: int, leaving: bool, anchors: AnyArray
+) -> int:
+    return anchors_at(roads, is_closed, spots[index], leaving, anchors)
+
+
+@helper
+def anchors_at(roads: Roads, is_closed: Bools, spot: Any, leaving: bool, anchors: AnyArray) -> int:
+    """List the ways to leave a spot, or to arrive at it, and return how many there are."""
+    links, section, count = roads.connections, spot["section"], 0
+    start, end = course_ends(roads.sections, 2 * section)
+    if not spot["is_free"] or start < spot["position"] < end:
+        for side in range(2):
+            if spot["directions"] >> side & 1:
+                count = _add(roads, 2 * section + side, spot["position"], leaving, anchors, count)
+        return count
+    # A junction belongs to all its roads, not only to the one that snapping came across.
+    junction = links.end_junction[2 * section + (spot["position"] == start)]
+    has_open_road = False
+    for place in range(links.first_arrival[junction], links.first_arrival[junction + 1]):
+        course = wide(links.arrivals[place]) ^ leaving
+        has_open_road |= _has(roads, course, OPEN) and not _has(roads, course, RESTRICTED)
+        if not (len(is_closed) and is_closed[course >> 1]):
+            start, end = course_ends(roads.sections, course)
+            count = _add(roads, course, float(start if leaving else end), leaving, anchors, count)
+    for row in range(count if leaving and has_open_road else 0):
+        if _has(roads, wide(roads.turns.course[anchors[row]["node"]]), RESTRICTED):
+            anchors[row]["cost"] = links.restricted_entry
+    return count
+
+
+@helper
+def _has(roads: Roads, course: int, use: int) -> bool:
+    return bool(roads.connections.uses[course >> 1] >> (course & 1) & use)
+
+
+@helper
+def _add(
+    roads: Roads, course: int, position: float, leaving: bool, anchors: AnyArray, count: int
+) -> int:
+    """A route may arrive inside any restriction, but it starts with none behind it."""
+    first_node = roads.connections.first_node
+    first, last = wide(first_node[course]), wide(first_node[course + 1])
+    for node in range(first, min(last, first + 1) if leaving else last):
+        anchor = anchors[count]
+        anchor["node"], anchor["position"], anchor["cost"] = node, position, 0
+        count += 1
+    return count
+
+
+@hot_kernel
+def lay_terminals(
+    roads: Roads, origins: AnyArray, goals: AnyArray, sources: I64, targets: I64
+) -> int:
+    """Fill a target for each goal, and the sources. Return the number of sources."""
+    lay_targets(roads, goals, targets)
+    return lay_sources(roads, origins, sources)
+
+
+@helper
+def lay_sources(roads: Roads, origins: AnyArray, sources: I64) -> int:
+    count = 0
+    for origin in origins:
+        before = _weight_before(roads, origin)
+        for arc in arcs_of(roads.graph, origin["node"]):
+            sources[count, 0] = roads.graph.head[arc]
+            sources[count, 1] = origin["cost"] + roads.graph.weight[arc] - before
+            count += 1
+    return count
+
+
+@helper
+def lay_targets(roads: Roads, goals: AnyArray, targets: I64) -> None:
+    for row in range(len(goals)):
+        targets[row, 0], targets[row, 1] = goals[row]["node"], _weight_before(roads, goals[row])
+
+
+@helper
+def _weight_before(roads: Roads, anchor: Any) -> int:
+    course = wide(roads.turns.course[anchor["node"]])
+    return sum_before(roads.sections, course, anchor["position"], WEIGHT)
+
+
+@helper
+def best_without_turning(roads: Roads, origins: AnyArray, goals: AnyArray) -> tuple[int, int, int]:
+    """Return the least cost of staying on one course, with that origin's and that goal's row."""
+    best = wide(INFINITY), wide(0), wide(0)
+    for row in range(len(origins)):
+        origin = origins[row]
+        ahead = 1 - 2 * wide(roads.turns.course[origin["node"]] & 1)
+        for column in range(len(goals)):
+            goal = goals[column]
+            step = (goal["position"] - origin["position"]) * ahead
+            if goal["node"] == origin["node"] and step >= 0:
+                cost = origin["cost"] + _weight_before(roads, goal) - _weight_before(roads, origin)
+                if cost < best[0]:
+                    best = cost, row, column
+    return best
+
+
+@helper
+def join_ends(
+    roads: Roads, origins: AnyArray, goals: AnyArray, cost: int, path: U32, nodes: U32
+) -> tuple[int, int, int, int]:
+    """Complete a search's path, or prefer staying on one course, and write the result to `nodes`.
+
+    Return its cost, its origin's and its goal's row, and its number of nodes.
+    """
+    direct, origin, goal = best_without_turning(roads, origins, goals)
+    count = 0
+    if direct > cost:
+        count = wide(path[0])
+        origin = _origin_of(roads, origins, wide(path[1]))
+        goal = _goal_of(roads, goals, wide(path[count]))
+        for place in range(1, count + 1):
+            nodes[place] = path[place]
+    elif direct == INFINITY:
+        return direct, origin, goal, count
+    nodes[0] = origins[origin]["node"]
+    return min(direct, cost), origin, goal, count + 1
+
+
+@helper
+def _origin_of(roads: Roads, origins: AnyArray, source: int) -> int:
+    best, least = 0, 2 * INFINITY
+    for row in range(len(origins)):
+        for arc in arcs_of(roads.graph, origins[row]["node"]):
+            if roads.graph.head[arc] == source:
+                cost = origins[row]["cost"] + roads.graph.weight[arc]
+                cost -= _weight_before(roads, origins[row])
+                if cost < least:
+                    best, least = row, cost
+    return best
+
+
+@helper
+def _goal_of(roads: Roads, goals: AnyArray, target: int) -> int:
+    best, least = 0, INFINITY
+    for row in range(len(goals)):
+        if goals[row]["node"] == target and _weight_before(roads, goals[row]) < least:
+            best, least = row, _weight_before(roads, goals[row])
+    return best

@@ -1,0 +1,46 @@
+"""What each segment of a trail is, and what it costs."""
+
+import math
+
+import numpy as np
+
+from arcway.arrays import I64
+from arcway.compiled import hot_kernel, wide
+from arcway.results import Annotations
+
+from .model import LENGTH, TIME, UNITS_PER_WHOLE, WEIGHT, Roads
+from .tracing import Trail, course_ends, covered, segments_between, sum_between
+
+_NODE, _WAY, _LENGTH, _TIME, _WEIGHT = range(5)
+
+
+def annotate(roads: Roads, trail: Trail, segment_count: int) -> Annotations:
+    columns = np.zeros((5, segment_count + 1), np.int64)
+    _fill(roads, trail, columns)
+    distance_m, duration_s, weight = columns[_LENGTH:, 1:] / UNITS_PER_WHOLE
+    return Annotations(columns[_NODE], columns[_WAY, 1:], distance_m, duration_s, weight)
+
+
+@hot_kernel
+def _fill(roads: Roads, trail: Trail, columns: I64) -> None:
+    """Row r describes the segment that ends at vertex r of the trail's line."""
+    sections, labels, row = roads.sections, roads.labels, 0
+    for place in range(len(trail.nodes)):
+        course, start, end = covered(roads, trail, place)
+        point, step = (math.ceil(start), -1) if course & 1 else (wide(start), 1)
+        count = segments_between(start, end)
+        if count == row == 0 and place == len(trail.nodes) - 1:
+            # A trail that goes nowhere is still on a segment.
+            count = 1
+            point -= step * (point == course_ends(sections, course)[1])
+        for _ in range(count):
+            if row == 0:
+                columns[_NODE, 0] = labels.node_id[point]
+            row, point = row + 1, point + step
+            reached = max(end, point) if course & 1 else min(end, point)
+            columns[_NODE, row] = labels.node_id[point]
+            columns[_WAY, row] = labels.way_id[course >> 1]
+            columns[_LENGTH, row] = sum_between(sections, course, start, reached, LENGTH)
+            columns[_TIME, row] = sum_between(sections, course, start, reached, TIME)
+            columns[_WEIGHT, row] = sum_between(sections, course, start, reached, WEIGHT)
+            start = reached

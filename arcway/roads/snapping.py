@@ -1,0 +1,201 @@
+"""Finding the nearest places on the roads, by a best-first search of the R-tree.
+
+Distances are compared in a plane that touches the Earth at the query point.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arcway.arrays import AnyArray, Bools
+from arcway.compiled import helper, hot_kernel, wide
+from arcway.graph.csr import INFINITY
+from arcway.search.heap import Heap
+
+from .geodesy import E7, Plane, distance_m, east_m, north_m, plane_at, wrapped_e7
+from .model import FANOUT, OPEN, Roads
+
+WISH = np.dtype(
+    [
+        ("lon", np.float64),
+        ("lat", np.float64),
+        ("radius_m", np.float64),
+        ("bearing_deg", np.float64),
+        ("spread_deg", np.float64),  # how far the road's direction may differ; 180 takes any
+        ("side", np.int64),  # 1: the point must be on the right of the vehicle; -1: left; 0: any
+        ("needs", np.int64),  # bits of Connections.uses
+    ]
+)
+SPOT = np.dtype(
+    [
+        ("lon", np.float64),
+        ("lat", np.float64),
+        ("distance_m", np.float64),
+        ("section", np.int64),  # NOWHERE if no road fits the wish
+        ("segment", np.int64),
+        ("position", np.float64),
+        ("directions", np.int64),  # bit 0: along the way; bit 1: against it
+        ("is_free", np.int64),  # whether the wish leaves the direction open
+        ("island", np.int64),
+    ]
+)
+NOWHERE = -1
+
+# Coordinates with six decimals name a junction only this well.
+_JUNCTION_RADIUS_M = 0.15
+
+
+class Snapper(NamedTuple):
+    roads: Roads
+    is_closed: Bools  # of each section, or empty
+    queue: Heap
+    one_per_section: bool
+
+
+@hot_kernel
+def snap_points(snapper: Snapper, wishes: AnyArray, spots: AnyArray) -> tuple[int, bool]:
+    """Fill row 0 with each wish's nearest spot, and row 1 with the nearest that has its needs.
+
+    Return the first wish that finds no road, if any, and whether row 0 lies on one island.
+    """
+    missing, is_one_island = NOWHERE, True
+    for index in range(len(wishes)):
+        wish, nearest = wishes[index], spots[0, index]
+        for row in range(2):
+            needs = wish["needs"] if row else OPEN
+            is_settled = row and (nearest["section"] == NOWHERE or _serves(snapper, nearest, needs))
+            if is_settled or not find_spots(snapper, wish, needs, spots[row, index : index + 1]):
+                spots[row, index] = nearest
+        if nearest["section"] == NOWHERE and missing == NOWHERE:
+            missing = index
+        is_one_island &= nearest["island"] == spots[0, 0]["island"] != 0
+    return missing, is_one_island
+
+
+@hot_kernel
+def list_spots(snapper: Snapper, wishes: AnyArray, spots: AnyArray) -> None:
+    """Fill a row for each wish with its nearest spots, the nearest first."""
+    for row in range(len(wishes)):
+        find_spots(snapper, wishes[row], wishes[row]["needs"], spots[row])
+
+
+@helper
+def find_spots(snapper: Snapper, wish: Any, needs: int, spots: AnyArray) -> bool:
+    tree, queue = snapper.roads.segment_tree, snapper.queue
+    plane = plane_at(wish["lon"], wish["lat"])
+    for place in range(len(spots)):
+        spots[place]["section"] = NOWHERE
+        spots[place]["distance_m"] = wish["radius_m"] + 1e-3
+    queue.clear()
+    queue.push(wide(0), wide(0))
+    while queue.min_key() < min(spots[-1]["distance_m"] * 10, INFINITY):
+        box = queue.pop()
+        if box < tree.first_leaf:
+            for child in range(FANOUT * box + 1, min(FANOUT * (box + 1) + 1, len(tree.boxes))):
+                gap_m = _gap_m(plane, tree.boxes, child)
+                if gap_m < spots[-1]["distance_m"]:
+                    queue.push(wide(gap_m * 10), child)
+        else:
+            first = FANOUT * (box - tree.first_leaf)
+            for item in range(first, min(first + FANOUT, len(tree.segment))):
+                _consider(snapper, plane, wish, needs, item, spots)
+    for place in range(len(spots)):
+        if spots[place]["section"] != NOWHERE:
+            _locate(snapper.roads, wish, spots[place])
+    return bool(spots[0]["section"] != NOWHERE)
+
+
+@helper
+def _gap_m(plane: Plane, boxes: AnyArray, box: int) -> float:
+    if boxes[box, 2] < 0:
+        return math.inf
+    east = max(abs(east_m(plane, boxes[box, 0])) - boxes[box, 2] * plane.m_per_lon_e7, 0.0)
+    north = max(abs(north_m(plane, boxes[box, 1])) - boxes[box, 3] * plane.m_per_lat_e7, 0.0)
+    return math.sqrt(east * east + north * north)
+
+
+@helper
+def _consider(
+    snapper: Snapper, plane: Plane, wish: Any, needs: int, item: int, spots: AnyArray
+) -> None:
+    roads = snapper.roads
+    segment, lonlat_e7 = wide(roads.segment_tree.segment[item]), roads.sections.lonlat_e7
+    x, y = east_m(plane, lonlat_e7[segment, 0]), north_m(plane, lonlat_e7[segment, 1])
+    dx = wrapped_e7(lonlat_e7[segment + 1, 0] - lonlat_e7[segment, 0]) * plane.m_per_lon_e7
+    dy = (lonlat_e7[segment + 1, 1] - lonlat_e7[segment, 1]) * plane.m_per_lat_e7
+    share = min(max(-(x * dx + y * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
+    gap_m = math.sqrt((x + share * dx) ** 2 + (y + share * dy) ** 2)
+    if gap_m >= spots[-1]["distance_m"]:
+        return
+    section = wide(roads.segment_tree.section[item])
+    if len(snapper.is_closed) and snapper.is_closed[section]:
+        return
+    uses = wide(roads.connections.uses[section])
+    directions = _directions(uses & 3, wish, dx, dy, rightward=x * -dy + y * dx)
+    if not _has_needs(uses, directions, needs):
+        return
+    place = _make_room(spots, section if snapper.one_per_section else NOWHERE, gap_m)
+    if place != NOWHERE:
+        spot, length_m = spots[place], math.sqrt(dx * dx + dy * dy)
+        if min(share, 1 - share) * length_m < _JUNCTION_RADIUS_M:
+            share = np.rint(share)
+        spot["section"], spot["segment"], spot["position"] = section, segment, segment + share
+        spot["directions"], spot["distance_m"] = directions, gap_m
+
+
+@helper
+def _directions(open_directions: int, wish: Any, dx: float, dy: float, rightward: float) -> int:
+    directions = open_directions
+    if wish["side"] and directions == 3 and rightward != 0:
+        directions = 1 if (rightward > 0) == (wish["side"] > 0) else 2
+    if wish["spread_deg"] < 180:
+        bearing = math.degrees(math.atan2(dx, dy))
+        off = abs((bearing - wish["bearing_deg"] + 180) % 360 - 180)
+        # Bearings are asked for in whole degrees.
+        directions &= (off <= wish["spread_deg"] + 0.5) | (179.5 - off <= wish["spread_deg"]) << 1
+    return directions
+
+
+@helper
+def _has_needs(uses: int, directions: int, needs: int) -> bool:
+    along = directions & 1 and uses & needs == needs
+    return bool(along or (directions & 2 and uses >> 1 & needs == needs))
+
+
+@helper
+def _serves(snapper: Snapper, spot: Any, needs: int) -> bool:
+    uses = wide(snapper.roads.connections.uses[spot["section"]])
+    return _has_needs(uses, spot["directions"], needs)
+
+
+@helper
+def _make_room(spots: AnyArray, section: int, gap_m: float) -> int:
+    """Push out the section's earlier spot or else the last one, and return the place to fill."""
+    place = 0
+    while place < len(spots) - 1 and spots[place]["section"] not in (section, wide(NOWHERE)):
+        place += 1
+    if spots[place]["distance_m"] <= gap_m:
+        return NOWHERE
+    while place > 0 and spots[place - 1]["distance_m"] > gap_m:
+        spots[place] = spots[place - 1]
+        place -= 1
+    return place
+
+
+@helper
+def _locate(roads: Roads, wish: Any, spot: Any) -> None:
+    spot["lon"], spot["lat"] = lonlat_at(roads.sections.lonlat_e7, spot["position"])
+    spot["distance_m"] = distance_m(wish["lon"], wish["lat"], spot["lon"], spot["lat"])
+    spot["is_free"] = wish["spread_deg"] >= 180 and not wish["side"]
+    spot["island"] = roads.connections.island[spot["section"]]
+
+
+@helper
+def lonlat_at(lonlat_e7: AnyArray, position: float) -> tuple[float, float]:
+    point = wide(position)
+    lon, lat = float(lonlat_e7[point, 0]), float(lonlat_e7[point, 1])
+    if position > point:
+        lon = wrapped_e7(lon + (position - point) * wrapped_e7(lonlat_e7[point + 1, 0] - lon))
+        lat += (position - point) * (lonlat_e7[point + 1, 1] - lat)
+    return np.rint(lon) / E7, np.rint(lat) / E7

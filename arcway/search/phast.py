@@ -1,0 +1,74 @@
+"""PHAST: whole shortest-path trees from a contraction hierarchy, many at a time.
+
+A short climb from the roots is followed by one sweep down all ranks, which needs no queue. Each
+tree is a lane of the same rows, so the sweep's inner loop runs on vector instructions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arcway.arrays import U32, Bools
+from arcway.compiled import helper, kernel, wide
+from arcway.graph.csr import INFINITY, Graph, arcs_of
+
+LANES = 32
+
+
+class Forest(NamedTuple):
+    cost: U32  # [rank, lane]
+    is_climbed: Bools  # of each rank; all false between sweeps
+
+
+def new_forest(rank_count: int, lanes: int = LANES) -> Forest:
+    """Make room for trees over the top `rank_count` ranks."""
+    return Forest(np.empty((rank_count, lanes), np.uint32), np.zeros(rank_count, np.bool_))
+
+
+@kernel
+def grow_forest(along: Graph, against: Graph, roots: U32, forest: Forest) -> None:
+    """Fill a lane for each of the ranks `roots`, and the other lanes with INFINITY.
+
+    Pass the hierarchy's `up` and `down` for costs from the roots, and `down` and `up` for costs
+    to them.
+    """
+    cost, is_climbed = forest
+    for lane in range(len(roots)):
+        _enter(forest, wide(roots[lane]))
+        cost[roots[lane], lane] = 0
+    for rank in range(len(cost) - 1, -1, -1):
+        if is_climbed[rank]:
+            for arc in arcs_of(along, rank):
+                _enter(forest, wide(along.head[arc]))
+                _relax_lanes(cost[along.head[arc]], cost[rank], along.weight[arc])
+    for rank in range(len(cost)):
+        _enter(forest, rank)
+        is_climbed[rank] = False
+        for arc in arcs_of(against, rank):
+            _relax_lanes(cost[rank], cost[against.head[arc]], against.weight[arc])
+
+
+@helper
+def _enter(forest: Forest, rank: int) -> None:
+    if not forest.is_climbed[rank]:
+        forest.is_climbed[rank] = True
+        row = forest.cost[rank]
+        for lane in range(len(row)):
+            row[lane] = INFINITY
+
+
+@helper
+def _relax_lanes(improved: U32, known: U32, weight: int) -> None:
+    for lane in range(len(improved)):
+        improved[lane] = min(improved[lane], np.uint32(known[lane] + weight))
+
+
+@helper
+def is_tight(forest: Forest, nearer: int, farther: int, weight: int) -> bool:
+    """Say whether an arc between two ranks lies on a shortest path in any of the trees."""
+    near, far = forest.cost[nearer], forest.cost[farther]
+    found = np.uint32(0)
+    for lane in range(len(near)):
+        is_equal = np.uint32(near[lane] + weight) == far[lane]
+        found = np.uint32(found | np.uint32(is_equal & (far[lane] != INFINITY)))
+    return bool(found)

@@ -1,0 +1,24 @@
+"""Whole shortest-path trees by Dijkstra's algorithm, for graphs without a hierarchy."""
+
+import numpy as np
+
+from arcway.arrays import I64, AnyArray
+from arcway.compiled import kernel
+from arcway.graph.csr import Graph
+
+from .frontier import UNGUIDED, Frontier, exhaust, new_frontier, start
+
+
+def grow_tree(graph: Graph, roots: AnyArray, frontier: Frontier | None = None) -> Frontier:
+    """Settle all that the roots can reach, each node from its nearest root."""
+    frontier = frontier or new_frontier(graph.node_count, graph.arc_count)
+    terminals = np.zeros((len(roots), 2), np.int64)
+    terminals[:, 0] = roots
+    _grow(graph, terminals, frontier)
+    return frontier
+
+
+@kernel
+def _grow(graph: Graph, terminals: I64, frontier: Frontier) -> None:
+    start(frontier, terminals, UNGUIDED)
+    exhaust(frontier, graph, UNGUIDED)

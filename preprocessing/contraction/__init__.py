@@ -1,0 +1,1 @@
+"""Removing nodes from a graph, with shortcuts that keep the distances among the rest."""

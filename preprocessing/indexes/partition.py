@@ -1,0 +1,39 @@
+"""Cutting the graph into cells of about equal size, with few arcs between them."""
+
+import math
+
+import numpy as np
+import pymetis
+
+from arcway.arrays import U16, U32, offsets_from_owners
+from arcway.techniques.arcflags import Partition
+
+from .workshop import Workshop
+
+SIZES = ("cells",)
+
+_MOST_CELLS = 128  # by default: every cell costs a bit on every arc
+
+
+def build(shop: Workshop) -> Partition:
+    graph = shop.graph
+    wanted = shop.sizes.cells or min(_MOST_CELLS, math.isqrt(graph.node_count) // 3 + 1)
+    count = min(wanted, graph.node_count)
+    return Partition(cut(graph.node_count, graph.tails(), graph.head, count), count)
+
+
+def cut(node_count: int, tail: U32, head: U32, cell_count: int) -> U16:
+    """Return each node's cell. The direction of the arcs plays no part."""
+    one, other = tail[tail != head].astype(np.int64), head[tail != head].astype(np.int64)
+    # METIS complains on the terminal if it cannot fill every cell.
+    if cell_count == 1 or not len(one) or node_count < 4 * cell_count:
+        return (np.arange(node_count) * cell_count // max(node_count, 1)).astype(np.uint16)
+    edges = np.sort(np.append(one << 32 | other, other << 32 | one))
+    edges = edges[np.diff(edges, prepend=-1) != 0]
+    index = pymetis.zero_copy_dtype()
+    adjacency = pymetis.CSRAdjacency(
+        offsets_from_owners(edges >> 32, node_count).astype(index),
+        edges.astype(np.uint32).astype(index),
+    )
+    options = pymetis.Options(seed=1)
+    return np.array(pymetis.part_graph(cell_count, adjacency, options=options)[1], np.uint16)

@@ -1,0 +1,131 @@
+"""Building the transit nodes' table, the access nodes and the locality filter.
+
+A node inherits the access nodes and the cells of the nodes that it can climb to, so one pass
+down the hierarchy finds them all. An access node is dropped if the way to it over another one
+is no longer.
+"""
+
+import math
+
+import numpy as np
+
+from arcway.arrays import (
+    I64,
+    U16,
+    U32,
+    U64,
+    concatenated_ranges,
+    inverse_permutation,
+    offsets_from_counts,
+)
+from arcway.compiled import helper, kernel, wide
+from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of
+from arcway.search.frontier import UNGUIDED, Frontier, new_frontier, offer, reset, settle_next
+from arcway.search.phast import LANES, Forest, grow_forest, new_forest
+from arcway.techniques.arcflags import Partition
+from arcway.techniques.ch import Hierarchy
+from arcway.techniques.tnr import Access, Transit
+
+from .workshop import Workshop
+
+NEEDS = {"hierarchy": Hierarchy, "partition": Partition}
+SIZES = ("transit_nodes",)
+
+_TRANSIT_NODES_PER_ROOT = 5  # times the square root of the nodes: the table takes 100 bytes a node
+
+
+def build(shop: Workshop) -> Transit:
+    hierarchy, partition = shop.part("hierarchy", Hierarchy), shop.part("partition", Partition)
+    node_count = shop.graph.node_count
+    wanted = shop.sizes.transit_nodes or _TRANSIT_NODES_PER_ROOT * math.isqrt(node_count)
+    count = min(wanted, node_count if shop.sizes.transit_nodes else node_count // 4 + 1)
+    cell = partition.cell[hierarchy.node_at]
+    rank_at = np.argsort(cell[:count], kind="stable").astype(np.uint32)
+    slot = inverse_permutation(rank_at)
+    table = _table(shop, hierarchy, rank_at)
+    access = {}
+
+    def find_access(outward: bool, _: object) -> None:
+        climbing = hierarchy.up if outward else hierarchy.down
+        cells = np.zeros((node_count, (partition.cell_count + 63) // 64), np.uint64)
+        _inherit_cells(climbing, count, cell, cells)
+        nodes = _access_nodes(climbing, slot, table, outward)
+        access[outward] = Access(_by_node(nodes, hierarchy.rank), cells[hierarchy.rank])
+
+    shop.share([True, False], range(2), find_access)
+    return Transit(slot, rank_at, table, outward=access[True], inward=access[False])
+
+
+def _table(shop: Workshop, hierarchy: Hierarchy, rank_at: U32) -> U32:
+    table = np.empty((len(rank_at), len(rank_at)), np.uint32)
+
+    def fill_rows(first: int, forest: Forest) -> None:
+        roots = rank_at[first : first + LANES]
+        grow_forest(hierarchy.up, hierarchy.down, roots, forest)
+        table[first : first + LANES] = forest.cost[rank_at, : len(roots)].T
+
+    shop.run(range(0, len(rank_at), LANES), lambda: new_forest(len(rank_at)), fill_rows)
+    return table
+
+
+def _access_nodes(climbing: Graph, slot: U32, table: U32, outward: bool) -> Graph:
+    """Return each rank's access nodes."""
+    count, done = len(slot), len(slot)
+    first_out = np.arange(climbing.node_count + 1, dtype=np.uint32)
+    access = Graph(first_out, slot.copy(), np.zeros(count, np.uint32))
+    while done < climbing.node_count:
+        room = len(access.head) + 4 * climbing.node_count + count
+        access = Graph(first_out, np.resize(access.head, room), np.resize(access.weight, room))
+        candidates = new_frontier(count, count * int(np.diff(climbing.first_out).max()))
+        done = _inherit_access(climbing, table, outward, access, done, candidates)
+    return access
+
+
+def _by_node(by_rank: Graph, rank: U32) -> Graph:
+    counts = np.diff(by_rank.first_out)[rank]
+    arcs: I64 = concatenated_ranges(by_rank.first_out[rank], counts)
+    return Graph(offsets_from_counts(counts), by_rank.head[arcs], by_rank.weight[arcs])
+
+
+@kernel
+def _inherit_access(
+    climbing: Graph, table: U32, outward: bool, access: Graph, first: int, candidates: Frontier
+) -> int:
+    """Go on from rank `first` while there is room. Return the first rank that is not done."""
+    for rank in range(first, len(climbing.first_out) - 1):
+        begin = end = wide(access.first_out[rank])
+        if end + len(table) > len(access.head):
+            return rank
+        reset(candidates)
+        for arc in arcs_of(climbing, rank):
+            for entry in arcs_of(access, wide(climbing.head[arc])):
+                cost = wide(climbing.weight[arc]) + access.weight[entry]
+                offer(candidates, wide(access.head[entry]), cost, wide(NONE), UNGUIDED)
+        while candidates.queue.min_key() < INFINITY:
+            slot = settle_next(candidates, UNGUIDED)
+            if slot == NONE:
+                continue
+            cost = wide(candidates.cost[slot])
+            if _best_over(access, range(begin, end), table, outward, slot) > cost:
+                access.head[end], access.weight[end] = slot, cost
+                end += 1
+        access.first_out[rank + 1] = end
+    return len(climbing.first_out) - 1
+
+
+@helper
+def _best_over(access: Graph, entries: range, table: U32, outward: bool, slot: int) -> int:
+    best = INFINITY
+    for entry in entries:
+        between = table[access.head[entry], slot] if outward else table[slot, access.head[entry]]
+        best = min(best, wide(access.weight[entry]) + between)
+    return best
+
+
+@kernel
+def _inherit_cells(climbing: Graph, transit_count: int, cell: U16, cells: U64) -> None:
+    for rank in range(transit_count, len(cell)):
+        cells[rank, cell[rank] >> 6] = np.uint64(1) << np.uint64(cell[rank] & 63)
+        for arc in arcs_of(climbing, rank):
+            for word in range(cells.shape[1]):
+                cells[rank, word] |= cells[climbing.head[arc], word]

@@ -1,0 +1,79 @@
+"""The sub-commands that serve a dataset, or that answer as the service would."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import click
+import msgspec
+
+from arcway.building import build
+from arcway.cli.arguments import POINT, WITH_NEGATIVE_NUMBERS
+from arcway.errors import InputError
+from arcway.folders import SAMPLE_MAP, cache_folder
+from arcway.techniques.registry import AUTO, TECHNIQUES
+
+from .edition import Edition
+from .handlers import HANDLERS
+from .launcher import serve as run_server
+from .protocol.query import Query, read_options
+from .settings import Settings, load_settings
+
+_HOST = click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
+_PORT = click.option("--port", type=int, help="The port to listen on.  [default: 5000]")
+
+
+@click.command()
+@click.argument("dataset", metavar="DIR|MAP", required=False)
+@_HOST
+@_PORT
+@click.option("--workers", type=int, help="Processes.  [default: one for each core]")
+@click.option("--redis", metavar="URL", help="Cache answers in this Redis.")
+@click.option("--no-cache", is_flag=True, help="Cache nothing.")
+@click.option("--config", metavar="FILE", help="A TOML file of settings.")
+def serve(config: str | None, no_cache: bool, **flags: Any) -> None:
+    """Serve a dataset over HTTP. A map is built first, in the cache folder."""
+    run_server(
+        _with_dataset(load_settings(config, {**flags, "cache": False if no_cache else None}))
+    )
+
+
+@click.command()
+@_HOST
+@_PORT
+def demo(**flags: Any) -> None:
+    """Serve the bundled map of central Helsinki. Map data: OpenStreetMap contributors, ODbL."""
+    run_server(
+        _with_dataset(load_settings(None, {**flags, "dataset": str(SAMPLE_MAP), "workers": 1}))
+    )
+
+
+@click.command(context_settings=WITH_NEGATIVE_NUMBERS)
+@click.argument("folder", metavar="DIR")
+@click.argument("points", metavar="LON,LAT LON,LAT...", type=POINT, nargs=-1, required=True)
+@click.option("--profile", help="[default: the dataset's first]")
+@click.option("--technique", default=AUTO, help=f"One of: {', '.join([AUTO, *TECHNIQUES])}.")
+@click.option("--overview", default="simplified", help="simplified, full or false.")
+@click.option("--geometries", default="polyline", help="polyline, polyline6 or geojson.")
+@click.option("--annotations", default="false", help="true, or a list such as nodes,speed.")
+@click.option("--search-space", flag_value="true", default="false", help="Count settled nodes.")
+def route(folder: str, points: Any, profile: str | None, **options: str) -> None:
+    """Print the route through the points, as the JSON that /route gives."""
+    edition = Edition(load_settings(None, {"dataset": folder}))
+    chosen = read_options("route", options.items())
+    query = Query("route", edition.profile_for(profile), list(points), chosen)
+    body = HANDLERS["route"](edition, query).body
+    is_terminal = click.get_text_stream("stdout").isatty()
+    click.echo(msgspec.json.format(body) if is_terminal else body)
+
+
+def _with_dataset(settings: Settings) -> Settings:
+    """If the settings name a map, build it, or find that this was done before."""
+    source = settings.dataset
+    if "://" not in source and not Path(source).is_file():
+        if not Path(source).exists():
+            raise InputError(f"There is no {source}. Name a dataset's folder, or a map file.")
+        return settings
+    name = source if "://" in source else str(Path(source).resolve())
+    folder = cache_folder() / "datasets" / hashlib.sha256(name.encode()).hexdigest()[:16]
+    return msgspec.structs.replace(settings, dataset=str(build(source, folder)))

@@ -1,0 +1,34 @@
+"""One version of a dataset, as the handlers see it."""
+
+import numpy as np
+
+from arcway.dataset.reader import Dataset
+from arcway.queries.profiles import resolve_profile
+from arcway.roads.geodesy import E7
+from arcway.roads.model import Roads
+from arcway.router import Router
+
+from .settings import Settings
+
+
+class Edition:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.dataset = Dataset(settings.dataset)
+        self.manifest = self.dataset.manifest
+        self.router = Router(self.dataset, max_snap_distance_m=settings.max_snap_distance_m)
+        self._modes = {name: entry.mode for name, entry in self.manifest.profiles.items()}
+
+    def profile_for(self, name: str | None) -> str:
+        return resolve_profile(name, self._modes)
+
+    def example_points(self, profile: str) -> list[list[float]]:
+        """Return two places on the mainland, on opposite sides of its centre."""
+        roads = self.dataset.parts(profile, Roads)
+        mainland = np.flatnonzero(roads.connections.island == 0)
+        sample = mainland[:: len(mainland) // 1000 + 1]
+        places = roads.sections.lonlat_e7[roads.sections.first_point[sample]] / E7
+        middle, spread = np.median(places, axis=0), places.std(axis=0)
+        gaps = [np.abs(places - middle - side * spread).sum(axis=1) for side in (-1, 1)]
+        points: list[list[float]] = places[np.argmin(gaps, axis=1)].round(6).tolist()
+        return points

@@ -1,0 +1,83 @@
+"""The protocol's objects, made from the library's results."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from arcway.arrays import F64
+from arcway.results import Annotations, Leg, Route, Waypoint
+from arcway.roads.shapes import simplified
+
+from . import polyline
+from .numbers import json_array
+
+Json = dict[str, Any]
+
+
+def waypoint_json(waypoint: Waypoint, options: Json) -> Json:
+    lon, lat = waypoint.location
+    found: Json = {"hint": ""} if options["generate_hints"] else {}
+    found["location"] = round(lon, 6), round(lat, 6)
+    found["name"] = waypoint.name
+    found["distance"] = round(waypoint.distance_m, 2)
+    return found
+
+
+def add_waypoints(answer: Json, key: str, waypoints: Iterable[Waypoint], options: Json) -> None:
+    if not options["skip_waypoints"]:
+        answer[key] = [waypoint_json(waypoint, options) for waypoint in waypoints]
+
+
+def route_json(route: Route, weight_name: str, options: Json) -> Json:
+    found: Json = {"legs": [_leg_json(leg, options) for leg in route.legs]}
+    found["weight_name"] = weight_name
+    if options["overview"] == "simplified":
+        found["geometry"] = geometry_json(_overview(route), options)
+    elif options["overview"] == "full":
+        found["geometry"] = geometry_json(route.geometry, options)
+    found["weight"] = round(route.weight, 1)
+    found["duration"] = round(route.duration_s, 1)
+    found["distance"] = round(route.distance_m, 1)
+    return found
+
+
+def geometry_json(line: F64, options: Json) -> str | Json:
+    if options["geometries"] == "geojson":
+        return {"coordinates": json_array(line, 6), "type": "LineString"}
+    return polyline.encode(line, 6 if options["geometries"] == "polyline6" else 5)
+
+
+def _overview(route: Route) -> F64:
+    stops = [0]
+    for leg in route.legs:
+        stops.append(stops[-1] + len(leg.geometry) - 1)
+    return simplified(route.geometry, stops[::-1])
+
+
+def _leg_json(leg: Leg, options: Json) -> Json:
+    found: Json = {
+        "steps": [],
+        "weight": round(leg.weight, 1),
+        "summary": "",
+        "duration": round(leg.duration_s, 1),
+        "distance": round(leg.distance_m, 1),
+    }
+    if options["overview"] == "by_legs":
+        found["geometry"] = geometry_json(leg.geometry, options)
+    if leg.annotations is not None:
+        found["annotation"] = _annotation_json(leg.annotations, options["annotations"])
+    return found
+
+
+def _annotation_json(segments: Annotations, names: list[str]) -> Json:
+    writers: dict[str, Callable[[], Any]] = {
+        "duration": lambda: json_array(segments.duration_s, 2),
+        "distance": lambda: json_array(segments.distance_m, 2),
+        "speed": lambda: json_array(segments.speed_m_per_s, 1),
+        "weight": lambda: json_array(segments.weight, 2),
+        "nodes": lambda: segments.nodes.tolist(),
+        "datasources": lambda: [0] * len(segments.ways),
+    }
+    found: Json = {name: writers[name]() for name in names}
+    if "datasources" in names:
+        found["metadata"] = {"datasource_names": ["profile"]}
+    return found

@@ -1,0 +1,24 @@
+"""The faults that only a request over HTTP can have."""
+
+from arcway.errors import QueryError
+
+
+class ProtocolError(QueryError):
+    def __init__(self, code: str, message: str, status: int = 400) -> None:
+        super().__init__(message)
+        self.code, self.status = code, status
+
+
+def refuse_above(limit: int, count: int, what: str, setting: str) -> None:
+    if count > limit:
+        raise ProtocolError(
+            "TooBig",
+            f"The request has {count:,} {what}, and this server takes {limit:,}. "
+            f"Split the request, or raise the server's setting {setting}.",
+        )
+
+
+def quoted(text: object) -> str:
+    """Show a piece of a request in a message, however long or odd it is."""
+    shown = ascii(text)
+    return shown if len(shown) <= 60 else f"{shown[:56]}...'"

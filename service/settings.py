@@ -1,0 +1,74 @@
+"""The service's settings. config/service.toml holds their defaults and explains each."""
+
+import difflib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct
+
+from arcway.errors import InputError
+from arcway.folders import config_folder
+from arcway.toml_files import checked, read_toml
+
+_PREFIX = "ARCWAY_"
+_OTHER_VARIABLES = ("cache_dir", "config")
+_SWITCHES = {"yes": "true", "on": "true", "no": "false", "off": "false"}
+
+Count = Annotated[int, Meta(ge=1)]
+Amount = Annotated[float, Meta(gt=0)]
+
+
+class Settings(Struct, frozen=True):
+    dataset: str
+    host: str
+    port: Annotated[int, Meta(ge=0, le=65535)]
+    workers: Annotated[int, Meta(ge=0, le=1024)]
+    threads: Annotated[int, Meta(ge=2, le=1024)]
+    keep_alive_s: Count
+    cache: bool
+    redis: str
+    redis_timeout_s: Amount
+    cache_ttl_s: Count
+    cache_max_entry_bytes: Count
+    cache_memory_bytes: Count
+    max_snap_distance_m: Amount
+    max_route_points: Count
+    max_nearest_results: Count
+    max_url_bytes: Count
+
+
+def load_settings(
+    config: str | os.PathLike[str] | None = None, given: Mapping[str, Any] | None = None
+) -> Settings:
+    """Lay the file over the defaults, the environment over that, and on top what is `given`."""
+    values = read_toml(config_folder() / "service.toml")
+    config = config or os.environ.get(f"{_PREFIX}CONFIG")
+    layers = {
+        str(config): read_toml(Path(config)) if config else {},
+        f"the {_PREFIX}* variables": _from_environment(values),
+        "the options": {key: value for key, value in (given or {}).items() if value is not None},
+    }
+    for origin, layer in layers.items():
+        values |= layer
+        settings = checked(values, Settings, origin)
+    return settings
+
+
+def _from_environment(defaults: Mapping[str, Any]) -> dict[str, Any]:
+    values = {}
+    for variable, text in os.environ.items():
+        key = variable.removeprefix(_PREFIX).lower()
+        # Kubernetes sets ARCWAY_PORT=tcp://... and more for a service that is named arcway.
+        if not variable.startswith(_PREFIX) or not text or text.startswith("tcp://"):
+            continue
+        if key in defaults:
+            is_switch = isinstance(defaults[key], bool)
+            values[key] = _SWITCHES.get(text.lower(), text) if is_switch else text
+        elif key not in _OTHER_VARIABLES:
+            for close in difflib.get_close_matches(key, defaults, n=1, cutoff=0.75):
+                raise InputError(
+                    f"{variable} is no setting. Did you mean {_PREFIX}{close.upper()}?"
+                )
+    return values
