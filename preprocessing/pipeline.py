@@ -73,8 +73,7 @@ def run(plan: Plan, folder: Path, progress: Progress | None = None) -> Manifest:
             networks[name] = _build_network(plan, name, path, source, writer, progress)
         built_at = datetime.now(UTC).isoformat(timespec="seconds")
         manifest = Manifest(FORMAT, _identity(networks), __version__, built_at, source, networks)
-        writer.publish(manifest)
-    return manifest
+        return writer.publish(manifest)
 
 
 def _fetch(source: str, scratch: Path, progress: Progress) -> tuple[Path, Source]:

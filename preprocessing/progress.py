@@ -33,7 +33,6 @@ class Progress:
 
     def note_reuse(self, name: str) -> None:
         self.reused.append(self.prefix + name)
-        log.info("%s%s: kept from an earlier build", self.prefix, name)
 
     def update(self, done: int, total: int | None) -> None:
         if time.perf_counter() - self._last_line > _SECONDS_BETWEEN_LINES:

@@ -1,6 +1,7 @@
 """The sub-commands that serve a dataset, or that answer as the service would."""
 
 import hashlib
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -63,8 +64,7 @@ def route(folder: str, points: Any, profile: str | None, **options: str) -> None
     chosen = read_options("route", options.items())
     query = Query("route", edition.profile_for(profile), list(points), chosen)
     body = HANDLERS["route"](edition, query).body
-    is_terminal = click.get_text_stream("stdout").isatty()
-    click.echo(msgspec.json.format(body) if is_terminal else body)
+    click.echo(msgspec.json.format(body) if sys.stdout.isatty() else body)
 
 
 def _with_dataset(settings: Settings) -> Settings:

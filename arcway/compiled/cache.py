@@ -76,7 +76,7 @@ def _modules_of_classes(numba_types: Iterable[Any]) -> Iterator[str]:
 
 
 def _add_with_imports(module: str, found: set[str]) -> None:
-    if module not in found:
+    if module in sys.modules and module not in found:
         found.add(module)
         for name in _OWN_IMPORT.findall(_source(module)):
             imported = importlib.util.resolve_name(name, sys.modules[module].__package__)

@@ -63,21 +63,24 @@ class DatasetWriter:
             return None
         return stage
 
-    def publish(self, manifest: Manifest) -> None:
+    def publish(self, manifest: Manifest) -> Manifest:
+        """Make this the live version, unless that is the same already. Return the live one."""
         with contextlib.suppress(DatasetError):
-            if read_manifest(self.folder).id != manifest.id:
-                Dataset(self.folder)  # a damaged version must not displace a whole one
+            live = Dataset(self.folder).manifest  # a damaged version must not displace a whole one
+            if (live.id, live.source) == (manifest.id, manifest.source):
+                self._prune()
+                return live
+            if live.id != manifest.id:
                 self._write(PREVIOUS, (self.folder / MANIFEST).read_bytes())
         self._write(MANIFEST, sealed(manifest))
         self._prune()
+        return manifest
 
     def restore_previous(self) -> Manifest:
         """Swap the live version and the one before it."""
         if not (self.folder / PREVIOUS).exists():
             raise DatasetError(f"{self.folder} holds no earlier version to go back to.")
-        manifest = Dataset(self.folder, PREVIOUS).manifest
-        self.publish(manifest)
-        return manifest
+        return self.publish(Dataset(self.folder, PREVIOUS).manifest)
 
     def _prune(self) -> None:
         """Keep the files of the live version and of the one before it."""

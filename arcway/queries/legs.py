@@ -13,7 +13,7 @@ from arcway.compiled import hot_kernel, wide
 from arcway.errors import NoRouteError
 from arcway.graph.csr import INFINITY
 from arcway.results import Search
-from arcway.roads.anchors import find_anchors, join_ends, lay_terminals
+from arcway.roads.anchors import STAYS, find_anchors, join_ends, lay_terminals
 from arcway.roads.model import Roads
 from arcway.roads.tracing import Trail, measure
 from arcway.search.engine import Engine, find_path
@@ -80,7 +80,8 @@ class LegFinder:
         for index in range(len(spots) - 1):
             goals = self.goals(spots, index + 1)
             choices = [goals] if index == len(spots) - 2 else list(goals[:, None])
-            reached = self._extend(arrivals, origins, choices) if arrivals else []
+            is_moving = min(map(_weight, arrivals), default=0) > 0
+            reached = self._extend(arrivals, origins, choices) if is_moving else []
             if not reached:
                 # At the start, and where going on is impossible, any direction will do.
                 origins = self.origins(spots, index)
@@ -137,6 +138,7 @@ def _conclude(
     weight, origin, goal, count = join_ends(roads, origins, goals, cost, work.path, nodes)
     if weight == INFINITY:
         return settled, lookups, 0, 0.0, 0.0, 0, 0, 0, 0, 0
-    start, end = origins[origin]["position"], goals[goal]["position"]
+    start = origins[origin]["position"]
+    end = start if goal == STAYS else goals[goal]["position"]
     length_cm, time_cs, segments = measure(roads, Trail(nodes[:count], start, end))
     return settled, lookups, count, start, end, weight, length_cm, time_cs, segments, origin

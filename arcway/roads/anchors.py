@@ -17,6 +17,7 @@ from .model import OPEN, RESTRICTED, WEIGHT, Roads
 from .tracing import course_ends, sum_before
 
 ANCHOR = np.dtype([("node", np.int64), ("position", np.float64), ("cost", np.int64)])
+STAYS = -1
 
 
 class Terminals(NamedTuple):
@@ -49,15 +50,23 @@ def find_anchors(
 @helper
 def anchors_at(roads: Roads, is_closed: Bools, spot: Any, leaving: bool, anchors: AnyArray) -> int:
     """List the ways to leave a spot, or to arrive at it, and return how many there are."""
-    links, section, count = roads.connections, spot["section"], 0
+    section, count = spot["section"], 0
     start, end = course_ends(roads.sections, 2 * section)
-    if not spot["is_free"] or start < spot["position"] < end:
-        for side in range(2):
-            if spot["directions"] >> side & 1:
-                count = _add(roads, 2 * section + side, spot["position"], leaving, anchors, count)
-        return count
-    # A junction belongs to all its roads, not only to the one that snapping came across.
-    junction = links.end_junction[2 * section + (spot["position"] == start)]
+    if spot["is_free"] and not start < spot["position"] < end:
+        junction = roads.connections.end_junction[2 * section + (spot["position"] == start)]
+        count = _at_junction(roads, is_closed, wide(junction), leaving, anchors)
+    for side in range(0 if count else 2):
+        if spot["directions"] >> side & 1:
+            count = _add(roads, 2 * section + side, spot["position"], leaving, anchors, count)
+    return count
+
+
+@helper
+def _at_junction(
+    roads: Roads, is_closed: Bools, junction: int, leaving: bool, anchors: AnyArray
+) -> int:
+    """A junction belongs to all its roads, not only to the one that snapping came across."""
+    links, count = roads.connections, 0
     has_open_road = False
     for place in range(links.first_arrival[junction], links.first_arrival[junction + 1]):
         course = wide(links.arrivals[place]) ^ leaving
@@ -125,19 +134,34 @@ def _weight_before(roads: Roads, anchor: Any) -> int:
 
 @helper
 def best_without_turning(roads: Roads, origins: AnyArray, goals: AnyArray) -> tuple[int, int, int]:
-    """Return the least cost of staying on one course, with that origin's and that goal's row."""
+    """Return the least cost of staying on one course, with that origin's and that goal's row.
+
+    A route from a junction to itself stays at its origin, and has STAYS for a goal.
+    """
     best = wide(INFINITY), wide(0), wide(0)
     for row in range(len(origins)):
         origin = origins[row]
         ahead = 1 - 2 * wide(roads.turns.course[origin["node"]] & 1)
         for column in range(len(goals)):
             goal = goals[column]
+            if _are_one_junction(roads, origin, goal):
+                return wide(0), row, wide(STAYS)
             step = (goal["position"] - origin["position"]) * ahead
             if goal["node"] == origin["node"] and step >= 0:
                 cost = origin["cost"] + _weight_before(roads, goal) - _weight_before(roads, origin)
                 if cost < best[0]:
                     best = cost, row, column
     return best
+
+
+@helper
+def _are_one_junction(roads: Roads, origin: Any, goal: Any) -> bool:
+    leaving, arriving = wide(roads.turns.course[origin["node"]]), roads.turns.course[goal["node"]]
+    return bool(
+        origin["position"] == course_ends(roads.sections, leaving)[0]
+        and goal["position"] == course_ends(roads.sections, wide(arriving))[1]
+        and roads.connections.end_junction[leaving ^ 1] == roads.connections.end_junction[arriving]
+    )
 
 
 @helper

@@ -1,7 +1,8 @@
 """Choosing landmarks by the avoid method, and measuring the distances to and from them.
 
-A tree is grown from a random root. Each node weighs as much as the landmarks so far fall short of
-its distance. The next landmark is a leaf of the heaviest branch that holds none yet.
+A tree is grown from a random root, most likely one far from all landmarks. Each node weighs as much
+as the landmarks so far fall short of its distance. The next landmark is a leaf of the heaviest
+branch that holds none yet.
 """
 
 import numpy as np
@@ -29,13 +30,14 @@ def build(shop: Workshop) -> Landmarks:
     size = np.bincount(component)[component]
     # A landmark bounds little unless it both reaches most nodes and is reached by them.
     is_eligible = size >= size.max() / 4
-    roots = np.random.default_rng(1).choice(np.flatnonzero(is_eligible), count)
+    random, gap = np.random.default_rng(1), np.where(is_eligible, float(INFINITY), 0)
     nodes = np.empty(count, np.int64)
     columns = np.zeros((graph.node_count, 2 * count), np.int32)
     tree, inward, outward = (new_frontier(graph.node_count, graph.arc_count) for _ in range(3))
     for number in range(count):
         shop.progress.update(number, count)
-        grow_tree(graph, roots[number : number + 1], tree)
+        chance = (gap**2 + 1) * is_eligible
+        grow_tree(graph, random.choice(len(gap), 1, p=chance / chance.sum()), tree)
         weight = np.zeros(graph.node_count)
         weight[nodes[:number]] = -np.inf
         heir = np.full(graph.node_count, NONE, np.uint32)
@@ -45,6 +47,7 @@ def build(shop: Workshop) -> Landmarks:
         shop.share(jobs, jobs, lambda job, _: grow_tree(*job))
         columns[:, 2 * number] = inward.cost
         columns[:, 2 * number + 1] = INFINITY - outward.cost
+        gap = np.minimum(gap, outward.cost)
     return Landmarks(nodes, columns)
 
 

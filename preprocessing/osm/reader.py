@@ -18,6 +18,7 @@ from ..progress import Progress
 from .tags import PLAIN_NODE, NodeRule, TagReader, WayRule
 
 UNKNOWN = np.iinfo(np.int32).max  # the coordinate of a node that the map lacks
+_WAYS_TO_SAMPLE = 100
 
 
 class Restriction(NamedTuple):
@@ -65,7 +66,7 @@ def read_extract(
     ways = collector.ways()
     node_id = np.unique(ways.refs)
     lonlat_e7 = _look_up(locations, node_id, progress)
-    if len(node_id) and (node_id[0] < 0 or np.all(lonlat_e7 == UNKNOWN)):
+    if len(node_id) and (node_id[0] < 0 or collector.has_locations_on_ways):
         _look_in_file(file, node_id, lonlat_e7)
     return Extract(
         ways=ways,
@@ -93,6 +94,7 @@ class _Collector:
         self._refs = array("q")
         self._rule_for = functools.lru_cache(maxsize=1 << 16)(self._number_rule)
         self._shared_rule: dict[NodeRule, NodeRule] = {}
+        self.has_locations_on_ways = False
         self.special_id = array("q")
         self.special_rule: list[NodeRule] = []
         self.restrictions: dict[int, Restriction] = {}
@@ -114,6 +116,8 @@ class _Collector:
             return
         refs = [node.ref for node in way.nodes]
         name = self._names.setdefault(tags.get("name", ""), len(self._names))
+        if refs and len(self._rows) < _WAYS_TO_SAMPLE * 5:
+            self.has_locations_on_ways |= way.nodes[0].location.valid()
         self._refs.extend(refs)
         self._rows.extend((way.id, way.version, rule, name, len(refs)))
         if len(self._rows) % 25_000 == 0:

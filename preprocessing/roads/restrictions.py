@@ -35,13 +35,21 @@ def resolve_restrictions(
         except _SkippedError as reason:
             skipped[f"restrictions: {reason}"] += 1
             continue
-        for sequence in sequences:
-            if restriction.kind.startswith("no_"):
-                rules.banned.add(sequence)
-            else:
-                for length in range(1, len(sequence)):
-                    rules.demanded.setdefault(sequence[:length], set()).add(sequence[length])
+        if restriction.kind.startswith("no_"):
+            rules.banned.update(sequences)
+        else:
+            _demand(rules.demanded, sequences)
     return rules
+
+
+def _demand(demanded: dict[Courses, set[int]], sequences: list[Courses]) -> None:
+    """Any of one restriction's sequences will do. Of two restrictions, both must be obeyed."""
+    choices: dict[Courses, set[int]] = {}
+    for sequence in sequences:
+        for length in range(1, len(sequence)):
+            choices.setdefault(sequence[:length], set()).add(sequence[length])
+    for beginning, courses in choices.items():
+        demanded[beginning] = demanded.get(beginning, courses) & courses
 
 
 class _CourseFinder:

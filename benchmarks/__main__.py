@@ -1,0 +1,29 @@
+"""`python -m benchmarks MAPS [NAME...]` runs some of the benchmarks, or all."""
+
+import importlib
+from pathlib import Path
+
+import click
+
+from arcway.folders import cache_folder
+
+from .setting import Setting
+
+NAMES = ("agreement", "building")
+
+
+@click.command()
+@click.argument("maps", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("names", type=click.Choice(NAMES), nargs=-1)
+@click.option("--rounds", default=3, show_default=True, help="Each figure is a median of these.")
+def main(maps: Path, names: tuple[str, ...], rounds: int) -> None:
+    """Run Arcway beside OSRM on the maps in the folder MAPS. Let nothing else run meanwhile."""
+    work = cache_folder() / "benchmarks"
+    work.mkdir(parents=True, exist_ok=True)
+    for name in names or NAMES:
+        module = importlib.import_module(f".{name}", __package__)
+        click.echo(f"{name}: {module.__doc__}")
+        module.run(Setting(maps, work, rounds))
+
+
+main(prog_name="python -m benchmarks")

@@ -1,0 +1,27 @@
+"""The default build, against OSRM's extract and contract."""
+
+import shutil
+
+import numpy as np
+
+from .rivals import Arcway, Cost, Osrm
+from .setting import Setting, report
+
+
+def run(setting: Setting) -> None:
+    osrm, arcway = setting.rivals()
+    arcway.build()  # compiles the kernels
+    compare_builds(osrm, arcway, setting.rounds)
+
+
+def compare_builds(osrm: Osrm, arcway: Arcway, rounds: int) -> Cost:
+    costs = [(osrm.build(), build_afresh(arcway)) for _ in range(rounds)]
+    theirs, ours = (Cost(*medians) for medians in np.median(costs, axis=0))
+    for what, unit, their, our in zip(("time", "memory"), ("s", "MB"), theirs, ours, strict=True):
+        report(f"build {what}", f"{our / their:.2f} x OSRM's ({our:.1f} and {their:.1f} {unit})")
+    return ours
+
+
+def build_afresh(arcway: Arcway, *options: object) -> Cost:
+    shutil.rmtree(arcway.folder, ignore_errors=True)
+    return arcway.build(*options)

@@ -1,0 +1,116 @@
+"""Building and serving a map with each of the two engines."""
+
+import contextlib
+import http.client
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ARCWAY = [sys.executable, "-m", "arcway"]
+_OSRM_RELEASE = "osrm-bindings==26.10.0"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_mb: float
+
+
+def timed(command: Sequence[object]) -> Cost:
+    started = time.perf_counter()
+    process = subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
+    complaints = process.stderr.read() if process.stderr else b""
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{command} failed:\n{complaints.decode()}")
+    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+
+
+class Server(NamedTuple):
+    port: int
+    pid: int
+    ready_s: float
+
+    def ask(self, target: str, body: Any = None) -> Any:
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port)) as connection:
+            method, text = ("GET", None) if body is None else ("POST", json.dumps(body))
+            connection.request(method, target, text, {"Content-Type": "application/json"})
+            return json.loads(connection.getresponse().read())
+
+
+@contextlib.contextmanager
+def serving(command: Sequence[object], core: int | None = None) -> Iterator[Server]:
+    """Run a server on a free port of loopback, and on one core if that is given."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        port = listener.getsockname()[1]
+    pinned = [] if core is None else ["taskset", "--cpu-list", core]
+    words = list(map(str, [*pinned, *command, "--port", port]))
+    started = time.perf_counter()
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            while process.poll() is None and not _is_listening(port):
+                time.sleep(0.02)
+            if process.poll() is not None:
+                raise SystemExit(f"{words} did not start.")
+            yield Server(port, process.pid, time.perf_counter() - started)
+        finally:
+            process.terminate()
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Arcway:
+    def __init__(self, source: Path, work: Path) -> None:
+        self.source, self.folder = source, work / f"arcway-{source.name}"
+
+    def build(self, *options: object) -> Cost:
+        return timed([*ARCWAY, "build", self.source, "-o", self.folder, *options])
+
+    def serve(self, *options: object, core: int | None = None, workers: int = 1) -> Any:
+        self.build()
+        command = [*ARCWAY, "serve", self.folder, "--no-cache", "--workers", workers, *options]
+        return serving(command, core)
+
+
+class Osrm:
+    """OSRM's own programs with its own car profile, and its faster algorithm, CH."""
+
+    def __init__(self, source: Path, work: Path) -> None:
+        self._home = _install_osrm(work / "osrm-venv")
+        self._map = work / f"osrm-{source.name}" / "map.osm.pbf"
+        self._base = self._map.with_name("map.osrm")
+        if not self._map.exists():
+            self._map.parent.mkdir()
+            self._map.symlink_to(source.resolve())
+
+    def build(self) -> Cost:
+        profile = self._home / "share/profiles/car.lua"
+        extract = timed([self._home / "bin/osrm-extract", "--profile", profile, self._map])
+        contract = timed([self._home / "bin/osrm-contract", self._base])
+        return Cost(extract.seconds + contract.seconds, max(extract.peak_mb, contract.peak_mb))
+
+    def serve(self, core: int | None = None) -> Any:
+        if not self._map.with_name("map.osrm.hsgr").exists():
+            self.build()
+        limits = ["--max-table-size", 2000, "--max-matching-size", 2000]
+        command = [self._home / "bin/osrm-routed", self._base, "--ip", "127.0.0.1", *limits]
+        return serving([*command, "--threads", 1, "--verbosity", "WARNING"], core)
+
+
+def _install_osrm(venv: Path) -> Path:
+    if not list(venv.glob("lib/*/site-packages/osrm")):
+        python = os.environ.get("OSRM_PYTHON", "python3.12")
+        if subprocess.run(f"'{python}' -m venv '{venv}'", shell=True, check=False).returncode:
+            raise SystemExit("OSRM's package needs Python 3.12. Set OSRM_PYTHON to its path.")
+        subprocess.run([venv / "bin/pip", "install", "--quiet", _OSRM_RELEASE], check=True)
+    return next(venv.glob("lib/*/site-packages/osrm"))

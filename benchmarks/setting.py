@@ -1,0 +1,39 @@
+"""What every benchmark is given, and the queries that they share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from arcway.arrays import F64
+from arcway.dataset.reader import Dataset
+from arcway.roads.geodesy import E7
+from arcway.roads.model import Sections
+
+from .rivals import Arcway, Osrm
+
+
+@dataclass(frozen=True)
+class Setting:
+    maps: Path
+    work: Path
+    rounds: int
+
+    def rivals(self, name: str | Path = "porto.osm.pbf") -> tuple[Osrm, Arcway]:
+        return Osrm(self.maps / name, self.work), Arcway(self.maps / name, self.work)
+
+
+def random_points(engine: Arcway, *shape: int, seed: int = 1) -> F64:
+    """Return places some 10 m from random vertices of the roads."""
+    vertices = Dataset(engine.folder).part("car", "sections", Sections).lonlat_e7
+    random = np.random.default_rng(seed)
+    return (random.choice(vertices, shape) / E7 + random.normal(0, 1e-4, (*shape, 2))).round(6)
+
+
+def url(service: str, points: F64, options: str = "") -> str:
+    places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points)
+    return f"/{service}/v1/car/{places}{'?' if options else ''}{options}"
+
+
+def report(what: str, figure: str) -> None:
+    print(f"  {what:<52}{figure}", flush=True)

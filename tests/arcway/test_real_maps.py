@@ -1,0 +1,79 @@
+"""Every technique on every real map, against SciPy and against the map file itself."""
+
+import numpy as np
+import pytest
+
+import arcway
+from arcway.dataset.reader import Dataset
+from arcway.graph.csr import Graph
+from arcway.roads.model import Sections
+from arcway.search.engine import find_costs, node_pairs
+from arcway.search.workspace import new_workspace
+from arcway.techniques.registry import TECHNIQUES
+from tests.support.graphs import scipy_distances
+from tests.support.legality import RoadRules
+
+MAPS = [
+    "andorra.osm.pbf",
+    "campo-grande.osm.gz",
+    "milan.osm.pbf",
+    "monaco.osm.pbf",
+    "moscow.osm.gz",
+    "north-bayreuth.osm.gz",
+    "porto.osm.pbf",
+]
+
+
+def random_pairs(folder, count):
+    """Return pairs of places near roads. Every other pair lies within some 500 m."""
+    vertices = Dataset(folder).part("car", "sections", Sections).lonlat_e7 / 1e7
+    rng = np.random.default_rng(7)
+    pairs = rng.choice(vertices, (count, 2)) + rng.normal(0, 1e-4, (count, 2, 2))
+    pairs[::2, 1] = pairs[::2, 0] + rng.normal(0, 3e-3, (count // 2, 2))
+    return pairs
+
+
+@pytest.mark.parametrize("name", MAPS)
+def test_every_technique_gives_dijkstras_weight_and_a_legal_path(built, shared_maps, name):
+    router, rules = arcway.Router(built(name)), RoadRules(shared_maps / name)
+    routed = 0
+    for pair in random_pairs(built(name), 1000):
+        weights, paths = set(), set()
+        for technique in router.techniques:
+            try:
+                route = router.route(pair, technique=technique, annotations=True)
+            except arcway.NoRouteError:
+                weights.add(None)
+                continue
+            weights.add(route.weight)
+            segments = route.legs[0].annotations
+            paths.add((tuple(segments.nodes.tolist()), tuple(segments.ways.tolist())))
+        assert len(weights) == 1, pair
+        assert not [fault for path in paths for fault in rules.faults(*path)], pair
+        routed += bool(paths)
+    assert routed >= 980
+
+
+@pytest.mark.parametrize("name", MAPS)
+def test_our_dijkstra_is_scipys(built, name):
+    dataset = Dataset(built(name))
+    graph = dataset.part("car", "graph", Graph)
+    sources, targets = np.random.default_rng(7).integers(graph.node_count, size=(2, 40))
+    found, work = np.empty((40, 2), np.int64), new_workspace(graph.node_count, graph.arc_count)
+    engine = dataset.parts("car", TECHNIQUES["dijkstra"].engine)
+    find_costs(engine, node_pairs(sources, targets), work, False, found)
+    assert np.array_equal(found[:, 0], scipy_distances(graph, sources)[np.arange(40), targets])
+
+
+def test_the_checker_sees_a_broken_rule(draw):
+    picture = "a---b---c---d\n    |   |\n    s   t"
+    town = draw(
+        picture,
+        ways={"ab": {"oneway": "yes"}, "bc": {}, "cd": {}, "sb": {}, "ct": {}},
+        restrictions=[("no_u_turn", "sb", ["bc"], "ct"), ("only_straight_on", "ab", "b", "bc")],
+    )
+    rules = RoadRules(town.folder.with_suffix(".osm"))
+    assert rules.faults(list(b"sbcd"), [4, 2, 3]) == []
+    assert rules.faults(list(b"sbct"), [4, 2, 5]) == ["restriction 1"]
+    assert rules.faults(list(b"abs"), [1, 4]) == ["restriction 2"]
+    assert rules.faults(list(b"ba"), [1]) == ["way 1 at (98, 97)"]

@@ -1,0 +1,105 @@
+import itertools
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+import arcway
+from arcway.cli import main
+from arcway.folders import SAMPLE_MAP
+from tests.support.drawing import Drawing, Town
+from tests.support.processes import RedisServer, Server
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
+)
+settings.load_profile("seeded")
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = len(terminalreporter.stats.get("skipped", []))
+    if skipped and os.environ.get("ARCWAY_TEST_STRICT"):
+        terminalreporter.write_line(
+            f"{skipped} tests were skipped, and none may be here.", red=True
+        )
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("ARCWAY_TEST_STRICT") and reporter and reporter.stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def draw(tmp_path):
+    """Build a dataset from a picture. See `Drawing` for the arguments."""
+    numbers = itertools.count()
+
+    def build(picture, *, profile="car", techniques="all", **details):
+        drawing = Drawing(picture, **details)
+        folder = tmp_path / f"town{next(numbers)}"
+        source = folder.with_suffix(".osm")
+        source.write_text(drawing.xml(), encoding="utf-8")
+        return Town(drawing, arcway.build(source, folder, profile=profile, techniques=techniques))
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def helsinki(tmp_path_factory):
+    """The folder of the bundled sample's dataset, with every technique."""
+    return arcway.build(SAMPLE_MAP, tmp_path_factory.mktemp("helsinki"), techniques="all")
+
+
+@pytest.fixture(scope="session")
+def shared_maps():
+    if not os.environ.get("ARCWAY_TEST_MAPS"):
+        pytest.skip("ARCWAY_TEST_MAPS does not name the folder of real maps")
+    return Path(os.environ["ARCWAY_TEST_MAPS"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def built(shared_maps, tmp_path_factory):
+    """Return the dataset of a real map, with every technique. Each is built once."""
+    folders = {}
+
+    def build(name):
+        if name not in folders:
+            folder = tmp_path_factory.mktemp("real")
+            folders[name] = arcway.build(shared_maps / name, folder, techniques="all")
+        return folders[name]
+
+    return build
+
+
+@pytest.fixture
+def redis_server(tmp_path):
+    server = RedisServer(tmp_path)
+    server.start()
+    yield server
+    server.kill()
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """Start `arcway` with some arguments, on a free port, and stop it after the test."""
+    servers = []
+
+    def start(*arguments, **settings):
+        servers.append(Server(tmp_path / f"server{len(servers)}.log", arguments, settings))
+        servers[-1].wait_until_ready()
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.stop()
+
+
+@pytest.fixture
+def run():
+    """Run the `arcway` command in this process."""
+    return lambda *arguments, **options: CliRunner().invoke(
+        main, list(map(str, arguments)), **options
+    )

@@ -1,0 +1,66 @@
+"""Who may import whom, and what the wheel holds."""
+
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PACKAGES = {
+    "arcway": "arcway",
+    "config": "arcway/config",
+    "preprocessing": "arcway/preprocessing",
+    "service": "arcway/service",
+}
+BY_NAME_ONLY = ("arcway.preprocessing", "arcway.service")
+WEB = ("flask", "gunicorn", "redis", "werkzeug")
+
+
+def imports_in(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        package = ".".join([PACKAGES[folder], *path.relative_to(ROOT / folder).parts[:-1]])
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((path, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level <= package.count(".") + 1, f"{path} climbs out of {folder}"
+                if node.level == 0 or folder == "arcway":
+                    module = node.module if node.level == 0 else f"arcway.{node.module}"
+                    yield from ((path, f"{module}.{alias.name}") for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    ("folder", "banned"),
+    [("arcway", (*WEB, "osmium")), ("preprocessing", WEB), ("service", ("osmium",))],
+)
+def test_import_rules(folder, banned):
+    found = list(imports_in(folder))
+    assert found
+    assert [item for item in found if item[1].startswith((*banned, *BY_NAME_ONLY))] == []
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    copy = tmp_path_factory.mktemp("source")
+    for folder in PACKAGES:
+        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, copy)
+    command = [sys.executable, "-m", "build", "--wheel", "--no-isolation", copy]
+    subprocess.run(command, check=True, capture_output=True)
+    return next(copy.glob("dist/*.whl"))
+
+
+def test_the_wheel_holds_every_source_and_data_file_in_one_package(wheel):
+    expected = {
+        f"{package}/{path.relative_to(ROOT / folder).as_posix()}"
+        for folder, package in PACKAGES.items()
+        for path in (ROOT / folder).rglob("*.*")
+        if "__pycache__" not in path.parts and not path.name.startswith(".")
+    }
+    names = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    assert names == expected | {"arcway/sample/NOTICE"}

@@ -1,0 +1,88 @@
+import time
+
+import pytest
+
+import arcway
+from arcway.folders import SAMPLE_MAP
+from arcway.service.cache import LocalCache
+from tests.support.doors import ROUTE
+from tests.support.processes import wait_for
+
+
+def states(door, count, target=ROUTE):
+    return [door.get(target).headers["X-Cache"] for _ in range(count)]
+
+
+def test_without_redis_the_process_caches(open_door, helsinki):
+    assert states(open_door(helsinki), 2) == ["MISS", "HIT"]
+    assert states(open_door(helsinki, cache=False), 2) == ["BYPASS"] * 2
+    assert states(open_door(helsinki, cache_max_entry_bytes=99), 2) == ["MISS"] * 2
+
+
+def test_the_local_cache_is_bounded_and_drops_what_was_used_longest_ago():
+    cache = LocalCache(25_000, ttl_s=60)
+    for key in (b"a", b"b"):
+        cache.put(key, bytes(10_000))
+    cache.get(b"a")
+    cache.put(b"c", bytes(10_000))
+    assert [cache.get(key) is not None for key in (b"a", b"b", b"c")] == [True, False, True]
+
+
+def test_the_local_cache_forgets():
+    cache = LocalCache(25_000, ttl_s=0.01)
+    cache.put(b"a", b"old")
+    time.sleep(0.02)
+    assert cache.get(b"a") is None
+
+
+def test_replicas_share_redis_but_datasets_do_not(open_door, helsinki, redis_server, tmp_path):
+    other = arcway.build(SAMPLE_MAP, tmp_path / "other", techniques="ch")
+    doors = [
+        open_door(f, redis=redis_server.url, cache_ttl_s=99) for f in (helsinki, helsinki, other)
+    ]
+    answers = [door.get(f"{ROUTE}?technique=ch") for door in doors]
+    assert [answer.headers["X-Cache"] for answer in answers] == ["MISS", "HIT", "MISS"]
+    assert (answers[1].body, answers[1].headers["X-Technique"]) == (answers[0].body, "ch")
+    assert [90 < redis_server.client.ttl(key) <= 99 for key in redis_server.client.scan_iter()] == [
+        True
+    ] * 2
+
+
+def test_routes_come_while_redis_is_down_and_caching_resumes(open_door, helsinki, redis_server):
+    door = open_door(helsinki, redis=redis_server.url)
+    expected = door.get(ROUTE).body
+    redis_server.kill()
+    assert states(door, 3) == ["BYPASS"] * 3
+    assert door.get(ROUTE).body == expected
+    assert door.get("/info").json["cache"] == {"kind": "redis", "up": False}
+    redis_server.start()
+    assert wait_for(lambda: states(door, 1) == ["HIT"])
+
+
+def test_a_frozen_redis_is_waited_for_once(open_door, helsinki, redis_server):
+    door = open_door(helsinki, redis=redis_server.url)
+    assert states(door, 2) == ["MISS", "HIT"]
+    redis_server.freeze()
+    assert states(door, 50) == ["BYPASS"] * 50
+    redis_server.thaw()
+    # Each wait leaves its command in a socket, where Redis finds it now.
+    assert redis_server.client.info("commandstats")["cmdstat_get"]["calls"] <= 3
+    assert wait_for(lambda: states(door, 1) == ["HIT"])
+
+
+@pytest.mark.parametrize("spoil", [("SET", "garbage"), ("APPEND", "}"), ("LPUSH", "a list")])
+def test_garbage_in_redis_is_a_miss(open_door, helsinki, redis_server, spoil):
+    door = open_door(helsinki, redis=redis_server.url)
+    expected = door.get(ROUTE).body
+    (key,) = redis_server.client.keys()
+    if spoil[0] == "LPUSH":
+        redis_server.client.delete(key)
+    redis_server.client.execute_command(spoil[0], key, spoil[1])
+    answer = door.get(ROUTE)
+    assert (answer.body, answer.headers["X-Cache"]) == (expected, "MISS")
+    assert states(door, 1) == ["HIT"]
+
+
+def test_a_full_redis_costs_only_the_caching(open_door, helsinki, redis_server):
+    redis_server.client.config_set("maxmemory", 1)
+    assert states(open_door(helsinki, redis=redis_server.url), 2) == ["MISS", "MISS"]
