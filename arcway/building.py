@@ -20,6 +20,7 @@ def build(
     cells: int | None = None,
     landmarks: int | None = None,
     transit_nodes: int | None = None,
+    levels: int | None = None,
 ) -> Path:
     """Build a dataset in the folder `output`, and return that folder.
 
@@ -28,6 +29,6 @@ def build(
     and the sizes of the indexes follow the size of the graph.
     """
     pipeline = importlib.import_module("arcway.preprocessing.pipeline")
-    sizes = pipeline.IndexSizes(cells=cells, landmarks=landmarks, transit_nodes=transit_nodes)
+    sizes = pipeline.IndexSizes(cells, landmarks, transit_nodes, levels)
     pipeline.run(pipeline.make_plan(source, profile, techniques, threads, sizes), Path(output))
     return Path(output)

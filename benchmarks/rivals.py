@@ -87,7 +87,7 @@ class Osrm:
 
     def __init__(self, source: Path, work: Path) -> None:
         self._home = _install_osrm(work / "osrm-venv")
-        self._map = work / f"osrm-{source.name}" / "map.osm.pbf"
+        self._map = work / f"osrm-{source.name.partition('.')[0]}" / "map.osm.pbf"
         self._base = self._map.with_name("map.osrm")
         if not self._map.exists():
             self._map.parent.mkdir()

@@ -25,6 +25,7 @@ _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not techn
 @click.option("--cells", type=int, help="Cells of the partition.")
 @click.option("--landmarks", type=int, help="Landmarks for alt.")
 @click.option("--transit-nodes", type=int, help="Transit nodes for tnr.")
+@click.option("--levels", type=int, help="Levels of the partition for ml-arcflags and sharc.")
 def build(
     source: str, output: Path, profile: str, techniques: str, threads: int | None, **sizes: int
 ) -> None:

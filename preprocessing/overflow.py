@@ -8,7 +8,7 @@ from arcway.errors import InputError
 from arcway.graph.csr import INFINITY, Graph, arcs_of, graph_from_arcs
 from arcway.search.tree import grow_tree
 
-from .components import strong_components
+from arcway.graph.components import strong_components
 
 # The other half is for the offsets at a query's two ends.
 LONGEST_DISTANCE = INFINITY // 2

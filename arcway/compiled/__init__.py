@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
 from numba.extending import overload_method
 
 from .cache import KernelCache
@@ -62,6 +63,12 @@ def hot_kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Compile a function that only compiled code calls. It is inlined there."""
     return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
+
+
+@helper
+def bit_length(value: int) -> int:
+    """Return the place of the highest set bit, counted from 1, in one instruction."""
+    return 64 - leading_zeros(wide(value))
 
 
 _method_names: set[str] = set()

@@ -90,7 +90,7 @@ def find_spots(snapper: Snapper, wish: Any, needs: int, spots: AnyArray) -> bool
     queue.clear()
     queue.push(wide(0), wide(0))
     while queue.min_key() < min(spots[-1]["distance_m"] * 10, INFINITY):
-        box = queue.pop()
+        _, box = queue.pop()
         if box < tree.first_leaf:
             for child in range(FANOUT * box + 1, min(FANOUT * (box + 1) + 1, len(tree.boxes))):
                 gap_m = _gap_m(plane, tree.boxes, child)

@@ -5,10 +5,10 @@ from typing import Protocol
 import numpy as np
 
 from arcway.arrays import I64
-from arcway.compiled import hot_kernel, kernel
+from arcway.compiled import hot_kernel
 from arcway.graph.csr import INFINITY
 
-from .workspace import Workspace
+from .workspace import LOOKUPS, Workspace
 
 
 class Engine(Protocol):
@@ -34,15 +34,17 @@ def find_path(engine: Engine, sources: I64, targets: I64, work: Workspace) -> in
     return cost
 
 
-@kernel
+@hot_kernel
 def find_costs(engine: Engine, pairs: I64, work: Workspace, unpack: bool, results: I64) -> None:
-    """Answer many queries between single nodes, each with a row of (cost, settled nodes)."""
+    """Answer many queries between single nodes, each with (cost, settled nodes, look-ups)."""
     for row in range(len(pairs)):
+        work.notes[LOOKUPS] = 0
         cost = engine.search(pairs[row, :1], pairs[row, 1:], work)
         if unpack and cost < INFINITY:
             engine.unpack(work)
         results[row, 0] = cost
         results[row, 1] = work.forward.settled[0] + work.backward.settled[0]
+        results[row, 2] = work.notes[LOOKUPS]
 
 
 def node_pairs(sources: I64, targets: I64) -> I64:

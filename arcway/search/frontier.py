@@ -8,12 +8,27 @@ from arcway.arrays import I64, U32
 from arcway.compiled import compiled_methods, helper, wide
 from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of
 
-from .heap import Heap, new_heap
+from .heap import new_heap
 from .stack import append, new_stack
 
 
+class Queue(Protocol):
+    """A priority queue of nodes."""
+
+    def clear(self) -> None: ...
+
+    def min_key(self) -> int:
+        """Bound the keys from below, as tightly as the queue knows. INFINITY if it is empty."""
+
+    def push(self, key: int, node: int) -> None:
+        """Add a node, or give it a smaller key."""
+
+    def pop(self) -> tuple[int, int]:
+        """Remove an entry whose key cannot improve, and return it. `min_key` comes first."""
+
+
 class Frontier(NamedTuple):
-    queue: Heap
+    queue: Queue
     cost: U32  # of the best path known so far; INFINITY where the search has not been
     parent: U32  # the node before on that path; NONE where it starts
     touched: U32  # a stack of the nodes with a cost, so that a reset is as cheap as the search
@@ -89,8 +104,7 @@ def start(frontier: Frontier, terminals: I64, guide: Guide) -> None:
 @helper
 def settle_next(frontier: Frontier, guide: Guide) -> int:
     """Take the queue's first entry. Return its node, or NONE if the entry was stale."""
-    key = frontier.queue.min_key()
-    node = frontier.queue.pop()
+    key, node = frontier.queue.pop()
     if key != frontier.cost[node] + guide.potential(node):
         return NONE
     append(frontier.settled, node)

@@ -45,10 +45,10 @@ class Heap(NamedTuple):
             place = parent
         words[place] = word
 
-    def pop(self) -> int:
-        """Remove the entry with the smallest key, and return its node."""
+    def pop(self) -> tuple[int, int]:
+        """Remove the entry with the smallest key, and return its key and its node."""
         words = self.words
-        node = words[_ROOT] & NONE
+        least = words[_ROOT]
         end = (words[0] - 1) & NONE
         word = words[end]
         words[0] = end
@@ -63,7 +63,7 @@ class Heap(NamedTuple):
             place, first = child, (4 * child - 8) & NONE
         words[place] = word
         words[end] = _VACANT
-        return node
+        return least >> 32, least & NONE
 
 
 def new_heap(capacity: int) -> Heap:

@@ -40,12 +40,12 @@ def grow_forest(along: Graph, against: Graph, roots: U32, forest: Forest) -> Non
         if is_climbed[rank]:
             for arc in arcs_of(along, rank):
                 _enter(forest, wide(along.head[arc]))
-                _relax_lanes(cost[along.head[arc]], cost[rank], along.weight[arc])
+                relax_lanes(cost[along.head[arc]], cost[rank], along.weight[arc])
     for rank in range(len(cost)):
         _enter(forest, rank)
         is_climbed[rank] = False
         for arc in arcs_of(against, rank):
-            _relax_lanes(cost[rank], cost[against.head[arc]], against.weight[arc])
+            relax_lanes(cost[rank], cost[against.head[arc]], against.weight[arc])
 
 
 @helper
@@ -58,7 +58,7 @@ def _enter(forest: Forest, rank: int) -> None:
 
 
 @helper
-def _relax_lanes(improved: U32, known: U32, weight: int) -> None:
+def relax_lanes(improved: U32, known: U32, weight: int) -> None:
     for lane in range(len(improved)):
         improved[lane] = min(improved[lane], np.uint32(known[lane] + weight))
 

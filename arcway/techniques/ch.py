@@ -73,13 +73,13 @@ def climb(
     node = settle_next(frontier, UNGUIDED)
     if node == NONE:
         return best
-    if not _is_stalled(frontier, against, node):
+    if not is_stalled(frontier, against, node):
         relax(frontier, along, node, guide)
     return meet(work, node, best)
 
 
 @helper
-def _is_stalled(frontier: Frontier, against: Graph, node: int) -> bool:
+def is_stalled(frontier: Frontier, against: Graph, node: int) -> bool:
     """Say whether coming down from a higher node is cheaper: then no shortest path climbs on."""
     cost = frontier.cost[node]
     for arc in arcs_of(against, node):

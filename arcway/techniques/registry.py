@@ -13,8 +13,14 @@ from .arcflags import ArcFlags
 from .astar import AStar
 from .bidirectional import Bidirectional
 from .ch import ContractionHierarchy
+from .chase import Chase
 from .dijkstra import Dijkstra
+from .hl import HubLabelling
+from .ml_arcflags import MultiLevelArcFlags
+from .reach import ReachPruning
+from .sharc import Sharc
 from .tnr import TransitNodeRouting
+from .tnr_af import FlaggedTransitNodeRouting
 
 AUTO = "auto"
 DEFAULT_TECHNIQUES = "alt,arcflags,ch,tnr"
@@ -39,10 +45,16 @@ TECHNIQUES = {
         Technique("dijkstra", Dijkstra, always_built=True),
         Technique("astar", AStar, always_built=True),
         Technique("bidirectional", Bidirectional, always_built=True),
+        Technique("reach", ReachPruning),
         Technique("alt", Alt),
         Technique("arcflags", ArcFlags),
+        Technique("ml-arcflags", MultiLevelArcFlags),
+        Technique("sharc", Sharc),
         Technique("ch", ContractionHierarchy),
+        Technique("chase", Chase),
         Technique("tnr", TransitNodeRouting),
+        Technique("tnr-af", FlaggedTransitNodeRouting),
+        Technique("hl", HubLabelling),
     )
 }
 

@@ -66,7 +66,6 @@ class TransitNodeRouting(NamedTuple):
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
         outward, inward = self.transit.outward.nodes, self.transit.inward.nodes
-        work.notes[LOOKUPS] = 0
         best = wide(INFINITY)
         for source in range(len(sources)):
             for target in range(len(targets)):
@@ -82,7 +81,12 @@ class TransitNodeRouting(NamedTuple):
 
 @helper
 def look_up(
-    transit: Transit, ends: tuple[I64, I64], entry: int, exits: range, work: Workspace, best: int
+    transit: Transit,
+    ends: tuple[I64, I64],
+    entry: int,
+    exits: range | U32,
+    work: Workspace,
+    best: int,
 ) -> int:
     """Try one access node of the source with those of the target. Return the best cost."""
     source, target = ends

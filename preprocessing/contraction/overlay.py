@@ -1,5 +1,6 @@
 """The graph that is left while nodes are being contracted, and the record of all its arcs."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,10 @@ class Arcs(NamedTuple):
         return Arcs(*(column[chosen] for column in self))
 
 
+def joined_arcs(groups: Iterable[Arcs]) -> Arcs:
+    return Arcs(*map(np.concatenate, zip(*groups, strict=True)))
+
+
 class Remaining(NamedTuple):
     """The nodes are numbered without gaps. There are no loops and no parallel arcs."""
 
@@ -32,14 +37,20 @@ class Overlay:
     def __init__(self, graph: Graph) -> None:
         self.original = np.arange(graph.node_count, dtype=np.uint32)  # of each remaining node
         self._ledger = [np.column_stack([np.full_like(graph.head, NONE), graph.head])]
-        self._serials = graph.arc_count
+        self.serials = graph.arc_count
         serial = np.arange(graph.arc_count, dtype=np.uint32)
         arcs = Arcs(graph.tails(), graph.head, graph.weight, np.ones_like(serial), serial)
         self._adopt(arcs.take(arcs.tail != arcs.head))
 
-    def halves(self) -> U32:
-        """Return, by serial, a shortcut's two arcs, or NONE and an original arc's head."""
-        return np.concatenate(self._ledger)
+    def halves(self, serials: U32) -> U32:
+        """Return a row for each of these arcs: the rows of a shortcut's two arcs, which must be
+        among them, or NONE and an original arc's head."""
+        row_of = np.empty(self.serials, np.uint32)
+        row_of[serials] = np.arange(len(serials))
+        halves: U32 = np.concatenate(self._ledger)[serials]
+        is_shortcut = halves[:, 0] != NONE
+        halves[is_shortcut] = row_of[halves[is_shortcut]]
+        return halves
 
     def contract(self, is_removed: Bools, first: AnyArray, second: AnyArray) -> Arcs:
         """Remove nodes, and join each `first` arc to its `second` by a shortcut.
@@ -52,14 +63,14 @@ class Overlay:
             head=arcs.head[second],
             weight=arcs.weight[first] + arcs.weight[second],
             hops=arcs.hops[first] + arcs.hops[second],
-            serial=np.arange(self._serials, self._serials + len(first), dtype=np.uint32),
+            serial=np.arange(self.serials, self.serials + len(first), dtype=np.uint32),
         )
         self._ledger.append(np.column_stack([arcs.serial[first], arcs.serial[second]]))
-        self._serials += len(first)
+        self.serials += len(first)
         is_gone = is_removed[arcs.tail] | is_removed[arcs.head]
         gone, kept = arcs.take(np.flatnonzero(is_gone)), arcs.take(np.flatnonzero(~is_gone))
         gone = gone._replace(tail=self.original[gone.tail], head=self.original[gone.head])
-        arcs = Arcs(*map(np.concatenate, zip(kept, shortcuts, strict=True)))
+        arcs = joined_arcs([kept, shortcuts])
         number = np.cumsum(~is_removed, dtype=np.uint32) - np.uint32(1)
         self.original = self.original[~is_removed]
         self._adopt(arcs._replace(tail=number[arcs.tail], head=number[arcs.head]))

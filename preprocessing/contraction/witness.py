@@ -2,7 +2,8 @@
 
 A pair of arcs u -> v -> w needs none if a *witness* from u to w is no longer. Many nodes are
 removed at once, and two of them must not be each other's excuse. So a witness pays a toll of 1
-at every node that may go: it then either avoids them all, or is strictly shorter.
+at every node that may go: it then either avoids them all, or is strictly shorter. With a toll at
+every node, all of several equally short paths survive.
 """
 
 from typing import NamedTuple
@@ -48,7 +49,7 @@ def pair_counts(graph: Remaining) -> I64:
     return counts * np.diff(graph.outgoing.first_out)
 
 
-def try_removing(shop: Workshop, graph: Remaining, nodes: I64, may_go: Bools) -> Trial:
+def try_removing(shop: Workshop, graph: Remaining, nodes: I64, tolls: Bools) -> Trial:
     first_pair = np.append(0, np.cumsum(pair_counts(graph)[nodes]))
     growth = np.empty(len(nodes), np.float32)
     trial = Trial(nodes, first_pair, np.zeros(first_pair[-1], np.bool_), growth)
@@ -57,14 +58,14 @@ def try_removing(shop: Workshop, graph: Remaining, nodes: I64, may_go: Bools) ->
     shop.share(
         range(0, len(nodes), step),
         (new_frontier(*size) for _ in range(shop.threads)),
-        lambda first, frontier: _try_each(graph, trial, first, step, may_go, frontier),
+        lambda first, frontier: _try_each(graph, trial, first, step, tolls, frontier),
     )
     return trial
 
 
 @kernel
 def _try_each(
-    graph: Remaining, trial: Trial, first: int, count: int, may_go: Bools, frontier: Frontier
+    graph: Remaining, trial: Trial, first: int, count: int, tolls: Bools, frontier: Frontier
 ) -> None:
     outgoing, incoming = graph.outgoing, graph.incoming
     for place in range(first, min(first + count, len(trial.nodes))):
@@ -76,7 +77,7 @@ def _try_each(
             for arc_out in arcs_of(outgoing, node):
                 via = wide(incoming.weight[arc_in]) + outgoing.weight[arc_out]
                 target = wide(outgoing.head[arc_out])
-                if via < INFINITY and not _has_witness(graph, frontier, node, target, via, may_go):
+                if via < INFINITY and not _has_witness(graph, frontier, node, target, via, tolls):
                     trial.is_needed[pair] = True
                     added += 1
                     added_hops += graph.hops[graph.outgoing_arc[arc_in]]
@@ -88,7 +89,7 @@ def _try_each(
 
 @helper
 def _has_witness(
-    graph: Remaining, frontier: Frontier, removed: int, target: int, via: int, may_go: Bools
+    graph: Remaining, frontier: Frontier, removed: int, target: int, via: int, tolls: Bools
 ) -> bool:
     """Carry the search on as far as this target needs."""
     last_step = INFINITY
@@ -100,7 +101,7 @@ def _has_witness(
             return False
         node = settle_next(frontier, UNGUIDED)
         if node != NONE and node != removed:
-            cost = wide(frontier.cost[node]) + may_go[node]
+            cost = wide(frontier.cost[node]) + tolls[node]
             for arc in arcs_of(graph.outgoing, node):
                 head = wide(graph.outgoing.head[arc])
                 offer(frontier, head, cost + graph.outgoing.weight[arc], node, UNGUIDED)

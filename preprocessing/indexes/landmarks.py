@@ -14,7 +14,7 @@ from arcway.search.frontier import Frontier, new_frontier
 from arcway.search.tree import grow_tree
 from arcway.techniques.alt import Landmarks
 
-from ..components import strong_components
+from arcway.graph.components import strong_components
 from .workshop import Workshop
 
 NEEDS = {"reverse": Graph}

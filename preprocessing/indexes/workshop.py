@@ -17,7 +17,7 @@ Part = TypeVar("Part")
 Job = TypeVar("Job")
 Tools = TypeVar("Tools")
 
-_LARGEST_SIZES = {"cells": 4096, "landmarks": 128, "transit_nodes": 65_535}
+_LARGEST_SIZES = {"cells": 4096, "landmarks": 128, "transit_nodes": 65_535, "levels": 6}
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class IndexSizes:
     cells: int | None = None
     landmarks: int | None = None
     transit_nodes: int | None = None
+    levels: int | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

@@ -59,7 +59,7 @@ def test_our_dijkstra_is_scipys(built, name):
     dataset = Dataset(built(name))
     graph = dataset.part("car", "graph", Graph)
     sources, targets = np.random.default_rng(7).integers(graph.node_count, size=(2, 40))
-    found, work = np.empty((40, 2), np.int64), new_workspace(graph.node_count, graph.arc_count)
+    found, work = np.empty((40, 3), np.int64), new_workspace(graph.node_count, graph.arc_count)
     engine = dataset.parts("car", TECHNIQUES["dijkstra"].engine)
     find_costs(engine, node_pairs(sources, targets), work, False, found)
     assert np.array_equal(found[:, 0], scipy_distances(graph, sources)[np.arange(40), targets])

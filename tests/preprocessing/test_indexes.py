@@ -6,7 +6,7 @@ from hypothesis import given
 
 from arcway import InputError
 from arcway.graph.csr import INFINITY
-from arcway.preprocessing.components import strong_components
+from arcway.graph.components import strong_components
 from arcway.preprocessing.indexes.workshop import Workshop
 from arcway.preprocessing.overflow import distance_bound, refuse_overflow
 from arcway.search.phast import grow_forest, new_forest

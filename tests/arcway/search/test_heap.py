@@ -15,5 +15,5 @@ def test_it_pops_what_heapq_pops(actions):
             heap.push(*action)
             heapq.heappush(expected, action)
         elif expected:
-            assert heap.pop() == heapq.heappop(expected)[1]
+            assert heap.pop() == heapq.heappop(expected)
         assert heap.min_key() == (expected[0][0] if expected else INFINITY)

@@ -12,6 +12,7 @@ from tests.support.graphs import Bench, graphs, scipy_distances
 
 SIZES = st.fixed_dictionaries(
     {name: st.none() | st.integers(1, 9) for name in ("cells", "landmarks", "transit_nodes")}
+    | {"levels": st.integers(1, 4)}
 )
 
 

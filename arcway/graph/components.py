@@ -6,8 +6,9 @@ import numpy as np
 
 from arcway.arrays import U32, Bools
 from arcway.compiled import helper, kernel, wide
-from arcway.graph.csr import NONE, Graph, arcs_of
 from arcway.search.stack import append, new_stack, take_last
+
+from .csr import NONE, Graph, arcs_of
 
 
 class _Tarjan(NamedTuple):

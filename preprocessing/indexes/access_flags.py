@@ -1,0 +1,63 @@
+"""Flagging each access node with the regions of transit nodes to which it is the best way."""
+
+import numpy as np
+
+from arcway.arrays import I64, U32, frozen, offsets_from_owners
+from arcway.compiled import helper, kernel
+from arcway.graph.csr import INFINITY, Graph, arcs_of
+from arcway.search.phast import relax_lanes
+from arcway.techniques.arcflags import Partition
+from arcway.techniques.ch import Hierarchy
+from arcway.techniques.tnr import Transit
+from arcway.techniques.tnr_af import AccessFlags
+
+from .workshop import Workshop
+
+NEEDS = {"hierarchy": Hierarchy, "partition": Partition, "transit": Transit}
+
+_REGIONS = 64  # the bits of a word
+_NODES_PER_JOB = 4096
+
+
+def build(shop: Workshop) -> AccessFlags:
+    transit, (cell, cell_count) = shop.part("transit", Transit), shop.part("partition", Partition)
+    slot_cell = cell[shop.part("hierarchy", Hierarchy).node_at[transit.rank_at]].astype(np.int64)
+    # Cells with neighbouring numbers are neighbours, and a region's slots follow each other.
+    region = (slot_cell * _REGIONS // cell_count).astype(np.uint8)
+    first_slot = offsets_from_owners(region, _REGIONS)
+    outward = _flags(shop, transit.outward.nodes, transit.table, first_slot)
+    inward = _flags(shop, transit.inward.nodes, frozen(transit.table.T), first_slot)
+    return AccessFlags(region, outward, inward)
+
+
+def _flags(shop: Workshop, access: Graph, table: U32, first_slot: U32) -> I64:
+    words = np.zeros(access.arc_count, np.int64)
+    shop.run(
+        range(0, access.node_count, _NODES_PER_JOB),
+        lambda: np.empty(len(table), np.uint32),
+        lambda first, best: _flag_nodes(access, table, first_slot, first, best, words),
+    )
+    return words
+
+
+@kernel
+def _flag_nodes(
+    access: Graph, table: U32, first_slot: U32, first: int, best: U32, words: I64
+) -> None:
+    for node in range(first, min(first + _NODES_PER_JOB, len(access.first_out) - 1)):
+        best[:] = INFINITY - 1  # which no way to an unreachable slot can match
+        for arc in arcs_of(access, node):
+            relax_lanes(best, table[access.head[arc]], access.weight[arc])
+        for arc in arcs_of(access, node):
+            for region in range(_REGIONS):
+                slots = slice(first_slot[region], first_slot[region + 1])
+                if _matches(best[slots], table[access.head[arc]][slots], access.weight[arc]):
+                    words[arc] |= 1 << region
+
+
+@helper
+def _matches(best: U32, onward: U32, weight: int) -> bool:
+    found = np.uint32(0)
+    for slot in range(len(best)):
+        found = np.uint32(found | np.uint32(np.uint32(onward[slot] + weight) == best[slot]))
+    return bool(found)

@@ -1,0 +1,54 @@
+"""Setting CHASE's flags, from a tree to and a tree from every node of the hierarchy's core."""
+
+import math
+
+import numpy as np
+
+from arcway.arrays import I64, U8
+from arcway.graph.csr import Graph
+from arcway.search.phast import LANES, Forest, grow_forest, new_forest
+from arcway.techniques.ch import Hierarchy
+from arcway.techniques.chase import CoreFlags
+
+from .level_flags import flag_tight_arcs
+from .partition import cut
+from .workshop import Workshop
+
+NEEDS = {"hierarchy": Hierarchy}
+
+_CORE_PER_ROOT = 40  # times the square root of the nodes, which keeps the work linear
+_CELLS = 64  # the bits of a word
+
+
+def build(shop: Workshop) -> CoreFlags:
+    hierarchy, node_count = shop.part("hierarchy", Hierarchy), shop.graph.node_count
+    size = min(_CORE_PER_ROOT * math.isqrt(node_count), node_count // 3 + 1)
+    up, down = _top(hierarchy.up, size), _top(hierarchy.down, size)
+    tail, head = np.append(up.tails(), down.tails()), np.append(up.head, down.head)
+    # Long shortcuts would pull distant nodes into one cell.
+    weight = np.append(up.weight, down.weight)
+    is_short = weight <= (np.median(weight) if len(weight) else 0)
+    cell = cut(size, tail[is_short], head[is_short], min(_CELLS, size)).astype(np.uint8)
+    return CoreFlags(cell, _flags(shop, up, down, cell), _flags(shop, down, up, cell))
+
+
+def _top(graph: Graph, size: int) -> Graph:
+    arcs = slice(graph.first_out[size])
+    return Graph(graph.first_out[: size + 1], graph.head[arcs], graph.weight[arcs])
+
+
+def _flags(shop: Workshop, climbing: Graph, other: Graph, cell: U8) -> I64:
+    ends, weight = np.stack([climbing.tails(), climbing.head]), climbing.weight.copy()
+    shares: list[I64] = []
+
+    def new_tools() -> tuple[Forest, I64]:
+        shares.append(np.zeros(climbing.arc_count, np.int64))
+        return new_forest(len(cell)), shares[-1]
+
+    def flag_batch(first: int, tools: tuple[Forest, I64]) -> None:
+        roots = np.arange(first, min(first + LANES, len(cell)), dtype=np.uint32)
+        grow_forest(other, climbing, roots, tools[0])
+        flag_tight_arcs(ends, weight, tools[0], 1 << cell[roots].astype(np.int64), tools[1])
+
+    shop.run(range(0, len(cell), LANES), new_tools, flag_batch)
+    return np.bitwise_or.reduce(shares)

@@ -1,0 +1,83 @@
+"""SHARC's preprocessing: contraction inside the cells, level by level, and flags on the result.
+
+An arc may carry a level's flags if it is part of that level's core: what is left after that
+level's contraction. An arc out of a removed node may carry those of all higher levels too. The
+refinement then keeps each of these flags only if the arc lies on a shortest path to its cell.
+"""
+
+import numpy as np
+
+from arcway.arrays import I64, U32, Bools, offsets_from_owners
+from arcway.graph.csr import NONE, Graph
+from arcway.techniques.ch import Hierarchy
+from arcway.techniques.ml_arcflags import Nesting
+from arcway.techniques.sharc import FlaggedShortcuts
+
+from ..contraction.overlay import Arcs, joined_arcs
+from ..contraction.rounds import Contraction
+from .level_flags import flag_levels
+from .workshop import Workshop
+
+NEEDS = {"hierarchy": Hierarchy, "nesting": Nesting}
+
+_MOST_GROWTH = 3.0  # a node whose removal costs more stays in the core
+
+
+def build(shop: Workshop) -> FlaggedShortcuts:
+    contraction = Contraction(shop, keeps_ties=True)
+    arcs, may_carry = _contract_by_level(shop, contraction)
+    order = np.argsort(arcs.tail, kind="stable")
+    arcs = arcs.take(order)
+    words = flag_levels(shop, _graph_of(arcs, shop)) & may_carry[order]
+    _drop_needless_shortcuts(arcs, contraction.overlay.halves(arcs.serial), words)
+
+    flagged = np.flatnonzero(words)
+    halves = contraction.overlay.halves(np.append(arcs.serial[flagged], arcs.serial[words == 0]))
+    return FlaggedShortcuts(_graph_of(arcs.take(flagged), shop), words[flagged], halves)
+
+
+def _contract_by_level(shop: Workshop, contraction: Contraction) -> tuple[Arcs, I64]:
+    """Return every arc that there ever was, and the flags that each may carry."""
+    code, levels, _ = shop.part("nesting", Nesting)
+    overlay, first_flag = contraction.overlay, levels[:, 2].astype(np.int64)
+    own_flag = 1 << (code & (1 << levels[0, 1]) - 1).astype(np.int64)
+    groups, open_flags, first_serial = [], [], []
+    for level, first_bit in enumerate(levels[:, 0]):
+        first_serial.append(overlay.serials)
+        is_pinned = _touches_other_cell(shop.graph, code >> first_bit)
+        for nodes, gone in contraction.rounds(is_pinned, _MOST_GROWTH):
+            groups.append(gone)
+            open_flags.append(np.where(np.isin(gone.tail, nodes), -1, (1 << first_flag[level]) - 1))
+    core = overlay.arcs
+    groups.append(core._replace(tail=overlay.original[core.tail], head=overlay.original[core.head]))
+    open_flags.append(np.full(len(core.tail), -1))
+
+    arcs, flags = joined_arcs(groups), np.concatenate(open_flags)
+    made_on = np.searchsorted(first_serial, arcs.serial, side="right") - 1
+    # Inside the target's own cell, the search runs on the original arcs.
+    as_shortcut = flags & -1 << first_flag[made_on] & ~own_flag[arcs.tail]
+    return arcs, np.where(made_on < 0, flags | own_flag[arcs.tail], as_shortcut)
+
+
+def _touches_other_cell(graph: Graph, cell: U32) -> Bools:
+    tail = graph.tails()
+    is_cut = cell[tail] != cell[graph.head]
+    touches = np.zeros(len(cell), np.bool_)
+    touches[tail[is_cut]] = touches[graph.head[is_cut]] = True
+    return touches
+
+
+def _drop_needless_shortcuts(arcs: Arcs, halves: U32, words: I64) -> None:
+    """A shortcut that skips one node saves next to nothing, so its first arc takes its flags.
+
+    The search finds its way on from there, unless that arc has no weight: then the way on might
+    lead back over the shortcut.
+    """
+    short = np.flatnonzero((halves[:, 0] != NONE) & (arcs.hops == 2))
+    short = short[arcs.weight[halves[short, 0]] > 0]
+    np.bitwise_or.at(words, halves[short, 0], words[short])
+    words[short] = 0
+
+
+def _graph_of(arcs: Arcs, shop: Workshop) -> Graph:
+    return Graph(offsets_from_owners(arcs.tail, shop.graph.node_count), arcs.head, arcs.weight)

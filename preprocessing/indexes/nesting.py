@@ -1,0 +1,57 @@
+"""Cutting the graph into cells, and each of those into cells again."""
+
+import itertools
+
+import numpy as np
+
+from arcway.arrays import U32, offsets_from_owners
+from arcway.graph.csr import Graph
+from arcway.techniques.ml_arcflags import Nesting
+
+from .partition import cut
+from .workshop import Workshop
+
+SIZES = ("levels",)
+
+# For each number of levels, the bits of each in a code, from the lowest. All flags fit in 64 bits.
+_SHAPES = [(6,), (5, 5), (4, 4, 5), (3, 3, 4, 5), (3, 3, 3, 3, 5), (3, 3, 3, 3, 4, 4)]
+_NODES_PER_CELL = 8  # at least, on the lowest level
+
+
+def build(shop: Workshop) -> Nesting:
+    widths = _shape(shop.graph.node_count, shop.sizes.levels)
+    code = np.zeros(shop.graph.node_count, np.uint32)
+    for done, width in enumerate(widths[::-1]):
+        shop.progress.update(done, len(widths))
+        code = code << width | _cut_each(shop.graph, code, 1 << width)
+    first_bit = itertools.accumulate(widths, initial=0)
+    first_flag = itertools.accumulate((1 << width for width in widths), initial=0)
+    levels = np.array(list(zip(first_bit, widths, first_flag, strict=False)), np.uint8)
+    return Nesting(code, levels, np.append(0, np.repeat(range(len(widths)), widths)).astype("u1"))
+
+
+def _shape(node_count: int, levels: int | None) -> list[int]:
+    spare_bits = (node_count // _NODES_PER_CELL).bit_length()
+    fitting = sum(sum(shape) <= spare_bits for shape in _SHAPES)
+    widths = list(_SHAPES[(levels or max(fitting, 1)) - 1])
+    while sum(widths) > spare_bits and max(widths) > 1:
+        widths[widths.index(max(widths))] -= 1
+    return widths
+
+
+def _cut_each(graph: Graph, supercell: U32, cell_count: int) -> U32:
+    """Return each node's cell within its supercell."""
+    count, tail = int(supercell.max()) + 1, graph.tails()
+    nodes, first_node = np.argsort(supercell, kind="stable"), offsets_from_owners(supercell, count)
+    local = np.empty(len(nodes), np.uint32)
+    local[nodes] = np.arange(len(nodes)) - first_node[supercell[nodes]]
+    inner = np.flatnonzero(supercell[tail] == supercell[graph.head])
+    inner = inner[np.argsort(supercell[tail[inner]], kind="stable")]
+    first_arc = offsets_from_owners(supercell[tail[inner]], count)
+
+    cell = np.empty(len(nodes), np.uint32)
+    for number in range(count):
+        own = nodes[first_node[number] : first_node[number + 1]]
+        arcs = inner[first_arc[number] : first_arc[number + 1]]
+        cell[own] = cut(len(own), local[tail[arcs]], local[graph.head[arcs]], cell_count)
+    return cell
