@@ -17,19 +17,25 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .building import build
-    from .results import Annotations, Leg, Route, Search, Waypoint
+    from .digraph import Digraph, PathTree
+    from .graph_router import GraphRouter
+    from .results import Annotations, GraphRoute, Leg, Route, Search, Waypoint
     from .router import Router
 
 __all__ = [
     "Annotations",
     "ArcwayError",
     "DatasetError",
+    "Digraph",
+    "GraphRoute",
+    "GraphRouter",
     "InputError",
     "InvalidOptionsError",
     "InvalidValueError",
     "Leg",
     "NoRouteError",
     "NoSegmentError",
+    "PathTree",
     "QueryError",
     "Route",
     "Router",
@@ -40,7 +46,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `arcway --help` does not wait for Numba.
-_LAZY_MODULES = ("results", "building", "router")
+_LAZY_MODULES = ("results", "router", "digraph", "graph_router", "building")
 
 
 def __getattr__(name: str) -> Any:

@@ -5,13 +5,14 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from .digraph import Digraph
 from .techniques.registry import DEFAULT_TECHNIQUES
 
 PathLike = str | os.PathLike[str]
 
 
 def build(
-    source: PathLike,
+    source: PathLike | Digraph,
     output: PathLike,
     *,
     profile: PathLike | Iterable[PathLike] = "car",
@@ -24,7 +25,8 @@ def build(
 ) -> Path:
     """Build a dataset in the folder `output`, and return that folder.
 
-    `source` is an OpenStreetMap file or its URL. `profile` names built-in profiles or TOML files.
+    `source` is an OpenStreetMap file or its URL, a graph file, or a `Digraph`.
+    `profile` names built-in profiles or TOML files.
     `techniques` lists those to build indexes for, or is "all". `threads` defaults to all cores,
     and the sizes of the indexes follow the size of the graph.
     """

@@ -1,9 +1,18 @@
-"""What this process may use of the machine."""
+"""What this process may use of the machine, and using all its cores."""
 
 import contextlib
 import math
 import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import TypeVar
+
+from .errors import InvalidOptionsError
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 
 
 def usable_cores() -> int:
@@ -13,3 +22,20 @@ def usable_cores() -> int:
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
         return min(cores or 1, math.ceil(quota / period))
     return cores or 1
+
+
+def map_in_order(
+    work: Callable[[Job], Result], jobs: Iterable[Job], threads: int | None = None
+) -> Iterator[Result]:
+    """Yield the results of jobs that run on threads, only a few of them ahead of the reader."""
+    count = usable_cores() if threads is None else threads
+    if count < 1:
+        raise InvalidOptionsError(f"Cannot work with {count} threads. Give 1 or more.")
+    running: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(count) as pool:
+        for job in jobs:
+            running.append(pool.submit(work, job))
+            if len(running) > 2 * count:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()

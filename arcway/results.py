@@ -73,3 +73,12 @@ class Route(Line):
     legs: list[Leg] = field(repr=False)
     waypoints: list[Waypoint] = field(repr=False)
     search: Search
+
+
+@dataclass(slots=True)
+class GraphRoute:
+    """A shortest path in a plain graph, in its own weights and ids."""
+
+    distance: float
+    nodes: list[int | str] = field(repr=False)
+    search: Search

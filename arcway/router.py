@@ -5,8 +5,9 @@ import os
 
 from numpy.typing import ArrayLike
 
+from .dataset.manifest import GRAPH_MODE
 from .dataset.reader import Dataset
-from .errors import InvalidOptionsError
+from .errors import DatasetError, InvalidOptionsError
 from .queries.legs import LegFinder
 from .queries.nearest import find_nearest
 from .queries.points import Bearings, Radiuses, make_wishes, snap_together, waypoints_at
@@ -35,10 +36,14 @@ class Router:
         max_snap_distance_m: float = MAX_SNAP_DISTANCE_M,
     ) -> None:
         dataset = folder if isinstance(folder, Dataset) else Dataset(folder)
-        entries = dataset.manifest.profiles
-        self._modes = {name: entry.mode for name, entry in entries.items()}
+        self._modes = dataset.manifest.modes
+        if GRAPH_MODE in self._modes.values():
+            raise DatasetError(
+                f"The dataset in {dataset.folder} holds a plain graph, and no roads. Ask it by "
+                "node id, with arcway.GraphRouter or with: arcway route DIR FROM TO"
+            )
         self._networks: dict[str | None, RoadNetwork] = {
-            name: RoadNetwork(dataset, name, max_snap_distance_m) for name in entries
+            name: RoadNetwork(dataset, name, max_snap_distance_m) for name in self._modes
         }
         self._networks[None] = self._networks[resolve_profile(profile, self._modes)]
 
@@ -57,6 +62,7 @@ class Router:
         *,
         profile: str | None = None,
         technique: str = AUTO,
+        queue: str | None = None,
         radiuses: Radiuses = None,
         bearings: Bearings = None,
         continue_straight: bool | None = None,
@@ -67,17 +73,19 @@ class Router:
         `radiuses` limits, in metres, how far each point may be moved to a road. `bearings` holds a
         (direction, range) in degrees that the road must have there. Either may hold None for a
         point. `continue_straight` forbids turning round at via points; its default is the
-        profile's. `annotations` adds the values of each segment to the legs.
+        profile's. `annotations` adds the values of each segment to the legs. `queue` is
+        Dijkstra's.
         """
         network = self._network(profile)
         wishes = make_wishes(points, network.max_snap_distance_m, radiuses, bearings)
         if len(wishes) < 2:
             raise InvalidOptionsError("A route needs at least two coordinates.")
-        search, desk = Search(network.choose(technique)), network.desk
+        name, engine = network.choose(technique, queue)
+        search, desk = Search(name), network.desk
         spots = snap_together(network, desk.snapper, wishes)
         if continue_straight is None:
             continue_straight = network.continues_straight
-        finder = LegFinder(desk, network.engines[search.technique], search)
+        finder = LegFinder(desk, engine, search)
         legs = finder.through(spots, continue_straight)
         return make_route(network.roads, legs, waypoints_at(network, spots), search, annotations)
 

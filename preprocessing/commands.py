@@ -2,10 +2,14 @@
 
 import sys
 import time
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import click
 
+from arcway.cli.arguments import graph_file_options
+from arcway.dataset.manifest import GRAPH_MODE
 from arcway.dataset.summary import describe
 from arcway.techniques.registry import DEFAULT_TECHNIQUES, TECHNIQUES
 
@@ -26,17 +30,23 @@ _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not techn
 @click.option("--landmarks", type=int, help="Landmarks for alt.")
 @click.option("--transit-nodes", type=int, help="Transit nodes for tnr.")
 @click.option("--levels", type=int, help="Levels of the partition for ml-arcflags and sharc.")
+@graph_file_options
 def build(
-    source: str, output: Path, profile: str, techniques: str, threads: int | None, **sizes: int
+    source: str, output: Path, profile: str, techniques: str, threads: int | None, **options: Any
 ) -> None:
-    """Build a dataset from an OpenStreetMap file or its URL."""
+    """Build a dataset from an OpenStreetMap file or its URL, or from a weighted graph."""
     started = time.perf_counter()
-    plan = pipeline.make_plan(source, profile, techniques, threads, IndexSizes(**sizes))
+    sizes = IndexSizes(**{field.name: options.pop(field.name) for field in fields(IndexSizes)})
+    plan = pipeline.make_plan(source, profile, techniques, threads, sizes, options)
     progress = ProgressBars() if sys.stderr.isatty() else Progress()
-    click.echo(describe(pipeline.run(plan, output, progress)))
+    manifest = pipeline.run(plan, output, progress)
+    click.echo(describe(manifest))
     click.echo("\nTime:")
     for stage, seconds in {**progress.seconds, "in all": time.perf_counter() - started}.items():
         click.echo(f"  {stage:<24}{seconds:>10.1f} s")
     if progress.reused:
         click.echo(f"Kept from an earlier build: {', '.join(progress.reused)}")
-    click.echo(f"\nServe it with: arcway serve {output}")
+    if GRAPH_MODE in manifest.modes.values():
+        click.echo(f"\nAsk it with: arcway route {output} FROM TO")
+    else:
+        click.echo(f"\nServe it with: arcway serve {output}")

@@ -5,10 +5,9 @@ import numpy as np
 from arcway.arrays import I64
 from arcway.compiled import kernel
 from arcway.errors import InputError
+from arcway.graph.components import strong_components
 from arcway.graph.csr import INFINITY, Graph, arcs_of, graph_from_arcs
 from arcway.search.tree import grow_tree
-
-from arcway.graph.components import strong_components
 
 # The other half is for the offsets at a query's two ends.
 LONGEST_DISTANCE = INFINITY // 2

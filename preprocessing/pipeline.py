@@ -1,7 +1,6 @@
 """The build: from a map to a published dataset, reusing the stages that are already there."""
 
 import hashlib
-import logging
 import os
 import tempfile
 import urllib.parse
@@ -13,41 +12,51 @@ from typing import Any
 
 import msgspec
 
-from arcway.dataset.manifest import FORMAT, Manifest, NetworkEntry, PartEntry, Source, digest
-from arcway.dataset.parts import MappedPart
-from arcway.dataset.writer import DatasetWriter, Stage, writing_dataset
+from arcway.dataset.manifest import (
+    FORMAT,
+    GRAPH_MODE,
+    Manifest,
+    NetworkEntry,
+    Source,
+    digest,
+)
+from arcway.dataset.writer import DatasetWriter, writing_dataset
+from arcway.digraph import Digraph
 from arcway.errors import InputError
+from arcway.files.graphs import has_graph_name
 from arcway.machine import usable_cores
 from arcway.roads.model import Sections
 from arcway.techniques.registry import TECHNIQUES, techniques_to_build
 from arcway.version import __version__
 
 from .download import download, is_url
-from .indexes.workshop import IndexSizes, Workshop
+from .graphs import describe_graph, import_graph
+from .indexes.workshop import IndexSizes
 from .profile import Profile, load_profile
 from .progress import Progress
 from .roads.importer import import_roads
-
-log = logging.getLogger("arcway")
+from .storing import StoringWorkshop
 
 PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
 class Plan:
-    source: str
+    source: str | Digraph
     profiles: dict[str, Profile]
     techniques: list[str]
     threads: int
     sizes: IndexSizes
+    reading: dict[str, Any]  # the options of `Digraph.read`
 
 
 def make_plan(
-    source: PathLike,
+    source: PathLike | Digraph,
     profiles: PathLike | Iterable[PathLike],
     techniques: str | Iterable[str],
     threads: int | None,
     sizes: IndexSizes,
+    reading: dict[str, Any] | None = None,
 ) -> Plan:
     """Check all that can be checked before the work starts."""
     if threads is not None and threads < 1:
@@ -60,20 +69,36 @@ def make_plan(
     if not loaded or len(dict(loaded)) < len(loaded):
         raise InputError("Give at least one profile, and no two whose files have the same name.")
     chosen = techniques_to_build(techniques)
-    return Plan(os.fspath(source), dict(loaded), chosen, threads or usable_cores(), sizes)
+    source = source if isinstance(source, Digraph) else os.fspath(source)
+    return Plan(source, dict(loaded), chosen, threads or usable_cores(), sizes, reading or {})
 
 
 def run(plan: Plan, folder: Path, progress: Progress | None = None) -> Manifest:
     progress = progress or Progress()
     with writing_dataset(folder) as writer:
-        path, source = _fetch(plan.source, writer.scratch, progress)
-        networks = {}
-        for name in plan.profiles:
-            progress.prefix = f"{name}: " if len(plan.profiles) > 1 else ""
-            networks[name] = _build_network(plan, name, path, source, writer, progress)
+        source, networks = _build_networks(plan, writer, progress)
         built_at = datetime.now(UTC).isoformat(timespec="seconds")
         manifest = Manifest(FORMAT, _identity(networks), __version__, built_at, source, networks)
         return writer.publish(manifest)
+
+
+def _build_networks(
+    plan: Plan, writer: DatasetWriter, progress: Progress
+) -> tuple[Source, dict[str, NetworkEntry]]:
+    if isinstance(plan.source, Digraph):
+        graph, name = plan.source, "a graph from Python"
+    else:
+        path, source = _fetch(plan.source, writer.scratch, progress)
+        if not has_graph_name(name := source.name):
+            networks = {}
+            for name in plan.profiles:
+                progress.prefix = f"{name}: " if len(plan.profiles) > 1 else ""
+                networks[name] = _build_roads(plan, name, path, source, writer, progress)
+            return source, networks
+        with progress.stage("read the graph"):
+            graph = Digraph.read(path, **plan.reading)
+    source = describe_graph(graph, name)
+    return source, {GRAPH_MODE: _build_graph(plan, graph, source, writer, progress)}
 
 
 def _fetch(source: str, scratch: Path, progress: Progress) -> tuple[Path, Source]:
@@ -89,76 +114,47 @@ def _fetch(source: str, scratch: Path, progress: Progress) -> tuple[Path, Source
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise InputError(
-            f"Cannot read the map {source}: {error.strerror}. Give the path or the URL of a file."
+            f"Cannot read {source}: {error.strerror}. Give the path or the URL of a file."
         ) from error
     return path, Source(name, path.stat().st_size, sha256)
 
 
-def _build_network(
+def _build_roads(
     plan: Plan, name: str, path: Path, source: Source, writer: DatasetWriter, progress: Progress
 ) -> NetworkEntry:
     profile = plan.profiles[name]
     options = msgspec.to_builtins(profile)
-    recipe = digest([_pipeline_digest(), source.sha256, name, options])
-    stage = writer.recall(recipe)
-    if stage is None:
+
+    def importer() -> Any:
         with tempfile.TemporaryDirectory(dir=writer.scratch) as scratch:
-            parts, skipped = import_roads(path, source.name, profile, Path(scratch), progress)
-        entries = {key: writer.store(f"{name}.{key}", parts.pop(key), 0) for key in list(parts)}
-        stage = Stage(entries, dict(skipped))
-        writer.remember(recipe, stage)
-    else:
-        progress.note_reuse("roads")
-    shop = _StoringWorkshop(plan, progress, writer, name, recipe, stage.parts)
+            return import_roads(path, source.name, profile, Path(scratch), progress)
+
+    shop = StoringWorkshop(writer, name, plan.sizes, plan.threads, progress)
+    shop.start_with(importer, [source.sha256, options])
+    weight_name = "routability" if profile.optimize == "fastest" else "distance"
+    network = _with_indexes(shop, plan, profile.mode, weight_name, options)
+    network.counts["sections"] = len(shop.part("sections", Sections).first_point) - 1
+    return network
+
+
+def _build_graph(
+    plan: Plan, graph: Digraph, source: Source, writer: DatasetWriter, progress: Progress
+) -> NetworkEntry:
+    shop = StoringWorkshop(writer, GRAPH_MODE, plan.sizes, plan.threads, progress)
+    shop.start_with(lambda: (import_graph(graph), {}), source.sha256)
+    return _with_indexes(shop, plan, GRAPH_MODE, "weight", {})
+
+
+def _with_indexes(
+    shop: StoringWorkshop, plan: Plan, mode: str, weight_name: str, options: dict[str, Any]
+) -> NetworkEntry:
     for technique in plan.techniques:
         for part, kind in TECHNIQUES[technique].parts.items():
             shop.part(part, kind)
-    counts = {
-        "sections": len(shop.part("sections", Sections).first_point) - 1,
-        "nodes": shop.graph.node_count,
-        "arcs": shop.graph.arc_count,
-    }
-    weight_name = "routability" if profile.optimize == "fastest" else "distance"
+    counts = {"nodes": shop.graph.node_count, "arcs": shop.graph.arc_count}
     return NetworkEntry(
-        profile.mode, weight_name, plan.techniques, options, counts, stage.skipped, shop.entries
+        mode, weight_name, plan.techniques, options, counts, shop.skipped, shop.entries
     )
-
-
-class _StoringWorkshop(Workshop):
-    """Keeps its parts on disk, so that they take no memory and outlive a build that is killed."""
-
-    def __init__(
-        self,
-        plan: Plan,
-        progress: Progress,
-        writer: DatasetWriter,
-        label: str,
-        recipe: str,
-        entries: dict[str, PartEntry],
-    ) -> None:
-        super().__init__({}, plan.sizes, plan.threads, progress)
-        self._writer, self._label, self._recipe = writer, label, recipe
-        self.entries = dict(entries)
-
-    def _obtain(self, name: str, kind: Any) -> Any:
-        if name not in self.entries:
-            recipe = digest([self._recipe, name, self.sizes_of(name)])
-            stage = self._writer.recall(recipe)
-            if stage is None:
-                part = super()._obtain(name, kind)
-                seconds = self.progress.seconds[self.progress.prefix + name]
-                stage = Stage({name: self._writer.store(f"{self._label}.{name}", part, seconds)})
-                self._writer.remember(recipe, stage)
-            else:
-                self.progress.note_reuse(name)
-            self.entries[name] = stage.parts[name]
-        return MappedPart(self._writer.folder, self.entries[name]).view(kind)
-
-
-def _pipeline_digest() -> str:
-    """Stages from other code than this are not reused."""
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    return digest([__version__, *(path.read_text(encoding="utf-8") for path in sources)])
 
 
 def _identity(networks: dict[str, NetworkEntry]) -> str:

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 
 from arcway.errors import InputError, suggest
+from arcway.files.toml import checked, read_toml
 from arcway.folders import config_folder
-from arcway.toml_files import checked, read_toml
 
 Kmh = Annotated[float, Meta(ge=0.5, le=1000)]
 Factor = Annotated[float, Meta(gt=0, le=1000)]

@@ -9,9 +9,12 @@ import click
 import msgspec
 
 from arcway.building import build
-from arcway.cli.arguments import POINT, WITH_NEGATIVE_NUMBERS
+from arcway.cli.arguments import WITH_NEGATIVE_NUMBERS, read_point, refuse_options
+from arcway.dataset.manifest import GRAPH_MODE, read_manifest
 from arcway.errors import InputError
 from arcway.folders import SAMPLE_MAP, cache_folder
+from arcway.graph_router import GraphRouter
+from arcway.techniques.queued_dijkstra import QUEUES
 from arcway.techniques.registry import AUTO, TECHNIQUES
 
 from .edition import Edition
@@ -51,19 +54,32 @@ def demo(**flags: Any) -> None:
 
 @click.command(context_settings=WITH_NEGATIVE_NUMBERS)
 @click.argument("folder", metavar="DIR")
-@click.argument("points", metavar="LON,LAT LON,LAT...", type=POINT, nargs=-1, required=True)
+@click.argument(
+    "points", metavar="LON,LAT LON,LAT...", nargs=-1, required=True, callback=refuse_options
+)
 @click.option("--profile", help="[default: the dataset's first]")
 @click.option("--technique", default=AUTO, help=f"One of: {', '.join([AUTO, *TECHNIQUES])}.")
+@click.option("--queue", help=f"For dijkstra: {', '.join(QUEUES)}.")
 @click.option("--overview", default="simplified", help="simplified, full or false.")
 @click.option("--geometries", default="polyline", help="polyline, polyline6 or geojson.")
 @click.option("--annotations", default="false", help="true, or a list such as nodes,speed.")
 @click.option("--search-space", flag_value="true", default="false", help="Count settled nodes.")
 def route(folder: str, points: Any, profile: str | None, **options: str) -> None:
-    """Print the route through the points, as the JSON that /route gives."""
-    edition = Edition(load_settings(None, {"dataset": folder}))
-    chosen = read_options("route", options.items())
-    query = Query("route", edition.profile_for(profile), list(points), chosen)
-    body = HANDLERS["route"](edition, query).body
+    """Print the route through the points, as the JSON that /route gives.
+
+    On a dataset that was built from a plain graph, give the ids of two nodes.
+    """
+    if GRAPH_MODE in read_manifest(Path(folder)).modes.values():
+        if len(points) != 2:
+            raise click.UsageError("This dataset holds a plain graph. Give the ids of two nodes.")
+        how = {name: options[name] for name in ("technique", "queue")}
+        body = msgspec.json.encode(GraphRouter(folder).route(*points, **how))
+    else:
+        places = list(map(read_point, points))
+        chosen = read_options("route", (item for item in options.items() if item[1] is not None))
+        edition = Edition(load_settings(None, {"dataset": folder}))
+        query = Query("route", edition.profile_for(profile), places, chosen)
+        body = HANDLERS["route"](edition, query).body
     click.echo(msgspec.json.format(body) if sys.stdout.isatty() else body)
 
 

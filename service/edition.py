@@ -17,7 +17,7 @@ class Edition:
         self.dataset = Dataset(settings.dataset)
         self.manifest = self.dataset.manifest
         self.router = Router(self.dataset, max_snap_distance_m=settings.max_snap_distance_m)
-        self._modes = {name: entry.mode for name, entry in self.manifest.profiles.items()}
+        self._modes = self.manifest.modes
 
     def profile_for(self, name: str | None) -> str:
         return resolve_profile(name, self._modes)

@@ -15,6 +15,8 @@ _COMMANDS = {
     "build": ("arcway.preprocessing.commands", "Build a dataset from a map."),
     "serve": ("arcway.service.commands", "Serve a dataset over HTTP."),
     "route": ("arcway.service.commands", "Print the route through some points."),
+    "paths": ("arcway.cli.paths", "Print shortest distances in any weighted graph."),
+    "bench": ("arcway.cli.bench", "Compare the techniques of a dataset."),
     "info": ("arcway.cli.datasets", "Say what a dataset holds."),
     "verify": ("arcway.cli.datasets", "Check that a dataset is whole."),
 }

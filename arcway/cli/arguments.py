@@ -1,21 +1,59 @@
 """Kinds of argument that several sub-commands take."""
 
-from typing import Any
+import difflib
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 # Click would take -8.61,41.15 for an option.
 WITH_NEGATIVE_NUMBERS = {"ignore_unknown_options": True, "show_default": True}
 
 
-def _point(text: str) -> Any:
-    if text.startswith("--"):
-        raise click.NoSuchOption(text)
+def read_point(text: str) -> tuple[float, float]:
     try:
         lon, lat = map(float, text.split(","))
     except ValueError:
-        raise ValueError(f"'{text}' is not a point. Write LON,LAT, as in -8.61,41.15.") from None
+        raise click.UsageError(f"'{text}' is no point. Write LON,LAT, as in -8.61,41.15.") from None
     return lon, lat
 
 
-POINT = click.types.FuncParamType(_point)
+def refuse_options(context: click.Context, _: click.Parameter, words: Any) -> Any:
+    """Check the arguments of a command that takes negative numbers."""
+    for word in words:
+        if word.startswith("--"):
+            known = [name for option in context.command.params for name in option.opts]
+            raise click.NoSuchOption(word, possibilities=difflib.get_close_matches(word, known))
+    return words
+
+
+def _read_columns(context: click.Context, _: click.Parameter, given: Any) -> dict[str, str]:
+    if not all("=" in item for item in given):
+        raise click.BadParameter("Write NAME=HEADER, as in weight=Minutes.")
+    return dict(item.split("=", 1) for item in given)
+
+
+def table_file_options(command: Command) -> Command:
+    """Add `columns` and `encoding`."""
+    command = click.option(
+        "--column",
+        "columns",
+        metavar="NAME=HEADER",
+        multiple=True,
+        callback=_read_columns,
+        help="Where a CSV file has a column under an unusual header.",
+    )(command)
+    return click.option("--encoding", help="Of a text file that is not Unicode.")(command)
+
+
+def graph_file_options(command: Command) -> Command:
+    """Add the options of `Digraph.read`."""
+    command = click.option(
+        "--directed/--undirected", default=True, help="Whether a graph's arcs run one way only."
+    )(command)
+    command = click.option(
+        "--weighted/--unweighted", default=True, help="Whether to read a graph's weights."
+    )(command)
+    return table_file_options(command)

@@ -12,6 +12,7 @@ from arcway.errors import DatasetError
 
 FORMAT = 1
 MANIFEST = "manifest.json"
+GRAPH_MODE = "graph"  # the mode and the name of a network that does not stand for roads
 
 REBUILD = "Build it again with `arcway build`, or copy it again."
 
@@ -55,6 +56,10 @@ class Manifest(Struct):
     built_at: str
     source: Source
     profiles: dict[str, NetworkEntry]
+
+    @property
+    def modes(self) -> dict[str, str]:
+        return {name: entry.mode for name, entry in self.profiles.items()}
 
 
 def sealed(record: Any) -> bytes:

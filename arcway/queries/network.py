@@ -7,6 +7,7 @@ from arcway.errors import InvalidOptionsError
 from arcway.graph.csr import Graph
 from arcway.search.engine import Engine
 from arcway.search.workspace import Workspace, new_workspace
+from arcway.techniques.queued_dijkstra import dijkstra_with
 from arcway.techniques.registry import AUTO, TECHNIQUES, find_technique
 
 
@@ -25,10 +26,12 @@ class Network:
         self.fastest = list(self.engines)[-1]
         self._own = threading.local()
 
-    def choose(self, technique: str) -> str:
-        """Return the name of the technique that will answer."""
+    def choose(self, technique: str, queue: str | None = None) -> tuple[str, Engine]:
+        """Return the name and the engine of the technique that will answer."""
+        if queue is not None:
+            return "dijkstra", self._dijkstra_with(queue, technique)
         if technique == AUTO:
-            return self.fastest
+            technique = self.fastest
         if technique not in self.engines:
             find_technique(technique)
             indexed = [name for name in self.engines if not TECHNIQUES[name].always_built]
@@ -37,7 +40,17 @@ class Network:
                 f"{', '.join(self.engines)}. Add it with: "
                 f"arcway build MAP -o DIR --techniques {','.join([*indexed, technique])}"
             )
-        return technique
+        return technique, self.engines[technique]
+
+    def _dijkstra_with(self, queue: str, technique: str) -> Engine:
+        if technique not in (AUTO, "dijkstra"):
+            raise InvalidOptionsError(
+                f"Only dijkstra has a choice of queue, not {technique}. Leave one of the two out."
+            )
+        engines: dict[str, Engine] = vars(self._own).setdefault("queued", {})
+        if queue not in engines:
+            engines[queue] = dijkstra_with(queue, self.graph)
+        return engines[queue]
 
     @property
     def workspace(self) -> Workspace:

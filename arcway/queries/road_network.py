@@ -7,10 +7,10 @@ import numpy as np
 
 from arcway.arrays import U32, frozen
 from arcway.dataset.reader import Dataset
+from arcway.queues.heap import new_heap
 from arcway.roads.anchors import Terminals, most_anchors, new_terminals
 from arcway.roads.model import Roads
 from arcway.roads.snapping import Snapper
-from arcway.search.heap import new_heap
 from arcway.search.workspace import Workspace
 
 from .network import Network

@@ -11,7 +11,7 @@ import numpy as np
 from arcway.arrays import AnyArray, Bools
 from arcway.compiled import helper, hot_kernel, wide
 from arcway.graph.csr import INFINITY
-from arcway.search.heap import Heap
+from arcway.queues.heap import Heap
 
 from .geodesy import E7, Plane, distance_m, east_m, north_m, plane_at, wrapped_e7
 from .model import FANOUT, OPEN, Roads

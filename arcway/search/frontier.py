@@ -7,8 +7,8 @@ import numpy as np
 from arcway.arrays import I64, U32
 from arcway.compiled import compiled_methods, helper, wide
 from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of
+from arcway.queues.heap import new_heap
 
-from .heap import new_heap
 from .stack import append, new_stack
 
 

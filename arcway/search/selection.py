@@ -56,7 +56,9 @@ class Selector:
         first = graph.first_out[ranks]
         counts = (graph.first_out[ranks + 1] - first) * (self._marks[ranks] & mark != 0)
         arcs = concatenated_ranges(first, counts)
-        own = Graph(offsets_from_counts(counts), self._own_rank[graph.head[arcs]], graph.weight[arcs])
+        own = Graph(
+            offsets_from_counts(counts), self._own_rank[graph.head[arcs]], graph.weight[arcs]
+        )
         return frozen(own), arcs.astype(np.uint32)
 
 

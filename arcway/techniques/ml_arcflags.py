@@ -21,7 +21,7 @@ class Nesting(NamedTuple):
 
     code: U32
     # A row for each level, from the lowest: its first bit in a code, its number of bits, and its
-    # first flag in an arc's word.
+    # first flag.
     levels: U8
     # By the length of the XOR of two codes: the highest level on which they differ. For equal
     # codes it is the lowest level, whose flag for a node's own cell covers the arcs inside.
@@ -29,7 +29,7 @@ class Nesting(NamedTuple):
 
 
 class LevelFlags(NamedTuple):
-    words: I64  # all flags of each arc
+    words: I64  # [word, arc]: 64 flags in each
 
 
 @compiled_methods
@@ -43,8 +43,8 @@ class LevelGuide(NamedTuple):
         for row in range(len(self.targets)):
             goal = wide(code[self.targets[row, 0]])
             level = level_by_length[bit_length(code[tail] ^ goal)]
-            cell = goal >> levels[level, 0] & (1 << levels[level, 1]) - 1
-            if self.words[arc] >> levels[level, 2] + cell & 1:
+            flag = levels[level, 2] + (goal >> levels[level, 0] & (1 << levels[level, 1]) - 1)
+            if self.words[flag >> 6, arc] >> (flag & 63) & 1:
                 return True
         return False
 

@@ -20,7 +20,7 @@ from .ml_arcflags import LevelGuide, Nesting
 
 class FlaggedShortcuts(NamedTuple):
     graph: Graph  # original arcs and shortcuts, none of them parallel
-    words: I64  # all flags of each arc
+    words: I64  # [word, arc]: 64 flags in each
     halves: U32  # as a hierarchy's. Rows past the graph's arcs are needed for unpacking alone.
 
 

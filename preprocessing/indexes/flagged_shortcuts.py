@@ -15,12 +15,13 @@ from arcway.techniques.sharc import FlaggedShortcuts
 
 from ..contraction.overlay import Arcs, joined_arcs
 from ..contraction.rounds import Contraction
-from .level_flags import flag_levels
+from .level_flags import flag_levels, flags_between
 from .workshop import Workshop
 
 NEEDS = {"hierarchy": Hierarchy, "nesting": Nesting}
 
-_MOST_GROWTH = 3.0  # a node whose removal costs more stays in the core
+_ALL_FLAGS = 1 << 16
+_MOST_GROWTH = 6.0  # a node whose removal costs more stays in the core
 
 
 def build(shop: Workshop) -> FlaggedShortcuts:
@@ -28,35 +29,36 @@ def build(shop: Workshop) -> FlaggedShortcuts:
     arcs, may_carry = _contract_by_level(shop, contraction)
     order = np.argsort(arcs.tail, kind="stable")
     arcs = arcs.take(order)
-    words = flag_levels(shop, _graph_of(arcs, shop)) & may_carry[order]
+    words = flag_levels(shop, _graph_of(arcs, shop)) & may_carry[:, order]
     _drop_needless_shortcuts(arcs, contraction.overlay.halves(arcs.serial), words)
 
-    flagged = np.flatnonzero(words)
-    halves = contraction.overlay.halves(np.append(arcs.serial[flagged], arcs.serial[words == 0]))
-    return FlaggedShortcuts(_graph_of(arcs.take(flagged), shop), words[flagged], halves)
+    is_kept = np.bitwise_or.reduce(words) != 0
+    halves = contraction.overlay.halves(np.append(arcs.serial[is_kept], arcs.serial[~is_kept]))
+    return FlaggedShortcuts(_graph_of(arcs.take(is_kept), shop), words[:, is_kept], halves)
 
 
 def _contract_by_level(shop: Workshop, contraction: Contraction) -> tuple[Arcs, I64]:
     """Return every arc that there ever was, and the flags that each may carry."""
     code, levels, _ = shop.part("nesting", Nesting)
     overlay, first_flag = contraction.overlay, levels[:, 2].astype(np.int64)
-    own_flag = 1 << (code & (1 << levels[0, 1]) - 1).astype(np.int64)
-    groups, open_flags, first_serial = [], [], []
+    groups, end_flags, first_serial = [], [], []
     for level, first_bit in enumerate(levels[:, 0]):
         first_serial.append(overlay.serials)
         is_pinned = _touches_other_cell(shop.graph, code >> first_bit)
         for nodes, gone in contraction.rounds(is_pinned, _MOST_GROWTH):
             groups.append(gone)
-            open_flags.append(np.where(np.isin(gone.tail, nodes), -1, (1 << first_flag[level]) - 1))
+            end_flags.append(np.where(np.isin(gone.tail, nodes), _ALL_FLAGS, first_flag[level]))
     core = overlay.arcs
     groups.append(core._replace(tail=overlay.original[core.tail], head=overlay.original[core.head]))
-    open_flags.append(np.full(len(core.tail), -1))
+    end_flags.append(np.full(len(core.tail), _ALL_FLAGS))
 
-    arcs, flags = joined_arcs(groups), np.concatenate(open_flags)
+    arcs = joined_arcs(groups)
     made_on = np.searchsorted(first_serial, arcs.serial, side="right") - 1
+    flags = flags_between(first_flag[np.maximum(made_on, 0)], np.concatenate(end_flags), levels)
     # Inside the target's own cell, the search runs on the original arcs.
-    as_shortcut = flags & -1 << first_flag[made_on] & ~own_flag[arcs.tail]
-    return arcs, np.where(made_on < 0, flags | own_flag[arcs.tail], as_shortcut)
+    own = (code[arcs.tail] & (1 << int(levels[0, 1])) - 1).astype(np.int64)
+    own_flag = flags_between(own, own + 1, levels)
+    return arcs, np.where(made_on < 0, flags | own_flag, flags & ~own_flag)
 
 
 def _touches_other_cell(graph: Graph, cell: U32) -> Bools:
@@ -75,8 +77,8 @@ def _drop_needless_shortcuts(arcs: Arcs, halves: U32, words: I64) -> None:
     """
     short = np.flatnonzero((halves[:, 0] != NONE) & (arcs.hops == 2))
     short = short[arcs.weight[halves[short, 0]] > 0]
-    np.bitwise_or.at(words, halves[short, 0], words[short])
-    words[short] = 0
+    np.bitwise_or.at(words.T, halves[short, 0], words.T[short])
+    words[:, short] = 0
 
 
 def _graph_of(arcs: Arcs, shop: Workshop) -> Graph:

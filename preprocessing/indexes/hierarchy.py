@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from arcway.arrays import F32, I64, U32, AnyArray, Bools, inverse_permutation, offsets_from_owners
-from arcway.graph.csr import NONE, Graph
+from arcway.arrays import U32, AnyArray, inverse_permutation, offsets_from_owners
+from arcway.graph.csr import Graph
 from arcway.techniques.ch import Hierarchy
 
 from ..contraction.overlay import Arcs, Overlay, joined_arcs
 from ..contraction.rounds import Contraction
 from .workshop import Workshop
+
 
 def build(shop: Workshop) -> Hierarchy:
     contraction = Contraction(shop)

@@ -84,7 +84,9 @@ def _inherit(climbing: Graph, own: Graph, opposite: Graph, rank: int, candidates
 @helper
 def _is_covered(opposite: Graph, hub: int, candidates: Frontier) -> bool:
     # A label ends with its own rank. The hubs just above that are the likeliest to cover it.
-    for entry in range(wide(opposite.first_out[hub + 1]) - 2, wide(opposite.first_out[hub]) - 1, -1):
+    for entry in range(
+        wide(opposite.first_out[hub + 1]) - 2, wide(opposite.first_out[hub]) - 1, -1
+    ):
         over = wide(candidates.cost[opposite.head[entry]]) + opposite.weight[entry]
         if over <= candidates.cost[hub]:
             return True

@@ -9,12 +9,12 @@ import numpy as np
 
 from arcway.arrays import F64, I32, U32, Bools
 from arcway.compiled import kernel, wide
+from arcway.graph.components import strong_components
 from arcway.graph.csr import INFINITY, NONE, Graph
 from arcway.search.frontier import Frontier, new_frontier
 from arcway.search.tree import grow_tree
 from arcway.techniques.alt import Landmarks
 
-from arcway.graph.components import strong_components
 from .workshop import Workshop
 
 NEEDS = {"reverse": Graph}

@@ -4,9 +4,12 @@ The trees are grown over just that part of the hierarchy which a supercell needs
 cheap, and yet their distances are those of the whole graph.
 """
 
+import itertools
+import threading
+
 import numpy as np
 
-from arcway.arrays import I64, U32, concatenated_ranges, offsets_from_owners
+from arcway.arrays import I64, U8, U32, concatenated_ranges, offsets_from_owners
 from arcway.compiled import kernel, wide
 from arcway.graph.csr import INFINITY, Graph
 from arcway.search.phast import LANES, Forest, grow_forest, new_forest
@@ -18,6 +21,8 @@ from .workshop import Workshop
 
 NEEDS = {"hierarchy": Hierarchy, "nesting": Nesting}
 
+_FLAGS_PER_JOB = 32  # all in one word
+
 
 def build(shop: Workshop) -> LevelFlags:
     return LevelFlags(flag_levels(shop, shop.graph))
@@ -27,9 +32,18 @@ def flag_levels(shop: Workshop, graph: Graph) -> I64:
     """Return the flags of each arc of the shop's graph, or of one that has shortcuts too."""
     code, levels, _ = shop.part("nesting", Nesting)
     tail_code, head_code = code[graph.tails()], code[graph.head]
-    words = (tail_code == head_code).astype(np.int64) << (tail_code & (1 << levels[0, 1]) - 1)
-    for level in levels.tolist():
-        _flag_level(shop, graph, code >> level[0], *level[1:], words)
+    own_flag = (tail_code & (1 << int(levels[0, 1])) - 1).astype(np.int64)
+    words = flags_between(own_flag, own_flag + (tail_code == head_code), levels)
+    for first_bit, width, first_flag in levels.tolist():
+        _flag_level(shop, graph, code >> first_bit, width, first_flag, words)
+    return words
+
+
+def flags_between(first: I64, end: I64, levels: U8) -> I64:
+    """Return words in which each arc has a range of flags."""
+    starts = np.arange(0, int(levels[-1, 2]) + (1 << int(levels[-1, 1])), 64)[:, None]
+    below_first, below_end = (~(-1 << np.clip(flag - starts, 0, 64)) for flag in (first, end))
+    words: I64 = below_end & ~below_first
     return words
 
 
@@ -43,28 +57,25 @@ def _flag_level(
     is_entry[graph.head[cell[graph.tails()] != cell[graph.head]]] = True
     tail_rank, head_rank = hierarchy.rank[graph.tails()], hierarchy.rank[graph.head]
     degree = np.diff(graph.first_out)
-    # The one supercell at the top is shared out by its cells.
-    shares = shop.threads if count == 1 else 1
-    found: list[tuple[I64, I64]] = []
+    flag = first_flag + (cell & (1 << width) - 1).astype(np.int64)
+    writing = threading.Lock()
 
-    def flag_supercell(job: int, selector: Selector) -> None:
-        own = nodes[first_node[job // shares] : first_node[job // shares + 1]]
+    def flag_cells(job: tuple[int, int], selector: Selector) -> None:
+        number, group = job
+        own = nodes[first_node[number] : first_node[number + 1]]
         arcs = concatenated_ranges(graph.first_out[own], degree[own])
-        entries = own[is_entry[own] & (cell[own] % shares == job % shares)]
-        entries = entries[np.argsort(cell[entries], kind="stable")]
-        ranks = np.append(tail_rank[arcs], head_rank[arcs])
-        part = selector.select(hierarchy.rank[entries], ranks)
+        entries = own[is_entry[own] & (flag[own] // _FLAGS_PER_JOB == group)]
+        part = selector.select(hierarchy.rank[entries], np.append(tail_rank[arcs], head_rank[arcs]))
         ends, weight = part.leaves.reshape(2, -1), graph.weight[arcs]
-        flag = (first_flag + (cell[entries] & (1 << width) - 1)).astype(np.int64)
-        forest, flags = new_forest(part.along.node_count), np.zeros(len(arcs), np.int64)
-        for first in range(0, len(entries), LANES):
-            grow_forest(part.along, part.against, part.roots[first : first + LANES], forest)
-            flag_tight_arcs(ends, weight, forest, 1 << flag[first : first + LANES], flags)
-        found.append((arcs, flags))
+        forest, found = new_forest(part.along.node_count), np.zeros(len(arcs), np.int64)
+        for batch in (slice(first, first + LANES) for first in range(0, len(entries), LANES)):
+            grow_forest(part.along, part.against, part.roots[batch], forest)
+            flag_tight_arcs(ends, weight, forest, 1 << (flag[entries[batch]] & 63), found)
+        with writing:
+            words[group * _FLAGS_PER_JOB >> 6, arcs] |= found
 
-    shop.run(range(count * shares), lambda: Selector(hierarchy.down, hierarchy.up), flag_supercell)
-    for arcs, flags in found:
-        words[arcs] |= flags
+    jobs = itertools.product(range(count), np.unique(flag // _FLAGS_PER_JOB).tolist())
+    shop.run(list(jobs), lambda: Selector(hierarchy.down, hierarchy.up), flag_cells)
 
 
 @kernel

@@ -13,8 +13,8 @@ from .workshop import Workshop
 
 SIZES = ("levels",)
 
-# For each number of levels, the bits of each in a code, from the lowest. All flags fit in 64 bits.
-_SHAPES = [(6,), (5, 5), (4, 4, 5), (3, 3, 4, 5), (3, 3, 3, 3, 5), (3, 3, 3, 3, 4, 4)]
+# Most of a search runs on the top level's flags, so that level gets the most cells.
+_TOP_BITS, _LOWER_BITS = 8, 3
 _NODES_PER_CELL = 8  # at least, on the lowest level
 
 
@@ -23,7 +23,7 @@ def build(shop: Workshop) -> Nesting:
     code = np.zeros(shop.graph.node_count, np.uint32)
     for done, width in enumerate(widths[::-1]):
         shop.progress.update(done, len(widths))
-        code = code << width | _cut_each(shop.graph, code, 1 << width)
+        code[:] = code << width | _cut_each(shop.graph, code, 1 << width)
     first_bit = itertools.accumulate(widths, initial=0)
     first_flag = itertools.accumulate((1 << width for width in widths), initial=0)
     levels = np.array(list(zip(first_bit, widths, first_flag, strict=False)), np.uint8)
@@ -31,9 +31,10 @@ def build(shop: Workshop) -> Nesting:
 
 
 def _shape(node_count: int, levels: int | None) -> list[int]:
+    """Return the bits of each level in a code, from the lowest."""
     spare_bits = (node_count // _NODES_PER_CELL).bit_length()
-    fitting = sum(sum(shape) <= spare_bits for shape in _SHAPES)
-    widths = list(_SHAPES[(levels or max(fitting, 1)) - 1])
+    fitting = max(1 + (spare_bits - _TOP_BITS) // _LOWER_BITS, 2)
+    widths = [*[_LOWER_BITS] * ((levels or fitting) - 1), _TOP_BITS]
     while sum(widths) > spare_bits and max(widths) > 1:
         widths[widths.index(max(widths))] -= 1
     return widths

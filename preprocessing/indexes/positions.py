@@ -7,15 +7,8 @@ from arcway.graph.csr import Graph
 from arcway.roads.geodesy import to_space_m
 from arcway.techniques.astar import Positions
 
-from .workshop import Workshop
-
 # Keeps the estimate a lower bound in spite of floating-point rounding.
 _MARGIN = 1 - 1e-5
-
-
-def build(shop: Workshop) -> Positions:
-    """Without coordinates all nodes lie in one place, and the straight line says nothing."""
-    return positions_from_xyz(shop.graph, np.zeros((shop.graph.node_count, 3)))
 
 
 def positions_from_lonlat(graph: Graph, lonlat: AnyArray) -> Positions:

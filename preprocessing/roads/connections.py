@@ -3,10 +3,10 @@
 import numpy as np
 
 from arcway.arrays import U32, Bools
+from arcway.graph.components import reachable_from, strong_components
 from arcway.graph.csr import Graph, graph_from_arcs
 from arcway.roads.model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, OPEN, RESTRICTED, Connections
 
-from arcway.graph.components import reachable_from, strong_components
 from ..osm.tags import Access
 from ..profile import Profile
 from .sections import Network

@@ -16,6 +16,7 @@ def answer(edition: Edition, query: Query) -> Reply:
         query.points,
         profile=query.profile,
         technique=options["technique"],
+        queue=options["queue"],
         radiuses=options["radiuses"],
         bearings=options["bearings"],
         continue_straight=options["continue_straight"],

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from arcway.errors import suggest
+from arcway.techniques.queued_dijkstra import QUEUES
 from arcway.techniques.registry import AUTO, TECHNIQUES
 
 ANNOTATIONS = ("duration", "distance", "speed", "weight", "nodes", "datasources")
@@ -78,6 +79,7 @@ GENERAL = {
 ROUTE = {
     **GENERAL,
     "technique": Option(one_of(AUTO, *TECHNIQUES), AUTO),
+    "queue": Option(one_of(*QUEUES)),
     "search_space": Option(switch, False),
     "continue_straight": Option(one_of(default=None, true=True, false=False)),
     "overview": Option(one_of("simplified", "full", "false", "by_legs"), "simplified"),

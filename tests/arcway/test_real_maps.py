@@ -1,5 +1,7 @@
 """Every technique on every real map, against SciPy and against the map file itself."""
 
+import gzip
+
 import numpy as np
 import pytest
 
@@ -10,7 +12,7 @@ from arcway.roads.model import Sections
 from arcway.search.engine import find_costs, node_pairs
 from arcway.search.workspace import new_workspace
 from arcway.techniques.registry import TECHNIQUES
-from tests.support.graphs import scipy_distances
+from tests.support.graphs import graph_of, scipy_distances
 from tests.support.legality import RoadRules
 
 MAPS = [
@@ -77,3 +79,19 @@ def test_the_checker_sees_a_broken_rule(draw):
     assert rules.faults(list(b"sbct"), [4, 2, 5]) == ["restriction 1"]
     assert rules.faults(list(b"abs"), [1, 4]) == ["restriction 2"]
     assert rules.faults(list(b"ba"), [1]) == ["way 1 at (98, 97)"]
+
+
+def test_every_technique_on_new_york_against_scipy(built, shared_maps):
+    with gzip.open(shared_maps / "new-york.gr.gz", "rt") as file:
+        arcs = np.loadtxt(file, np.int64, comments=["c", "p"], usecols=(1, 2, 3))
+    rng = np.random.default_rng(7)
+    sources = rng.integers(1, arcs[:, 0].max(), 20)
+    trees = scipy_distances(graph_of(arcs[:, :2].max() + 1, arcs), sources)
+    # Half of the targets are near, at Dijkstra ranks up to 2 ** 14.
+    ranks = np.append(2 ** np.arange(15), rng.integers(trees.shape[1] - 1, size=15))
+    targets = np.argsort(trees, axis=1)[:, ranks]
+    expected = np.take_along_axis(trees, targets, axis=1).ravel()
+    router = arcway.GraphRouter(built("new-york.gr.gz"))
+    for technique in TECHNIQUES:
+        found = router.distances(sources.repeat(30), targets.ravel(), technique=technique)
+        assert np.array_equal(found, expected), technique

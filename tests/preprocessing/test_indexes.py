@@ -5,19 +5,15 @@ import scipy.spatial
 from hypothesis import given
 
 from arcway import InputError
-from arcway.graph.csr import INFINITY
 from arcway.graph.components import strong_components
+from arcway.graph.csr import INFINITY
 from arcway.preprocessing.indexes.workshop import Workshop
 from arcway.preprocessing.overflow import distance_bound, refuse_overflow
 from arcway.search.phast import grow_forest, new_forest
 from arcway.techniques.alt import Landmarks
 from arcway.techniques.arcflags import Partition
 from arcway.techniques.ch import Hierarchy
-from tests.support.graphs import Bench, graph_of, graphs, grid, scipy_distances
-
-
-def random_grid(side):
-    return grid(side, lambda count: np.random.default_rng(1).integers(10, 30, count))
+from tests.support.graphs import Bench, graph_of, graphs, random_grid, scipy_distances
 
 
 @given(graphs())

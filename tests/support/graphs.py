@@ -7,11 +7,17 @@ import scipy.sparse
 from hypothesis import strategies as st
 
 from arcway.graph.csr import INFINITY, graph_from_arcs
+from arcway.preprocessing.indexes.positions import positions_from_xyz
 from arcway.preprocessing.indexes.workshop import IndexSizes, Workshop
 from arcway.search.engine import find_path
 from arcway.search.stack import items_of
-from arcway.search.workspace import new_workspace
+from arcway.search.workspace import LOOKUPS, new_workspace
+from arcway.techniques.queued_dijkstra import QUEUES, dijkstra_with
 from arcway.techniques.registry import TECHNIQUES
+
+
+def random_grid(side):
+    return grid(side, lambda count: np.random.default_rng(1).integers(10, 30, count))
 
 
 def graph_of(node_count, arcs):
@@ -70,10 +76,14 @@ class Bench:
 
     def __init__(self, graph, parts=None, **sizes):
         self.graph, self.lightest = graph, lightest_arcs(graph)
-        self.shop = Workshop({"graph": graph, **(parts or {})}, IndexSizes(**sizes), threads=2)
+        xyz = np.random.default_rng(0).random((graph.node_count, 3))
+        given = {"graph": graph, "positions": positions_from_xyz(graph, xyz)}
+        self.shop = Workshop(given | (parts or {}), IndexSizes(**sizes), threads=2)
         self.work = new_workspace(graph.node_count, graph.node_count**2 // 8 + 9 * graph.arc_count)
 
     def engine(self, name):
+        if name in QUEUES:
+            return dijkstra_with(name, self.graph)
         technique = TECHNIQUES[name]
         return technique.engine(*itertools.starmap(self.shop.part, technique.parts.items()))
 
@@ -82,6 +92,7 @@ class Bench:
         rows = (
             np.array(list(ends.items()), np.int64).reshape(-1, 2) for ends in (sources, targets)
         )
+        self.work.notes[LOOKUPS] = 0
         cost = find_path(engine, *rows, self.work)
         if cost < INFINITY:
             self.path = items_of(self.work.path).tolist()

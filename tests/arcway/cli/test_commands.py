@@ -40,6 +40,10 @@ def test_route_takes_negative_longitudes_and_agrees_with_the_other_doors(run, dr
     assert printed["routes"][0]["distance"] == round(town.find("1", "2").distance_m, 1) == 150
 
 
+def test_route_names_a_bad_point(run, helsinki):
+    assert "Write LON,LAT" in run("route", helsinki, "1,2", "north").stderr
+
+
 def test_info_and_verify(run, helsinki):
     assert "helsinki.osm.pbf" in run("info", helsinki).stdout
     assert json.loads(run("info", helsinki, "--json").stdout)["format"] == 1
@@ -49,13 +53,12 @@ def test_info_and_verify(run, helsinki):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("build nowhere.pbf -o out", "Cannot read the map nowhere.pbf"),
+        ("build nowhere.pbf -o out", "Cannot read nowhere.pbf"),
         (f"build {SAMPLE_MAP.name} -o out --techniques chh", "Did you mean 'ch'"),
         (f"build {SAMPLE_MAP.name} -o out --profile cra", "Did you mean 'car'"),
         (f"build {SAMPLE_MAP.name} -o out --threads 0", "Give 1 or more"),
         ("info .", "There is no dataset"),
         ("serve nowhere", "There is no nowhere"),
-        ("route . 1,2 north", "Write LON,LAT"),
         ("route . 1,2 3,4 --tecnique ch", "No such option"),
     ],
 )

@@ -8,18 +8,16 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from .errors import InputError, suggest
+from arcway.errors import InputError, suggest
+
+from .text import read_lines
 
 Schema = TypeVar("Schema", bound=msgspec.Struct)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
+        return tomllib.loads("".join(read_lines(path)))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from error
 

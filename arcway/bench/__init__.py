@@ -1,0 +1,1 @@
+"""`arcway bench`: the techniques of one dataset, compared on the same queries."""

@@ -1,0 +1,1 @@
+"""Reading the text files that people make: tables, graphs, profiles and settings."""

@@ -1,0 +1,47 @@
+"""Numbers as people and spreadsheets write them: 1234.5, 1234,5, 1.234,5 or 1 234,5."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_PLAIN = str.maketrans({"\u2212": "-", **dict.fromkeys("\u00a0\u202f\u2009'\u2019", " ")})
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?!\1)([.,]\d+)?")
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """Return the mark that the first cell without doubt shows, if there is one."""
+    for cell in cells:
+        if grouped := _GROUPED.fullmatch(cell.translate(_PLAIN)):
+            if grouped[2]:
+                return grouped[2][0]
+            if grouped[1] != " " and cell.count(grouped[1]) > 1:
+                return "." if grouped[1] == "," else ","
+        elif plain := re.fullmatch(r"[-+\u2212]?\d*([.,])\d+", cell):
+            return plain[1]
+    return None
+
+
+def read_number(cell: str, mark: str | None) -> float:
+    """Raise ValueError with words that follow the cell in a message."""
+    text = cell if cell.isascii() and "'" not in cell else cell.translate(_PLAIN)
+    if (mark == "," or "," in text or " " in text) and (grouped := _GROUPED.fullmatch(text)):
+        has_one_mark = grouped[1] != " " and not grouped[2] and text.count(grouped[1]) == 1
+        if has_one_mark and mark is None:
+            raise ValueError("could have decimals or thousands. Write it with a decimal point")
+        if not (has_one_mark and grouped[1] == mark):
+            text = text.replace(grouped[1], "")
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or "_" in text:
+        raise ValueError("is not a number" if cell else "is empty")
+    return value
+
+
+def is_number(cell: str) -> bool:
+    try:
+        read_number(cell, ".")
+    except ValueError:
+        return False
+    return True

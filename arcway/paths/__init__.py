@@ -1,0 +1,1 @@
+"""Shortest paths in any weighted graph, with no index: weights may be negative or decimal."""
