@@ -9,8 +9,10 @@ from .errors import (
     InputError,
     InvalidOptionsError,
     InvalidValueError,
+    NoMatchError,
     NoRouteError,
     NoSegmentError,
+    NoTripError,
     QueryError,
 )
 from .version import __version__
@@ -19,27 +21,50 @@ if TYPE_CHECKING:
     from .building import build
     from .digraph import Digraph, PathTree
     from .graph_router import GraphRouter
-    from .results import Annotations, GraphRoute, Leg, Route, Search, Waypoint
+    from .results import (
+        Annotations,
+        Costs,
+        GraphRoute,
+        Intersection,
+        Isochrone,
+        Leg,
+        Matching,
+        Route,
+        Search,
+        Step,
+        Table,
+        Trip,
+        Waypoint,
+    )
     from .router import Router
 
 __all__ = [
     "Annotations",
     "ArcwayError",
+    "Costs",
     "DatasetError",
     "Digraph",
     "GraphRoute",
     "GraphRouter",
     "InputError",
+    "Intersection",
     "InvalidOptionsError",
     "InvalidValueError",
+    "Isochrone",
     "Leg",
+    "Matching",
+    "NoMatchError",
     "NoRouteError",
     "NoSegmentError",
+    "NoTripError",
     "PathTree",
     "QueryError",
     "Route",
     "Router",
     "Search",
+    "Step",
+    "Table",
+    "Trip",
     "Waypoint",
     "__version__",
     "build",

@@ -59,6 +59,18 @@ class NoRouteError(QueryError):
     code = "NoRoute"
 
 
+class NoTripError(NoRouteError):
+    """The points cannot all be visited."""
+
+    code = "NoTrips"
+
+
+class NoMatchError(QueryError):
+    """No part of a trace fits the roads."""
+
+    code = "NoMatch"
+
+
 def suggest(name: str, choices: Iterable[str]) -> str:
     """Return a sentence that leads from a wrong name to a right one."""
     names = list(choices)

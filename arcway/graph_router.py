@@ -5,7 +5,7 @@ import os
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import F64, I64
+from .arrays import F64, I64, U32
 from .dataset.manifest import GRAPH_MODE
 from .dataset.reader import Dataset
 from .errors import DatasetError, InvalidOptionsError, NoRouteError
@@ -37,10 +37,10 @@ class GraphRouter:
     def route(
         self, source: NodeId, target: NodeId, *, technique: str = AUTO, queue: str | None = None
     ) -> GraphRoute:
-        name, distances, results = self._ask([source], [target], technique, queue, unpack=True)
+        name, distances, results, path = self._ask([source], [target], technique, queue, True)
         if distances[0] == np.inf:
             raise NoRouteError(f"No path leads from {source!r} to {target!r}.")
-        nodes = self._ids.values[items_of(self._network.workspace.path)].tolist()
+        nodes = self._ids.values[path].tolist()
         return GraphRoute(float(distances[0]), nodes, Search(name, *results[0, 1:].tolist()))
 
     def distances(self, sources: ArrayLike, targets: ArrayLike, *, technique: str = AUTO) -> F64:
@@ -54,13 +54,15 @@ class GraphRouter:
         technique: str,
         queue: str | None,
         unpack: bool,
-    ) -> tuple[str, F64, I64]:
+    ) -> tuple[str, F64, I64, U32]:
         name, engine = self._network.choose(technique, queue)
         first, last = self._ids.indices(sources), self._ids.indices(targets)
         if len(first) != len(last):
             raise InvalidOptionsError(f"Pair the {len(first)} sources and {len(last)} targets.")
         results = np.empty((len(first), 3), np.int64)
-        find_costs(engine, node_pairs(first, last), self._network.workspace, unpack, results)
+        with self._network.borrow() as kit:
+            find_costs(engine, node_pairs(first, last), kit.work, unpack, results)
+            path = items_of(kit.work.path).copy()
         _, _, potential, scale = self._stored
         distances = (results[:, 0] + potential[last] - potential[first]) / scale
-        return name, np.where(results[:, 0] < INFINITY, distances, np.inf), results
+        return name, np.where(results[:, 0] < INFINITY, distances, np.inf), results, path

@@ -2,19 +2,25 @@
 
 import math
 import os
+from collections.abc import Sequence
+from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike
 
 from .dataset.manifest import GRAPH_MODE
 from .dataset.reader import Dataset
-from .errors import DatasetError, InvalidOptionsError
-from .queries.legs import LegFinder
+from .errors import DatasetError
+from .queries.inquiry import Inquiry, RoadOptions
+from .queries.isochrones import find_isochrones
+from .queries.match import DEFAULT_ACCURACY_M, match_trace
 from .queries.nearest import find_nearest
-from .queries.points import Bearings, Radiuses, make_wishes, snap_together, waypoints_at
+from .queries.pairs import find_pair_costs, interleaved
 from .queries.profiles import resolve_profile
 from .queries.road_network import RoadNetwork
-from .queries.route import make_route
-from .results import Route, Search, Waypoint
+from .queries.route import Details, find_route
+from .queries.table import estimate_gaps, find_table, scaled
+from .queries.trip import find_trip
+from .results import Costs, Isochrone, Matching, Route, Table, Trip, Waypoint
 from .techniques.registry import AUTO
 
 MAX_SNAP_DISTANCE_M = 50_000.0
@@ -26,6 +32,9 @@ class Router:
     Points are (longitude, latitude) in degrees. `profile` is the one to use when a query names
     none; by default it is the dataset's first. A route's points must lie within
     `max_snap_distance_m` of a road.
+
+    Every query takes `radiuses`, `bearings`, `approaches`, `snapping`, `exclude`, `avoid` and
+    `closed_ways`. docs/library.md explains them.
     """
 
     def __init__(
@@ -36,7 +45,7 @@ class Router:
         max_snap_distance_m: float = MAX_SNAP_DISTANCE_M,
     ) -> None:
         dataset = folder if isinstance(folder, Dataset) else Dataset(folder)
-        self._modes = dataset.manifest.modes
+        self._modes, self._max_snap_distance_m = dataset.manifest.modes, max_snap_distance_m
         if GRAPH_MODE in self._modes.values():
             raise DatasetError(
                 f"The dataset in {dataset.folder} holds a plain graph, and no roads. Ask it by "
@@ -63,31 +72,25 @@ class Router:
         profile: str | None = None,
         technique: str = AUTO,
         queue: str | None = None,
-        radiuses: Radiuses = None,
-        bearings: Bearings = None,
         continue_straight: bool | None = None,
+        waypoints: Sequence[int] | None = None,
+        alternatives: int = 0,
+        steps: bool = False,
         annotations: bool = False,
+        **options: Unpack[RoadOptions],
     ) -> Route:
         """Return the best route that visits two or more points in their order.
 
-        `radiuses` limits, in metres, how far each point may be moved to a road. `bearings` holds a
-        (direction, range) in degrees that the road must have there. Either may hold None for a
-        point. `continue_straight` forbids turning round at via points; its default is the
-        profile's. `annotations` adds the values of each segment to the legs. `queue` is
-        Dijkstra's.
+        `continue_straight` forbids turning round at via points; its default is the profile's.
+        `waypoints` numbers the points at which a leg ends, by default all. Between two points, up
+        to `alternatives` other routes are found. `steps` adds instructions to the legs, and
+        `annotations` the values of each segment. `queue` is Dijkstra's.
         """
         network = self._network(profile)
-        wishes = make_wishes(points, network.max_snap_distance_m, radiuses, bearings)
-        if len(wishes) < 2:
-            raise InvalidOptionsError("A route needs at least two coordinates.")
-        name, engine = network.choose(technique, queue)
-        search, desk = Search(name), network.desk
-        spots = snap_together(network, desk.snapper, wishes)
-        if continue_straight is None:
-            continue_straight = network.continues_straight
-        finder = LegFinder(desk, engine, search)
-        legs = finder.through(spots, continue_straight)
-        return make_route(network.roads, legs, waypoints_at(network, spots), search, annotations)
+        with network.borrow() as kit:
+            inquiry = Inquiry(network, kit, points, self._max_snap_distance_m, **options)
+            finder, details = inquiry.leg_finder(technique, queue), Details(steps, annotations)
+            return find_route(inquiry, finder, continue_straight, waypoints, alternatives, details)
 
     def nearest(
         self,
@@ -95,13 +98,123 @@ class Router:
         number: int = 1,
         *,
         profile: str | None = None,
-        radius: float | None = None,
-        bearing: tuple[float, float] | None = None,
+        **options: Unpack[RoadOptions],
     ) -> list[Waypoint]:
         """Return the places on the `number` nearest road segments, the nearest first."""
         network = self._network(profile)
-        wishes = make_wishes(point, math.inf, radius, None if bearing is None else [bearing])
-        return find_nearest(network, network.desk.snapper, wishes, number)
+        with network.borrow() as kit:
+            inquiry = Inquiry(network, kit, point, math.inf, **options)
+            return find_nearest(inquiry, number)
+
+    def table(
+        self,
+        points: ArrayLike,
+        *,
+        sources: Sequence[int] | None = None,
+        destinations: Sequence[int] | None = None,
+        durations: bool = True,
+        distances: bool = True,
+        fallback_speed: float | None = None,
+        fallback_coordinate: Literal["input", "snapped"] = "input",
+        scale_factor: float = 1.0,
+        profile: str | None = None,
+        technique: str = AUTO,
+        **options: Unpack[RoadOptions],
+    ) -> Table:
+        """Return the routes' durations and distances from some of the points to some, or all.
+
+        Points are snapped however far. Where there is no route, `fallback_speed` in m/s gives an
+        estimate from the straight line. `scale_factor` multiplies the durations.
+        """
+        network = self._network(profile)
+        with network.borrow() as kit:
+            inquiry = Inquiry(network, kit, points, math.inf, **options)
+            table = find_table(inquiry, technique, sources, destinations, durations, distances)
+            if fallback_speed is not None:
+                ends = None if fallback_coordinate == "snapped" else (sources, destinations)
+                estimate_gaps(table, fallback_speed, inquiry.wishes, ends)
+            return scaled(table, scale_factor)
+
+    def costs(
+        self,
+        origins: ArrayLike,
+        destinations: ArrayLike,
+        *,
+        weights_only: bool = False,
+        threads: int | None = None,
+        profile: str | None = None,
+        technique: str = AUTO,
+        **options: Unpack[RoadOptions],
+    ) -> Costs:
+        """Return the totals of the route from each origin to the destination in the same row.
+
+        It runs on all cores. `weights_only` is faster, as no path is unpacked. Lists among the
+        options have two items for each pair.
+        """
+        points = interleaved(origins, destinations)
+        network = self._network(profile)
+        with network.borrow() as kit:
+            inquiry = Inquiry(network, kit, points, self._max_snap_distance_m, **options)
+            return find_pair_costs(inquiry, technique, weights_only, threads)
+
+    def trip(
+        self,
+        points: ArrayLike,
+        *,
+        roundtrip: bool = True,
+        source: Literal["any", "first"] = "any",
+        destination: Literal["any", "last"] = "any",
+        steps: bool = False,
+        annotations: bool = False,
+        profile: str | None = None,
+        **options: Unpack[RoadOptions],
+    ) -> Trip:
+        """Visit all points in the quickest order, or in nearly that if they are many."""
+        network = self._network(profile)
+        with network.borrow() as kit:
+            inquiry = Inquiry(network, kit, points, self._max_snap_distance_m, **options)
+            return find_trip(inquiry, roundtrip, source, destination, Details(steps, annotations))
+
+    def match(
+        self,
+        points: ArrayLike,
+        *,
+        timestamps: ArrayLike | None = None,
+        gaps: Literal["split", "ignore"] = "split",
+        tidy: bool = False,
+        waypoints: Sequence[int] | None = None,
+        steps: bool = False,
+        annotations: bool = False,
+        profile: str | None = None,
+        **options: Unpack[RoadOptions],
+    ) -> list[Matching]:
+        """Return the likeliest way that a GPS trace took, in as many parts as it breaks into.
+
+        Here `radiuses` is the accuracy of each fix: one standard deviation, in metres.
+        `timestamps` are in seconds. A long pause splits the trace, unless `gaps` is "ignore".
+        `tidy` leaves out fixes that add nothing to the one before.
+        """
+        network = self._network(profile)
+        with network.borrow() as kit:
+            inquiry = Inquiry(network, kit, points, DEFAULT_ACCURACY_M, **options)
+            return match_trace(
+                inquiry, timestamps, gaps, tidy, waypoints, Details(steps, annotations)
+            )
+
+    def isochrones(
+        self,
+        point: ArrayLike,
+        minutes: float | Sequence[float],
+        *,
+        direction: Literal["from", "to"] = "from",
+        profile: str | None = None,
+        **options: Unpack[RoadOptions],
+    ) -> list[Isochrone]:
+        """Return the area within each of the times, from the point or to it."""
+        network = self._network(profile)
+        with network.borrow() as kit:
+            inquiry = Inquiry(network, kit, point, self._max_snap_distance_m, **options)
+            return find_isochrones(inquiry, minutes, direction)
 
     def _network(self, profile: str | None) -> RoadNetwork:
         return self._networks.get(profile) or self._networks[resolve_profile(profile, self._modes)]

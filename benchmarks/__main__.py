@@ -9,7 +9,7 @@ from arcway.folders import cache_folder
 
 from .setting import Setting
 
-NAMES = ("agreement", "building")
+NAMES = ("agreement", "protocol", "building", "serving")
 
 
 @click.command()

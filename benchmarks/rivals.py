@@ -39,10 +39,13 @@ class Server(NamedTuple):
     ready_s: float
 
     def ask(self, target: str, body: Any = None) -> Any:
+        return json.loads(self.fetch(target, body))
+
+    def fetch(self, target: str, body: Any = None) -> bytes:
         with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port)) as connection:
             method, text = ("GET", None) if body is None else ("POST", json.dumps(body))
             connection.request(method, target, text, {"Content-Type": "application/json"})
-            return json.loads(connection.getresponse().read())
+            return connection.getresponse().read()
 
 
 @contextlib.contextmanager

@@ -25,6 +25,7 @@ _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not techn
 @click.option("-o", "--output", metavar="DIR", type=Path, required=True, help="Where to write.")
 @click.option("--profile", default="car", help="Built-in names or TOML files, comma-separated.")
 @click.option("--techniques", default=DEFAULT_TECHNIQUES, help=f"all, or some of: {_INDEXED}.")
+@click.option("--speeds", metavar="FILE", type=Path, help="CSV of from node, to node and km/h.")
 @click.option("--threads", type=int, help="[default: all cores]")
 @click.option("--cells", type=int, help="Cells of the partition.")
 @click.option("--landmarks", type=int, help="Landmarks for alt.")
@@ -32,12 +33,18 @@ _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not techn
 @click.option("--levels", type=int, help="Levels of the partition for ml-arcflags and sharc.")
 @graph_file_options
 def build(
-    source: str, output: Path, profile: str, techniques: str, threads: int | None, **options: Any
+    source: str,
+    output: Path,
+    profile: str,
+    techniques: str,
+    threads: int | None,
+    speeds: Path | None,
+    **options: Any,
 ) -> None:
     """Build a dataset from an OpenStreetMap file or its URL, or from a weighted graph."""
     started = time.perf_counter()
     sizes = IndexSizes(**{field.name: options.pop(field.name) for field in fields(IndexSizes)})
-    plan = pipeline.make_plan(source, profile, techniques, threads, sizes, options)
+    plan = pipeline.make_plan(source, profile, techniques, threads, sizes, speeds, options)
     progress = ProgressBars() if sys.stderr.isatty() else Progress()
     manifest = pipeline.run(plan, output, progress)
     click.echo(describe(manifest))

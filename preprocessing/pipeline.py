@@ -25,7 +25,7 @@ from arcway.digraph import Digraph
 from arcway.errors import InputError
 from arcway.files.graphs import has_graph_name
 from arcway.machine import usable_cores
-from arcway.roads.model import Sections
+from arcway.roads.model import HierarchyMeasures, Sections
 from arcway.techniques.registry import TECHNIQUES, techniques_to_build
 from arcway.version import __version__
 
@@ -35,6 +35,7 @@ from .indexes.workshop import IndexSizes
 from .profile import Profile, load_profile
 from .progress import Progress
 from .roads.importer import import_roads
+from .roads.speeds import Speeds, read_speeds
 from .storing import StoringWorkshop
 
 PathLike = str | os.PathLike[str]
@@ -48,6 +49,7 @@ class Plan:
     threads: int
     sizes: IndexSizes
     reading: dict[str, Any]  # the options of `Digraph.read`
+    speeds: Speeds | None
 
 
 def make_plan(
@@ -56,6 +58,7 @@ def make_plan(
     techniques: str | Iterable[str],
     threads: int | None,
     sizes: IndexSizes,
+    speeds: PathLike | None = None,
     reading: dict[str, Any] | None = None,
 ) -> Plan:
     """Check all that can be checked before the work starts."""
@@ -70,7 +73,11 @@ def make_plan(
         raise InputError("Give at least one profile, and no two whose files have the same name.")
     chosen = techniques_to_build(techniques)
     source = source if isinstance(source, Digraph) else os.fspath(source)
-    return Plan(source, dict(loaded), chosen, threads or usable_cores(), sizes, reading or {})
+    reading = reading or {}
+    measured = None
+    if speeds is not None:
+        measured = read_speeds(Path(speeds), reading.get("encoding"), reading.get("columns"))
+    return Plan(source, dict(loaded), chosen, threads or usable_cores(), sizes, reading, measured)
 
 
 def run(plan: Plan, folder: Path, progress: Progress | None = None) -> Manifest:
@@ -97,6 +104,8 @@ def _build_networks(
             return source, networks
         with progress.stage("read the graph"):
             graph = Digraph.read(path, **plan.reading)
+    if plan.speeds:
+        raise InputError("Speeds apply to maps, and this is a plain graph. Leave --speeds out.")
     source = describe_graph(graph, name)
     return source, {GRAPH_MODE: _build_graph(plan, graph, source, writer, progress)}
 
@@ -124,15 +133,22 @@ def _build_roads(
 ) -> NetworkEntry:
     profile = plan.profiles[name]
     options = msgspec.to_builtins(profile)
+    # Measured speeds are those of motor traffic, unless no profile stands for that.
+    has_car = any(other.mode == "car" for other in plan.profiles.values())
+    speeds = plan.speeds if profile.mode == "car" or not has_car else None
+    if speeds:
+        options["speeds"] = hashlib.sha256(b"".join(map(bytes, speeds))).hexdigest()
 
     def importer() -> Any:
         with tempfile.TemporaryDirectory(dir=writer.scratch) as scratch:
-            return import_roads(path, source.name, profile, Path(scratch), progress)
+            return import_roads(path, source.name, profile, speeds, Path(scratch), progress)
 
     shop = StoringWorkshop(writer, name, plan.sizes, plan.threads, progress)
     shop.start_with(importer, [source.sha256, options])
     weight_name = "routability" if profile.optimize == "fastest" else "distance"
     network = _with_indexes(shop, plan, profile.mode, weight_name, options)
+    if "hierarchy" in shop.entries:
+        shop.part("hierarchy_measures", HierarchyMeasures)
     network.counts["sections"] = len(shop.part("sections", Sections).first_point) - 1
     return network
 

@@ -25,7 +25,7 @@ class AccessRules(Struct):
 
 
 class SpeedRules(Struct):
-    maxspeed_share: Factor
+    maxspeed_share: Annotated[float, Meta(ge=0, le=1000)]
     top: Kmh
     highway: dict[str, Kmh]
     highway_if_tagged: dict[str, Kmh] = {}
@@ -36,6 +36,12 @@ class SpeedRules(Struct):
 class BarrierRules(Struct):
     passable: list[str]
     passable_by: TagList = {}
+
+
+class Pushing(Struct):
+    speed: Kmh
+    reluctance: Factor
+    highway: dict[str, Kmh]
 
 
 class Costs(Struct):
@@ -49,7 +55,7 @@ class Costs(Struct):
 
 
 class Profile(Struct):
-    """config/profiles/car.toml explains every key."""
+    """config/profiles/car.toml and bike.toml explain every key."""
 
     mode: Literal["car", "bike", "foot"]
     optimize: Literal["fastest", "shortest"]
@@ -61,6 +67,8 @@ class Profile(Struct):
     costs: Costs
     reluctance: dict[str, dict[str, Factor]] = {}
     implied_oneway: TagList = {}
+    contraflow: TagList = {}
+    pushing: Pushing | None = None
     ferries: dict[str, Kmh] = {}
 
 

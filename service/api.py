@@ -1,92 +1,100 @@
-"""What happens to a request behind the door: parse, look in the cache, answer, count."""
+"""What happens to a query behind either door: check, parse, limit, cache, answer, count."""
 
 import logging
+import threading
 import time
-
-import msgspec
+from typing import NamedTuple
 
 from arcway.dataset.summary import summarise
 from arcway.errors import InputError, QueryError
 from arcway.version import __version__
 
-from .cache import Cache, LocalCache, RedisCache, cache_key
+from .access_log import logged
+from .caching import Caching
 from .edition import Edition
+from .guards import Guards
 from .handlers import HANDLERS
+from .limits import check_limits
 from .metrics import Metrics
 from .protocol.errors import ProtocolError, refuse_above
 from .protocol.messages import Reply, Request, encode_json, error_reply
-from .protocol.query import Query, parse_target
-from .redis_link import RedisDownError, RedisLink
+from .protocol.query import Query, parse_request, read_body
+from .redis_link import RedisLink
+from .reloading import Editions
 from .settings import Settings
-from .warm_up import warm_up
 
 log = logging.getLogger("arcway")
 
-_encode_identity = msgspec.msgpack.Encoder().encode
+
+class Job(NamedTuple):
+    """A request that has been read. Nothing has been counted or changed yet."""
+
+    request: Request
+    started: float
+    edition: Edition
+    query: Query | None
+    refusal: Exception | None
+    is_quick: bool
 
 
 class Api:
     def __init__(self, settings: Settings) -> None:
         if not settings.dataset:
             raise InputError("Name the dataset's folder, or set ARCWAY_DATASET.")
-        self.settings = settings
-        self._redis = (
-            RedisLink(settings.redis, settings.redis_timeout_s) if settings.redis else None
-        )
-        self._cache = self._new_cache()
-        self.edition = Edition(settings)
-        warm_up(self.edition)
-        self.metrics = Metrics()
+        link = RedisLink(settings.redis, settings.redis_timeout_s) if settings.redis else None
+        self.settings, self.guards = settings, Guards(settings, link)
+        self._caching = Caching(settings, link)
+        self.editions, self.metrics = Editions(settings), Metrics()
+        # Slow queries wait for each other, and never in the way of quick ones.
+        self._lanes = [threading.Semaphore(settings.threads) for _ in ("slow", "quick")]
 
     def answer(self, request: Request) -> Reply:
-        started, service = time.perf_counter(), "none"
+        """Answer on one of many threads."""
+        job = self.prepare(request)
+        with self._lanes[job.is_quick]:
+            return self.finish(job)
+
+    def prepare(self, request: Request) -> Job:
+        started, edition, query = time.perf_counter(), self.editions.current(), None
         try:
-            limit = self.settings.max_url_bytes
-            refuse_above(limit, len(request.target), "bytes of URL", "max_url_bytes")
-            query = parse_target(request.target)
-            service, edition = query.service, self.edition
-            profile = edition.profile_for(query.profile)
-            reply = self._through_cache(edition, Query(service, profile, *query[2:]))
+            self.guards.check_key(request)
+            query = self._read(request, edition)
+            return Job(request, started, edition, query, None, check_limits(edition, query))
+        except Exception as error:
+            return Job(request, started, edition, query, error, True)
+
+    def finish(self, job: Job) -> Reply:
+        request, started, edition, query, refusal, is_quick = job
+        try:
+            if getattr(refusal, "status", None) != 401:  # a stranger uses up nobody's share
+                self.guards.check_rate(request)
+            if refusal or not query:
+                raise refusal or AssertionError
+            reply = self._caching.answer(HANDLERS[query.service], edition, query, is_quick)
         except QueryError as error:
             reply = error_reply(error)
         except Exception:
-            log.exception("A request to /%s failed.", service)
+            log.exception("A request failed.")
             message = "The server failed on this request. Its log has the cause."
             reply = error_reply(ProtocolError("InternalError", message, 500))
-        self.metrics.count(service, reply, time.perf_counter() - started)
+        seconds = time.perf_counter() - started
+        self.metrics.count(query.service if query else "none", reply, seconds)
+        if self.settings.access_log:
+            client = self.guards.address_of(request)
+            return logged(request, client, query, reply, seconds, self.settings.log_coordinates)
         return reply
 
     def info(self) -> Reply:
-        dataset = summarise(self.edition.manifest)
-        content = {"version": __version__, "dataset": dataset, "cache": self._cache_state()}
-        return Reply(200, encode_json(content))
+        dataset, cache = summarise(self.editions.current().manifest), self._caching.state()
+        content = {"version": __version__, "dataset": dataset, "cache": cache}
+        return Reply(200, encode_json(content | {"update_refused": bool(self.editions.refusal)}))
 
-    def _through_cache(self, edition: Edition, query: Query) -> Reply:
-        handler = HANDLERS[query.service]
-        if self._cache is None:
-            return Reply(*handler(edition, query)[:3], "BYPASS")
-        identity = edition.manifest.id, __version__, self.settings.max_snap_distance_m, query
-        key = cache_key(_encode_identity(identity))
-        try:
-            stored = self._cache.get(key)
-        except RedisDownError:
-            return Reply(*handler(edition, query)[:3], "BYPASS")
-        if stored is not None:
-            technique, _, body = stored.partition(b"\n")
-            return Reply(200, body, technique.decode(), "HIT")
-        reply = handler(edition, query)
-        if len(reply.body) <= self.settings.cache_max_entry_bytes:
-            self._cache.put(key, b"%s\n%s" % (reply.technique.encode(), reply.body))
-        return Reply(*reply[:3], "MISS")
-
-    def _new_cache(self) -> Cache | None:
-        if not self.settings.cache:
-            return None
-        if self._redis:
-            return RedisCache(self._redis, self.settings.cache_ttl_s)
-        return LocalCache(self.settings.cache_memory_bytes, self.settings.cache_ttl_s)
-
-    def _cache_state(self) -> dict[str, str | bool]:
-        if self._cache and self._redis:
-            return {"kind": "redis", "up": self._redis.is_up}
-        return {"kind": "local" if self._cache else "none"}
+    def _read(self, request: Request, edition: Edition) -> Query:
+        settings, body = self.settings, None
+        refuse_above(settings.max_url_bytes, len(request.target), "bytes of URL", "max_url_bytes")
+        if request.body is not None:
+            size = max(len(request.body), int(request.header("content-length") or 0))
+            refuse_above(settings.max_body_bytes, size, "bytes of body", "max_body_bytes")
+            body = read_body(request.body, settings.max_json_depth)
+        service, profile, points, options = parse_request(request.target, body)
+        return Query(service, edition.profile_for(profile), points, options)

@@ -1,15 +1,17 @@
 """The Flask door to the API."""
 
 import os
-import urllib.parse
 from typing import Any
 
 import flask
 from werkzeug.exceptions import HTTPException
 
+from arcway.errors import QueryError
+
 from .api import Api
 from .protocol.errors import ProtocolError
-from .protocol.messages import Reply, Request, encode_json, error_reply
+from .protocol.messages import Reply, Request, encode_json, error_reply, joined_target
+from .protocol.openapi import openapi_document
 from .settings import load_settings
 
 
@@ -34,35 +36,66 @@ def flask_app(api: Api) -> flask.Flask:
 
     @app.get("/health")
     def health() -> flask.Response:
-        return _response(Reply(200, encode_json({"status": "ok"})))
+        return respond(Reply(200, encode_json({"status": "ok"})))
 
     @app.get("/ready")
     def ready() -> flask.Response:
-        return _response(Reply(200, encode_json({"status": "ready"})))
+        return respond(Reply(200, encode_json({"status": "ready"})))
 
     @app.get("/info")
     def info() -> flask.Response:
-        return _response(api.info())
+        api.guards.check_key(current_request(0))
+        return respond(api.info())
 
     @app.get("/metrics")
     def metrics() -> flask.Response:
-        return _response(api.metrics.report(api.edition.manifest))
+        return respond(api.metrics.report(api.editions.current().manifest, api.editions.refusal))
 
-    @app.route("/<path:path>", methods=["GET", "OPTIONS"])
-    def query(path: str) -> flask.Response:
-        environ = flask.request.environ
-        if environ["REQUEST_METHOD"] == "OPTIONS":
-            return _response(Reply(204, b""))
-        options = urllib.parse.unquote(environ["QUERY_STRING"])
-        return _response(api.answer(Request(f"/{path}?{options}" if options else f"/{path}")))
+    @app.get("/openapi.json")
+    def openapi() -> flask.Response:
+        return respond(Reply(200, encode_json(openapi_document())))
+
+    @app.route("/<service>/<path:rest>", methods=["GET", "POST", "OPTIONS"])
+    def query(service: str, rest: str) -> flask.Response:
+        if flask.request.method == "OPTIONS":
+            return respond(Reply(204, b""))
+        return respond(api.answer(current_request(api.settings.max_body_bytes)))
 
     @app.errorhandler(HTTPException)
-    def refuse(error: HTTPException) -> flask.Response:
+    def refuse_url(error: HTTPException) -> flask.Response:
         message = f"{error.name}. Try GET /route/v1/car/{{lon}},{{lat}};{{lon}},{{lat}}"
-        return _response(error_reply(ProtocolError("InvalidUrl", message, error.code or 400)))
+        allowed = {name: value for name, value in error.get_headers() if name == "Allow"}
+        return respond(
+            error_reply(ProtocolError("InvalidUrl", message, error.code or 400, **allowed))
+        )
 
+    app.register_error_handler(QueryError, lambda error: respond(error_reply(error)))
     return app
 
 
-def _response(reply: Reply) -> flask.Response:
+def current_request(most_body_bytes: int) -> Request:
+    request: Any = flask.request._get_current_object()  # type: ignore[attr-defined]
+    body = None
+    if request.method == "POST":
+        # One byte too many shows that a body of unstated length is too long.
+        body = (
+            b""
+            if (request.content_length or 0) > most_body_bytes
+            else _read(request, most_body_bytes + 1)
+        )
+    target = joined_target(request.path, request.query_string)
+    return Request(target, body, request.headers.get, request.remote_addr or "")
+
+
+def _read(request: flask.Request, most_bytes: int) -> bytes:
+    body = bytearray()
+    try:
+        while len(body) < most_bytes and (chunk := request.stream.read(most_bytes - len(body))):
+            body += chunk
+    except OSError as error:
+        raise QueryError("The body broke off. Send it whole, and without a long pause.") from error
+    return bytes(body)
+
+
+def respond(reply: Reply) -> flask.Response:
     return flask.Response([reply.body], reply.status, reply.headers())

@@ -34,6 +34,7 @@ _PORT = click.option("--port", type=int, help="The port to listen on.  [default:
 @click.option("--workers", type=int, help="Processes.  [default: one for each core]")
 @click.option("--redis", metavar="URL", help="Cache answers in this Redis.")
 @click.option("--no-cache", is_flag=True, help="Cache nothing.")
+@click.option("--express", is_flag=True, default=None, help="Answer quick queries ahead of Flask.")
 @click.option("--config", metavar="FILE", help="A TOML file of settings.")
 def serve(config: str | None, no_cache: bool, **flags: Any) -> None:
     """Serve a dataset over HTTP. A map is built first, in the cache folder."""
@@ -63,6 +64,9 @@ def demo(**flags: Any) -> None:
 @click.option("--overview", default="simplified", help="simplified, full or false.")
 @click.option("--geometries", default="polyline", help="polyline, polyline6 or geojson.")
 @click.option("--annotations", default="false", help="true, or a list such as nodes,speed.")
+@click.option("--steps", flag_value="true", default="false", help="Add instructions.")
+@click.option("--alternatives", default="false", help="How many other routes to seek.")
+@click.option("--exclude", help="Classes of road, such as toll,ferry.")
 @click.option("--search-space", flag_value="true", default="false", help="Count settled nodes.")
 def route(folder: str, points: Any, profile: str | None, **options: str) -> None:
     """Print the route through the points, as the JSON that /route gives.

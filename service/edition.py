@@ -22,6 +22,9 @@ class Edition:
     def profile_for(self, name: str | None) -> str:
         return resolve_profile(name, self._modes)
 
+    def weight_name(self, profile: str) -> str:
+        return self.manifest.profiles[profile].weight_name
+
     def example_points(self, profile: str) -> list[list[float]]:
         """Return two places on the mainland, on opposite sides of its centre."""
         roads = self.dataset.parts(profile, Roads)

@@ -18,6 +18,7 @@ from arcway.machine import usable_cores
 
 from .api import Api
 from .app import flask_app
+from .express import ExpressApp
 from .metrics import SHARED_FOLDER_VARIABLE
 from .settings import Settings
 
@@ -46,8 +47,12 @@ class _Server(BaseApplication):  # type: ignore[misc]
         options = {
             "bind": f"{_in_url(settings.host)}:{settings.port}",
             "workers": settings.workers or usable_cores(),
-            "worker_class": "gthread",
-            "threads": settings.threads,
+            "worker_class": "asgi" if settings.express else f"{__package__}.worker.Worker",
+            # Threads are made as needed. With one for each connection, slow clients hold up nobody.
+            "threads": settings.connections,
+            "worker_connections": 2 * settings.connections,
+            "asgi_lifespan": "off",
+            "post_fork": lambda arbiter, worker: self._api.editions.current(),
             "keepalive": settings.keep_alive_s,
             "preload_app": True,
             "limit_request_line": 0,  # tables come with thousands of points; we set our own limit
@@ -60,13 +65,13 @@ class _Server(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        return flask_app(self._api)
+        return ExpressApp(self._api) if self._api.settings.express else flask_app(self._api)
 
     def _announce(self, arbiter: Any) -> None:
         host, port = arbiter.LISTENERS[0].getsockname()[:2]
         address = f"http://{_in_url(host)}:{port}"
         log.info("Arcway is ready at %s (Ctrl+C stops it). Try:", address)
-        edition = self._api.edition
+        edition = self._api.editions.latest
         profile = edition.profile_for(None)
         points = ";".join(f"{lon},{lat}" for lon, lat in edition.example_points(profile))
         log.info("  curl '%s/route/v1/%s/%s'", address, profile, points)

@@ -53,9 +53,9 @@ class Metrics:
         for counter in counters:
             counter.inc()
 
-    def report(self, manifest: Manifest) -> Reply:
+    def report(self, manifest: Manifest, refusal: str) -> Reply:
         registry = prometheus.CollectorRegistry()
-        registry.register(_DatasetCollector(manifest))
+        registry.register(_DatasetCollector(manifest, bool(refusal)))
         if SHARED_FOLDER_VARIABLE in os.environ:
             multiprocess.MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
         else:
@@ -65,12 +65,14 @@ class Metrics:
 
 
 class _DatasetCollector:
-    def __init__(self, manifest: Manifest) -> None:
-        self._manifest = manifest
+    def __init__(self, manifest: Manifest, is_update_refused: bool) -> None:
+        self._manifest, self._is_update_refused = manifest, is_update_refused
 
     def collect(self) -> Iterator[Metric]:
         age_s = time.time() - datetime.fromisoformat(self._manifest.built_at).timestamp()
         yield GaugeMetricFamily("arcway_dataset_age_seconds", "Time since the build.", age_s)
+        meaning = "Whether the dataset on disk is broken, so that an older one is served."
+        yield GaugeMetricFamily("arcway_update_refused", meaning, self._is_update_refused)
         info = GaugeMetricFamily("arcway_info", "What is served.", labels=["version", "dataset"])
         info.add_metric([__version__, self._manifest.id], 1)
         yield info

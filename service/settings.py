@@ -25,7 +25,10 @@ class Settings(Struct, frozen=True):
     host: str
     port: Annotated[int, Meta(ge=0, le=65535)]
     workers: Annotated[int, Meta(ge=0, le=1024)]
-    threads: Annotated[int, Meta(ge=2, le=1024)]
+    threads: Annotated[int, Meta(ge=1, le=1024)]
+    connections: Annotated[int, Meta(ge=2, le=100_000)]
+    express: bool
+    reload: bool
     keep_alive_s: Count
     cache: bool
     redis: str
@@ -33,10 +36,40 @@ class Settings(Struct, frozen=True):
     cache_ttl_s: Count
     cache_max_entry_bytes: Count
     cache_memory_bytes: Count
+    cache_min_cost_ms: Annotated[float, Meta(ge=0)]
+
+    api_keys: str | list[str]
+    rate_limit: Annotated[int, Meta(ge=0)]
+    rate_period_s: Count
+    proxies: Annotated[int, Meta(ge=0)]
+    access_log: bool
+    log_coordinates: bool
+
+    page: bool
+    tile_url: str
+    tile_attribution: str
+
     max_snap_distance_m: Amount
     max_route_points: Count
     max_nearest_results: Count
-    max_url_bytes: Count
+    max_table_points: Count
+    max_table_cells: Count
+    max_match_points: Count
+    max_trip_points: Count
+    max_alternatives: Annotated[int, Meta(ge=0)]
+    max_isochrones: Count
+    max_isochrone_minutes: Amount
+    max_polygon_vertices: Count
+    max_closed_ways: Count
+    max_search_work: Count
+    max_url_bytes: Annotated[int, Meta(ge=1, le=1_000_000)]
+    max_body_bytes: Count
+    max_json_depth: Annotated[int, Meta(ge=3, le=100)]
+
+    @property
+    def keys(self) -> list[str]:
+        listed = self.api_keys.split(",") if isinstance(self.api_keys, str) else self.api_keys
+        return [key.strip() for key in listed if key.strip()]
 
 
 def load_settings(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from arcway.queries.network import Network
-from arcway.search.engine import find_costs, node_pairs
+from arcway.search.engine import node_pairs
 from arcway.techniques.queued_dijkstra import DEFAULT_QUEUE, QUEUES, dijkstra_with
 from arcway.techniques.registry import TECHNIQUES
 
@@ -22,7 +22,6 @@ def compare(network: Network, count: int, seed: int) -> dict[str, Any]:
     engines |= {name: engine for name, engine in network.engines.items() if name != "dijkstra"}
     for engine in engines.values():
         _touch_pages(engine)
-        find_costs(engine, blocks[0][:0], network.workspace, False, np.empty((0, 3), np.int64))
 
     costs = time_engines(network, engines, blocks, unpack=False)
     query_us = {name: sum(timing.seconds) / count * 1e6 for name, timing in costs.items()}

@@ -104,6 +104,12 @@ class Table:
         except ValueError as error:
             raise ValueError(f"its {key} {cell[:40]!r} {error}") from None
 
+    def whole_number(self, row: Row, key: str) -> int:
+        value = self.number(row, key)
+        if not value.is_integer() or abs(value) >= 2**53 or "e" in self.text(row, key).lower():
+            raise ValueError(f"its {key} {self.text(row, key)[:40]!r} is no id in full digits")
+        return int(value)
+
     def fault(self, row: Row, error: ValueError) -> InputError:
         return InputError(f"Cannot read line {row.line} of {self.path}: {error}.")
 

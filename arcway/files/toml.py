@@ -37,5 +37,6 @@ def _refuse_unknown_keys(values: dict[str, Any], schema: type, origin: str, pref
     for key, value in values.items():
         if key not in fields:
             raise InputError(f"Unknown key '{prefix}{key}' in {origin}. {suggest(key, fields)}")
-        if isinstance(value, dict) and hasattr(fields[key], "__struct_fields__"):
-            _refuse_unknown_keys(value, fields[key], origin, f"{prefix}{key}.")
+        for kind in (fields[key], *typing.get_args(fields[key])[:1]):
+            if isinstance(value, dict) and hasattr(kind, "__struct_fields__"):
+                _refuse_unknown_keys(value, kind, origin, f"{prefix}{key}.")

@@ -41,7 +41,7 @@ class _Arrival(NamedTuple):
 
 class LegFinder:
     def __init__(self, desk: Desk, engine: Engine, search: Search) -> None:
-        self._desk, self._engine, self._search = desk, engine, search
+        self._desk, self.engine, self.search = desk, engine, search
 
     def through(self, spots: AnyArray, continue_straight: bool) -> list[Found]:
         if continue_straight and len(spots) > 2:
@@ -66,12 +66,12 @@ class LegFinder:
     def between(self, origins: AnyArray, goals: AnyArray) -> Found | None:
         snapper, (_, _, sources, targets), work, nodes = self._desk
         count = lay_terminals(snapper.roads, origins, goals, sources, targets)
-        cost = find_path(self._engine, sources[:count], targets[: len(goals)], work)
+        cost = find_path(self.engine, sources[:count], targets[: len(goals)], work)
         settled, lookups, count, start, end, *totals = _conclude(
             snapper.roads, origins, goals, cost, work, nodes
         )
-        self._search.settled += settled
-        self._search.lookups += lookups
+        self.search.settled += settled
+        self.search.lookups += lookups
         return Found(Trail(nodes[:count].copy(), start, end), *totals) if count else None
 
     def _without_turning_back(self, spots: AnyArray) -> list[Found]:

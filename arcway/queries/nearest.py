@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from arcway.arrays import AnyArray
 from arcway.errors import InvalidOptionsError
 from arcway.results import Waypoint
 from arcway.roads.model import OPEN
-from arcway.roads.snapping import NOWHERE, SPOT, Snapper, list_spots
+from arcway.roads.snapping import NOWHERE, SPOT, list_spots
 
+from .inquiry import Inquiry
 from .points import no_segment, waypoints_at
-from .road_network import RoadNetwork
 
 
-def find_nearest(
-    network: RoadNetwork, snapper: Snapper, wishes: AnyArray, number: int
-) -> list[Waypoint]:
+def find_nearest(inquiry: Inquiry, number: int) -> list[Waypoint]:
+    network, snapper, wishes = inquiry.network, inquiry.desk.snapper, inquiry.wishes
     if len(wishes) != 1:
         raise InvalidOptionsError(f"Give one point, not {len(wishes)}.")
     if number < 1:

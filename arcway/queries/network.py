@@ -1,7 +1,9 @@
 """One graph of a dataset, open for queries."""
 
-import threading
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
 
+from arcway.dataset.manifest import ArrayEntry
 from arcway.dataset.reader import Dataset
 from arcway.errors import InvalidOptionsError
 from arcway.graph.csr import Graph
@@ -10,9 +12,32 @@ from arcway.search.workspace import Workspace, new_workspace
 from arcway.techniques.queued_dijkstra import dijkstra_with
 from arcway.techniques.registry import AUTO, TECHNIQUES, find_technique
 
+Tool = TypeVar("Tool")
+_LISTS = ("transit", "hub_labels")  # parts that are stored as graphs, but never searched
+
+
+class Kit:
+    """Memory for one query at a time. It goes back to its network when a `with` block ends."""
+
+    def __init__(self, work: Workspace, shelf: list["Kit"]) -> None:
+        self.work, self._shelf = work, shelf
+        self._tools: dict[str, Any] = {}
+
+    def tool(self, name: str, make: Callable[["Kit"], Tool]) -> Tool:
+        if name not in self._tools:
+            self._tools[name] = make(self)
+        tool: Tool = self._tools[name]
+        return tool
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._shelf.append(self)
+
 
 class Network:
-    """It may be shared by threads: each gets memory of its own to search in."""
+    """Threads may share it. Its memory follows the number of queries that run at once."""
 
     def __init__(self, dataset: Dataset, name: str) -> None:
         self.dataset, self.name = dataset, name
@@ -24,12 +49,16 @@ class Network:
             if technique.name in self.entry.techniques
         }
         self.fastest = list(self.engines)[-1]
-        self._own = threading.local()
+        self._spare_kits: list[Kit] = []
 
     def choose(self, technique: str, queue: str | None = None) -> tuple[str, Engine]:
         """Return the name and the engine of the technique that will answer."""
         if queue is not None:
-            return "dijkstra", self._dijkstra_with(queue, technique)
+            if technique not in (AUTO, "dijkstra"):
+                raise InvalidOptionsError(
+                    f"Only dijkstra has a choice of queue, not {technique}. Leave one of them out."
+                )
+            return "dijkstra", dijkstra_with(queue, self.graph)
         if technique == AUTO:
             technique = self.fastest
         if technique not in self.engines:
@@ -42,24 +71,15 @@ class Network:
             )
         return technique, self.engines[technique]
 
-    def _dijkstra_with(self, queue: str, technique: str) -> Engine:
-        if technique not in (AUTO, "dijkstra"):
-            raise InvalidOptionsError(
-                f"Only dijkstra has a choice of queue, not {technique}. Leave one of the two out."
-            )
-        engines: dict[str, Engine] = vars(self._own).setdefault("queued", {})
-        if queue not in engines:
-            engines[queue] = dijkstra_with(queue, self.graph)
-        return engines[queue]
-
-    @property
-    def workspace(self) -> Workspace:
+    def borrow(self) -> Kit:
         try:
-            work: Workspace = self._own.workspace
-        except AttributeError:
+            return self._spare_kits.pop()
+        except IndexError:
             # A search pushes a node at most once for each arc of the graph that it runs on.
-            parts = self.entry.parts.values()
-            shapes = (f for p in parts for n, f in p.fields.items() if n.endswith("head"))
-            arcs = max(getattr(field, "shape", [0])[0] for field in shapes)
-            work = self._own.workspace = new_workspace(self.graph.node_count, arcs)
-        return work
+            searched = (
+                field.shape[0]
+                for name, part in self.entry.parts.items()
+                for path, field in part.fields.items()
+                if isinstance(field, ArrayEntry) and path.endswith("head") and name not in _LISTS
+            )
+            return Kit(new_workspace(self.graph.node_count, max(searched)), self._spare_kits)

@@ -20,6 +20,7 @@ Radiuses = float | Sequence[float | None] | None
 Bearings = Sequence[tuple[float, float] | None] | None
 
 AS_ORIGIN, AS_GOAL = LEADS_TO_MAINLAND, FED_BY_MAINLAND
+_SIDES = {"curb": 1, "opposite": -1, "unrestricted": 0, None: 0}
 
 
 def make_wishes(
@@ -55,6 +56,7 @@ def _fill_wishes(lonlat: AnyArray, radius_m: float, wishes: AnyArray) -> int:
         wish = wishes[row]
         wish["lon"], wish["lat"], wish["radius_m"] = lonlat[row, 0], lonlat[row, 1], radius_m
         wish["bearing_deg"], wish["spread_deg"], wish["side"] = 0, 180, 0
+        wish["boards_anywhere"] = False
         wish["needs"] = OPEN | AS_ORIGIN * (row < len(lonlat) - 1) | AS_GOAL * (row > 0)
     return NOWHERE
 
@@ -79,6 +81,15 @@ def _set_bearings(wishes: AnyArray, bearings: Sequence[tuple[float, float] | Non
             wishes["bearing_deg"][index], wishes["spread_deg"][index] = bearing
 
 
+def set_approaches(wishes: AnyArray, approaches: Sequence[str | None], drives_on_left: int) -> None:
+    for index, approach in enumerate(one_for_each(wishes, approaches, "approaches")):
+        if approach not in _SIDES:
+            raise InvalidOptionsError(
+                f"Approach {index} is {approach!r}. Give curb, opposite or unrestricted."
+            )
+        wishes["side"][index] = _SIDES[approach] * (-1 if drives_on_left else 1)
+
+
 def one_for_each(points: Sized, values: Sequence[Any], name: str) -> Sequence[Any]:
     if len(values) != len(points):
         raise InvalidOptionsError(
@@ -89,12 +100,18 @@ def one_for_each(points: Sized, values: Sequence[Any], name: str) -> Sequence[An
 
 def snap_together(network: RoadNetwork, snapper: Snapper, wishes: AnyArray) -> AnyArray:
     """Return a spot for each wish, off the mainland only if they all share one island."""
+    both, is_one_island = snap_twice(network, snapper, wishes)
+    spots: AnyArray = both[0 if is_one_island else 1]
+    return spots
+
+
+def snap_twice(network: RoadNetwork, snapper: Snapper, wishes: AnyArray) -> tuple[AnyArray, bool]:
+    """Return the nearest spots and those that have the wishes' needs, as `snap_points` does."""
     both = np.empty((2, len(wishes)), SPOT)
     missing, is_one_island = snap_points(snapper, wishes, both)
     if missing != NOWHERE:
         raise no_segment(network, snapper, wishes, missing)
-    spots: AnyArray = both[0 if is_one_island else 1]
-    return spots
+    return both, is_one_island
 
 
 def no_segment(

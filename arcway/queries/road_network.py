@@ -1,25 +1,28 @@
 """A network whose graph stands for roads."""
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from arcway.arrays import U32, frozen
 from arcway.dataset.reader import Dataset
+from arcway.graph.csr import Graph
+from arcway.guidance.steps import Guide
 from arcway.queues.heap import new_heap
 from arcway.roads.anchors import Terminals, most_anchors, new_terminals
-from arcway.roads.model import Roads
+from arcway.roads.model import NAME, HierarchyMeasures, Roads
 from arcway.roads.snapping import Snapper
 from arcway.search.workspace import Workspace
+from arcway.techniques.ch import Hierarchy
 
-from .network import Network
+from .network import Kit, Network
 
 NONE_CLOSED = frozen(np.zeros(0, np.bool_))
 
 
 class Desk(NamedTuple):
-    """One thread's memory for queries on roads."""
+    """What a query on roads needs beside a search's workspace."""
 
     snapper: Snapper
     terminals: Terminals
@@ -36,26 +39,32 @@ class RoadNetwork(Network):
         self.most_anchors = most_anchors(self.roads)
         labels = self.roads.labels
         # Single items come several times faster from a memoryview than from an array.
-        self.node_ids, self._name_numbers = labels.node_id.data, labels.name.data
+        self.node_ids, self._sign, self._signs = (
+            labels.node_id.data,
+            labels.sign.data,
+            labels.signs.data,
+        )
         self.text = functools.lru_cache(maxsize=1 << 14)(self._read_text)
+        self.guide = Guide(self.roads, self.entry.mode, self.text)
+        self.reverse = dataset.part(name, "reverse", Graph)
+        self.hierarchy: Hierarchy | None = None
+        if dataset.has_part(name, "hierarchy"):
+            self.hierarchy = dataset.part(name, "hierarchy", Hierarchy)
+            self.measures = dataset.part(name, "hierarchy_measures", HierarchyMeasures)
+        self.exclusions: dict[int, Any] = {}  # the closures for each set of classes, once made
 
     def road_name(self, section: int) -> str:
-        return self.text(self._name_numbers[section])
+        return self.text(self._signs[self._sign[section], NAME])
 
     def _read_text(self, number: int) -> str:
         first, last = self.roads.labels.first_byte[number : number + 2]
         return self.roads.labels.text[first:last].tobytes().decode()
 
-    @property
-    def desk(self) -> Desk:
-        try:
-            desk: Desk = self._own.desk
-        except AttributeError:
-            queue = new_heap(len(self.roads.segment_tree.boxes))
-            desk = self._own.desk = Desk(
-                snapper=Snapper(self.roads, NONE_CLOSED, queue, one_per_section=False),
-                terminals=new_terminals(self.most_anchors),
-                work=self.workspace,
-                nodes=np.empty(self.graph.node_count + 1, np.uint32),
-            )
-        return desk
+    def new_desk(self, kit: Kit) -> Desk:
+        queue = new_heap(len(self.roads.segment_tree.boxes))
+        return Desk(
+            snapper=Snapper(self.roads, NONE_CLOSED, queue, one_per_section=False),
+            terminals=new_terminals(self.most_anchors),
+            work=kit.work,
+            nodes=np.empty(self.graph.node_count + 1, np.uint32),
+        )

@@ -1,45 +1,110 @@
-"""Turning the legs that were found into a route."""
+"""Routes: through given points, and from the legs that were found to the result."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from arcway.results import Leg, Route, Search, Waypoint
-from arcway.roads.annotations import annotate
-from arcway.roads.model import UNITS_PER_WHOLE, Roads
+from arcway.arrays import F64, AnyArray
+from arcway.errors import InvalidOptionsError, InvalidValueError
+from arcway.results import Leg, Route, Search
+from arcway.roads.annotations import annotate, joined
+from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.tracing import draw_line
 
-from .legs import Found
+from .alternatives import find_alternatives
+from .inquiry import Inquiry
+from .legs import Found, LegFinder
+from .points import snap_together, waypoints_at
+from .road_network import RoadNetwork
+
+
+class Details(NamedTuple):
+    """What the legs hold beside their line."""
+
+    steps: bool
+    annotations: bool
+
+
+def find_route(
+    inquiry: Inquiry,
+    finder: LegFinder,
+    continue_straight: bool | None,
+    stops: Sequence[int] | None,
+    alternatives: int,
+    details: Details,
+) -> Route:
+    network, wishes = inquiry.network, inquiry.wishes
+    inquiry.need_two_points("A route")
+    if alternatives < 0:
+        raise InvalidOptionsError(f"Cannot find {alternatives} alternatives. Ask for 0 or more.")
+    spots = snap_together(network, inquiry.desk.snapper, wishes)
+    if continue_straight is None:
+        continue_straight = network.continues_straight
+    found = finder.through(spots, continue_straight)
+    stops = stops if stops is None else checked_stops(stops, len(spots))
+    route = make_route(network, found, wishes, spots, finder.search, details, stops)
+    if alternatives and len(spots) == 2:
+        for other in find_alternatives(inquiry, finder, spots, found[0], alternatives):
+            route.alternatives.append(
+                make_route(network, [other], wishes, spots, finder.search, details)
+            )
+    return route
+
+
+def checked_stops(stops: Sequence[int], count: int) -> list[int]:
+    rises = all(one < other for one, other in itertools.pairwise(stops))
+    if not (len(stops) and rises and stops[0] == 0 and stops[-1] == count - 1):
+        raise InvalidValueError(
+            f"Give the waypoints as rising numbers of coordinates, from 0 to {count - 1}."
+        )
+    return list(stops)
 
 
 def make_route(
-    roads: Roads, found: list[Found], waypoints: list[Waypoint], search: Search, annotations: bool
+    network: RoadNetwork,
+    found: list[Found],
+    wishes: AnyArray,
+    spots: AnyArray,
+    search: Search,
+    details: Details,
+    stops: Sequence[int] | None = None,
 ) -> Route:
-    length_cm = time_cs = weight = segment_count = 0
-    for leg in found:
-        length_cm += leg.length_cm
-        time_cs += leg.time_cs
-        weight += leg.weight
-        segment_count += leg.segment_count
-    geometry = np.empty((segment_count + 1, 2))
-    legs, first = [], 0
-    for trail, leg_weight, leg_length_cm, leg_time_cs, count, _ in found:
-        line = geometry[first : first + count + 1]
-        draw_line(roads, trail, line)
-        first += count
-        legs.append(
-            Leg(
-                leg_length_cm / UNITS_PER_WHOLE,
-                leg_time_cs / UNITS_PER_WHOLE,
-                leg_weight / UNITS_PER_WHOLE,
-                line,
-                annotate(roads, trail, count) if annotations else None,
-            )
-        )
-    return Route(
-        length_cm / UNITS_PER_WHOLE,
-        time_cs / UNITS_PER_WHOLE,
-        weight / UNITS_PER_WHOLE,
-        geometry,
-        legs,
-        waypoints,
-        search,
-    )
+    """`found` joins the spots. Legs end at those that `stops` numbers, by default at all."""
+    geometry = np.empty((sum([piece.segment_count for piece in found]) + 1, 2))
+    legs, vertex = [], 0
+    for first, last in itertools.pairwise(stops or range(len(spots))):
+        asked = wishes[first].item()[:2] + wishes[last].item()[:2] if details.steps else ()
+        legs.append(_make_leg(network, found[first:last], geometry[vertex:], asked, details))
+        vertex += len(legs[-1].geometry) - 1
+    waypoints = waypoints_at(network, spots)
+    return Route(*_totals(found), geometry[: vertex + 1], legs, waypoints, search)
+
+
+def _make_leg(
+    network: RoadNetwork, pieces: list[Found], room: F64, asked: tuple[float, ...], details: Details
+) -> Leg:
+    moving = pieces if len(pieces) == 1 else [p for p in pieces if p.length_cm] or pieces[:1]
+    trails, vertex = [], 0
+    for piece in moving:
+        draw_line(network.roads, piece.trail, room[vertex : vertex + piece.segment_count + 1])
+        trails.append((piece.trail, vertex))
+        vertex += piece.segment_count
+    leg = Leg(*_totals(pieces), room[: vertex + 1])
+    if details.steps:
+        leg.steps = steps = network.guide.steps(trails, leg.geometry, asked)
+        leg.summary = steps.summary
+    if details.annotations:
+        parts = [annotate(network.roads, piece.trail, piece.segment_count) for piece in moving]
+        leg.annotations = parts[0] if len(parts) == 1 else joined(parts)
+    return leg
+
+
+def _totals(pieces: list[Found]) -> tuple[float, float, float]:
+    length_cm = time_cs = weight = 0
+    for piece in pieces:
+        length_cm += piece.length_cm
+        time_cs += piece.time_cs
+        weight += piece.weight
+    return length_cm / UNITS_PER_WHOLE, time_cs / UNITS_PER_WHOLE, weight / UNITS_PER_WHOLE

@@ -1,5 +1,6 @@
 """What each segment of a trail is, and what it costs."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -11,14 +12,21 @@ from arcway.results import Annotations
 from .model import LENGTH, TIME, UNITS_PER_WHOLE, WEIGHT, Roads
 from .tracing import Trail, course_ends, covered, segments_between, sum_between
 
-_NODE, _WAY, _LENGTH, _TIME, _WEIGHT = range(5)
+_NODE, _WAY, _IS_MEASURED, _LENGTH, _TIME, _WEIGHT = range(6)
 
 
 def annotate(roads: Roads, trail: Trail, segment_count: int) -> Annotations:
-    columns = np.zeros((5, segment_count + 1), np.int64)
+    columns = np.zeros((6, segment_count + 1), np.int64)
     _fill(roads, trail, columns)
     distance_m, duration_s, weight = columns[_LENGTH:, 1:] / UNITS_PER_WHOLE
-    return Annotations(columns[_NODE], columns[_WAY, 1:], distance_m, duration_s, weight)
+    ways, is_measured = columns[_WAY, 1:], columns[_IS_MEASURED, 1:] > 0
+    return Annotations(columns[_NODE], ways, distance_m, duration_s, weight, is_measured)
+
+
+def joined(parts: list[Annotations]) -> Annotations:
+    nodes = np.concatenate([parts[0].nodes[:1], *(part.nodes[1:] for part in parts)])
+    names = [field.name for field in dataclasses.fields(Annotations)[1:]]
+    return Annotations(nodes, *(np.concatenate([getattr(p, n) for p in parts]) for n in names))
 
 
 @hot_kernel
@@ -40,6 +48,9 @@ def _fill(roads: Roads, trail: Trail, columns: I64) -> None:
             reached = max(end, point) if course & 1 else min(end, point)
             columns[_NODE, row] = labels.node_id[point]
             columns[_WAY, row] = labels.way_id[course >> 1]
+            columns[_IS_MEASURED, row] = (
+                labels.is_measured[point + (course & 1)] >> (course & 1) & 1
+            )
             columns[_LENGTH, row] = sum_between(sections, course, start, reached, LENGTH)
             columns[_TIME, row] = sum_between(sections, course, start, reached, TIME)
             columns[_WEIGHT, row] = sum_between(sections, course, start, reached, WEIGHT)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.arrays import F64, AnyArray
-from arcway.compiled import helper
+from arcway.compiled import helper, kernel
 
 E7 = 10_000_000  # stored coordinates count ten-millionths of a degree, as OpenStreetMap's do
 EQUATOR_RADIUS_M = 6_378_137.0
@@ -25,8 +25,11 @@ def to_space_m(lonlat: AnyArray) -> F64:
 
 def step_lengths_m(lonlat: AnyArray) -> F64:
     """Return the distance over the surface from each point to the next."""
-    chord = np.linalg.norm(np.diff(to_space_m(lonlat), axis=0), axis=1)
-    lengths: F64 = 2 * MEAN_RADIUS_M * np.arcsin(np.minimum(chord / (2 * MEAN_RADIUS_M), 1))
+    return arc_lengths_m(np.linalg.norm(np.diff(to_space_m(lonlat), axis=0), axis=1))
+
+
+def arc_lengths_m(chord_m: AnyArray) -> F64:
+    lengths: F64 = 2 * MEAN_RADIUS_M * np.arcsin(np.minimum(chord_m / (2 * MEAN_RADIUS_M), 1))
     return lengths
 
 
@@ -53,6 +56,12 @@ def plane_at(lon: float, lat: float) -> Plane:
     scale = EQUATOR_RADIUS_M / math.sqrt(squeeze) * math.radians(1 / E7)
     east, north = math.cos(math.radians(lat)), (1 - ECCENTRICITY_SQUARED) / squeeze
     return Plane(lon * E7, lat * E7, scale * east, scale * north)
+
+
+@kernel
+def degrees_per_m(lat: float) -> tuple[float, float]:
+    plane = plane_at(0.0, lat)
+    return 1 / (plane.m_per_lon_e7 * E7), 1 / (plane.m_per_lat_e7 * E7)
 
 
 @helper

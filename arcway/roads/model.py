@@ -10,13 +10,17 @@ section: a point's number, plus the share of the segment that follows it.
 
 from typing import NamedTuple
 
-from arcway.arrays import I32, I64, U8, U32
+from arcway.arrays import I32, I64, U8, U16, U32
 from arcway.graph.csr import Graph
 
 UNITS_PER_WHOLE = 100  # lengths are in centimetres, times in centiseconds, weights in either
 
 # Columns of Sections.along. Add 1 to a time's or a weight's for the direction against the way.
 LENGTH, TIME, WEIGHT = 0, 1, 3
+
+# Columns of Labels.signs. Add 1 to the destinations' for the direction against the way.
+NAME, REF, EXITS, DESTINATIONS = range(4)
+NO_BEARING = 360
 
 # Bits of Connections.uses. Shift by 1 for the direction against the way.
 OPEN, LEADS_TO_MAINLAND, FED_BY_MAINLAND, RESTRICTED = 1, 4, 16, 64
@@ -48,9 +52,17 @@ class Connections(NamedTuple):
 class Labels(NamedTuple):
     node_id: I64  # OpenStreetMap's, of each point
     way_id: I64  # OpenStreetMap's, of each section
-    name: U32  # of each section, as a number in `first_byte`
-    first_byte: U32
+    sign: U32  # of each section, as a row of `signs`
+    signs: U32  # [sign, 5]: numbers of texts. Text 0 is empty.
+    first_byte: U32  # of each text
     text: U8  # UTF-8
+    is_measured: U8  # of the segment that ends at each point: a bit for each direction's speed
+
+
+class Courses(NamedTuple):
+    kind: U16  # see kinds.py
+    bearing_deg: U16  # in which it sets off, or NO_BEARING
+    drives_on_left: int
 
 
 class SegmentTree(NamedTuple):
@@ -68,6 +80,13 @@ class SegmentTree(NamedTuple):
 FANOUT = 8
 
 
+class HierarchyMeasures(NamedTuple):
+    """For each arc of a contraction hierarchy, in the order of its `halves`."""
+
+    time_cs: U32
+    length_cm: U32
+
+
 class Roads(NamedTuple):
     """What the kernels on roads read. Each field is the dataset's part of that name."""
 
@@ -76,4 +95,5 @@ class Roads(NamedTuple):
     turns: Turns
     connections: Connections
     labels: Labels
+    courses: Courses
     segment_tree: SegmentTree

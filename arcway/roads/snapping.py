@@ -14,6 +14,7 @@ from arcway.graph.csr import INFINITY
 from arcway.queues.heap import Heap
 
 from .geodesy import E7, Plane, distance_m, east_m, north_m, plane_at, wrapped_e7
+from .kinds import FERRY
 from .model import FANOUT, OPEN, Roads
 
 WISH = np.dtype(
@@ -25,6 +26,7 @@ WISH = np.dtype(
         ("spread_deg", np.float64),  # how far the road's direction may differ; 180 takes any
         ("side", np.int64),  # 1: the point must be on the right of the vehicle; -1: left; 0: any
         ("needs", np.int64),  # bits of Connections.uses
+        ("boards_anywhere", np.int64),  # or else a ferry is snapped to at its ends only
     ]
 )
 SPOT = np.dtype(
@@ -80,6 +82,18 @@ def list_spots(snapper: Snapper, wishes: AnyArray, spots: AnyArray) -> None:
         find_spots(snapper, wishes[row], wishes[row]["needs"], spots[row])
 
 
+@hot_kernel
+def spots_at(roads: Roads, anchors: AnyArray, wishes: AnyArray, spots: AnyArray) -> None:
+    """Describe the place of the first anchor in each row."""
+    for row in range(len(spots)):
+        spot, anchor = spots[row], anchors[row, 0]
+        section = wide(roads.turns.course[anchor["node"]]) >> 1
+        last_segment = wide(roads.sections.first_point[section + 1]) - 2
+        spot["section"], spot["position"] = section, anchor["position"]
+        spot["segment"] = min(wide(anchor["position"]), last_segment)
+        _locate(roads, wishes[row], spot)
+
+
 @helper
 def find_spots(snapper: Snapper, wish: Any, needs: int, spots: AnyArray) -> bool:
     tree, queue = snapper.roads.segment_tree, snapper.queue
@@ -131,6 +145,13 @@ def _consider(
     section = wide(roads.segment_tree.section[item])
     if len(snapper.is_closed) and snapper.is_closed[section]:
         return
+    if roads.courses.kind[2 * section] & FERRY and not wish["boards_anywhere"]:
+        is_first = segment == roads.sections.first_point[section]
+        is_last = segment + 2 == roads.sections.first_point[section + 1]
+        share = np.rint(share) if is_first and is_last else 1.0 * is_last
+        gap_m = math.sqrt((x + share * dx) ** 2 + (y + share * dy) ** 2)
+        if not (is_first or is_last):
+            return
     uses = wide(roads.connections.uses[section])
     directions = _directions(uses & 3, wish, dx, dy, rightward=x * -dy + y * dx)
     if not _has_needs(uses, directions, needs):

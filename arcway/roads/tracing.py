@@ -41,6 +41,19 @@ def sum_before(sections: Sections, course: int, position: float, column: int) ->
 
 
 @helper
+def course_total(sections: Sections, course: int, column: int) -> int:
+    last_point = sections.first_point[(course >> 1) + 1] - 1
+    return wide(sections.along[last_point, column + (course & (column != LENGTH))])
+
+
+@helper
+def arc_measure(roads: Roads, tail: int, arc: int, column: int) -> int:
+    """Return an arc's length or time: that of the course which it leaves, with the turn."""
+    total = course_total(roads.sections, wide(roads.turns.course[tail]), column)
+    return total + wide(roads.turns.time_cs[arc]) * (column == TIME)
+
+
+@helper
 def covered(roads: Roads, trail: Trail, place: int) -> tuple[int, float, float]:
     """Return the course at a place in the trail, and the positions between which it is used."""
     course = wide(roads.turns.course[trail.nodes[place]])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcway.arrays import U32, Bools
+from arcway.arrays import U32, AnyArray, Bools
 from arcway.compiled import helper, kernel, wide
 from arcway.graph.csr import INFINITY, Graph, arcs_of
 
@@ -16,13 +16,13 @@ LANES = 32
 
 
 class Forest(NamedTuple):
-    cost: U32  # [rank, lane]
+    cost: AnyArray  # [rank, lane]. In 64 bits, the cost is the high half, and more rides below it.
     is_climbed: Bools  # of each rank; all false between sweeps
 
 
-def new_forest(rank_count: int, lanes: int = LANES) -> Forest:
+def new_forest(rank_count: int, lanes: int = LANES, dtype: type = np.uint32) -> Forest:
     """Make room for trees over the top `rank_count` ranks."""
-    return Forest(np.empty((rank_count, lanes), np.uint32), np.zeros(rank_count, np.bool_))
+    return Forest(np.empty((rank_count, lanes), dtype), np.zeros(rank_count, np.bool_))
 
 
 @kernel
@@ -32,10 +32,21 @@ def grow_forest(along: Graph, against: Graph, roots: U32, forest: Forest) -> Non
     Pass the hierarchy's `up` and `down` for costs from the roots, and `down` and `up` for costs
     to them.
     """
-    cost, is_climbed = forest
     for lane in range(len(roots)):
-        _enter(forest, wide(roots[lane]))
-        cost[roots[lane], lane] = 0
+        plant(forest, wide(roots[lane]), lane, 0)
+    sweep(along, against, forest)
+
+
+@helper
+def plant(forest: Forest, rank: int, lane: int, cost: int) -> None:
+    _enter(forest, rank)
+    forest.cost[rank, lane] = min(forest.cost[rank, lane], forest.cost.dtype.type(cost))
+
+
+@helper
+def sweep(along: Graph, against: Graph, forest: Forest) -> None:
+    """Grow the trees that were planted."""
+    cost, is_climbed = forest
     for rank in range(len(cost) - 1, -1, -1):
         if is_climbed[rank]:
             for arc in arcs_of(along, rank):
@@ -54,13 +65,13 @@ def _enter(forest: Forest, rank: int) -> None:
         forest.is_climbed[rank] = True
         row = forest.cost[rank]
         for lane in range(len(row)):
-            row[lane] = INFINITY
+            row[lane] = INFINITY << 8 * row.itemsize - 32
 
 
 @helper
-def relax_lanes(improved: U32, known: U32, weight: int) -> None:
+def relax_lanes(improved: AnyArray, known: AnyArray, weight: int) -> None:
     for lane in range(len(improved)):
-        improved[lane] = min(improved[lane], np.uint32(known[lane] + weight))
+        improved[lane] = min(improved[lane], improved.dtype.type(known[lane] + weight))
 
 
 @helper

@@ -45,7 +45,7 @@ class Alt(NamedTuple):
     landmarks: Landmarks
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        guide = _aim(self.landmarks.columns, targets, work)
+        guide = aim_landmarks(self.landmarks.columns, targets, work)
         return search_forward(self.graph, sources, targets, work, guide)
 
     def unpack(self, work: Workspace) -> None:
@@ -53,7 +53,7 @@ class Alt(NamedTuple):
 
 
 @helper
-def _aim(columns: I32, targets: I64, work: Workspace) -> LandmarkGuide:
+def aim_landmarks(columns: I32, targets: I64, work: Workspace) -> LandmarkGuide:
     """Merge the targets into one row, against which each bound holds for them all."""
     goal = work.scratch[: columns.shape[1]].view(np.int32)
     for column in range(len(goal)):

@@ -31,6 +31,8 @@ class Technique:
     name: str
     engine: type[Engine]
     always_built: bool = False
+    takes_closures: bool = False  # whether its index stays valid when weights rise
+    is_quick: bool = False  # whether a query takes microseconds, however large the graph
 
     @property
     def parts(self) -> dict[str, Any]:
@@ -42,19 +44,19 @@ class Technique:
 TECHNIQUES = {
     technique.name: technique
     for technique in (
-        Technique("dijkstra", Dijkstra, always_built=True),
-        Technique("astar", AStar, always_built=True),
-        Technique("bidirectional", Bidirectional, always_built=True),
+        Technique("dijkstra", Dijkstra, always_built=True, takes_closures=True),
+        Technique("astar", AStar, always_built=True, takes_closures=True),
+        Technique("bidirectional", Bidirectional, always_built=True, takes_closures=True),
         Technique("reach", ReachPruning),
-        Technique("alt", Alt),
+        Technique("alt", Alt, takes_closures=True),
         Technique("arcflags", ArcFlags),
         Technique("ml-arcflags", MultiLevelArcFlags),
-        Technique("sharc", Sharc),
-        Technique("ch", ContractionHierarchy),
-        Technique("chase", Chase),
-        Technique("tnr", TransitNodeRouting),
-        Technique("tnr-af", FlaggedTransitNodeRouting),
-        Technique("hl", HubLabelling),
+        Technique("sharc", Sharc, is_quick=True),
+        Technique("ch", ContractionHierarchy, is_quick=True),
+        Technique("chase", Chase, is_quick=True),
+        Technique("tnr", TransitNodeRouting, is_quick=True),
+        Technique("tnr-af", FlaggedTransitNodeRouting, is_quick=True),
+        Technique("hl", HubLabelling, is_quick=True),
     )
 }
 

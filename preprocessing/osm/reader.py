@@ -15,6 +15,7 @@ import osmium
 from arcway.arrays import I32, I64, U32, concatenated_ranges, offsets_from_counts
 
 from ..progress import Progress
+from .signs import Sign, sign_of
 from .tags import PLAIN_NODE, NodeRule, TagReader, WayRule
 
 UNKNOWN = np.iinfo(np.int32).max  # the coordinate of a node that the map lacks
@@ -35,11 +36,11 @@ class Ways:
 
     osm_id: I64
     rule: U32  # an index into `rules`
-    name: U32  # an index into `names`
+    sign: U32  # an index into `signs`
     first_ref: U32
     refs: I64  # the OSM ids of their nodes
     rules: list[WayRule]
-    names: list[str]
+    signs: list[Sign]
 
 
 @dataclass
@@ -89,8 +90,8 @@ class _Collector:
     def __init__(self, tags: TagReader, skipped: Counter[str], progress: Progress) -> None:
         self._tags, self._skipped, self._progress = tags, skipped, progress
         self._rules: dict[WayRule, int] = {}
-        self._names = {"": 0}
-        self._rows = array("q")  # id, version, rule, name and node count of each way
+        self._signs: dict[Sign, int] = {}
+        self._rows = array("q")  # id, version, rule, sign and node count of each way
         self._refs = array("q")
         self._rule_for = functools.lru_cache(maxsize=1 << 16)(self._number_rule)
         self._shared_rule: dict[NodeRule, NodeRule] = {}
@@ -115,11 +116,11 @@ class _Collector:
             self._skipped[f"ways: {rule}"] += 1
             return
         refs = [node.ref for node in way.nodes]
-        name = self._names.setdefault(tags.get("name", ""), len(self._names))
+        sign = self._signs.setdefault(sign_of(tags), len(self._signs))
         if refs and len(self._rows) < _WAYS_TO_SAMPLE * 5:
             self.has_locations_on_ways |= way.nodes[0].location.valid()
         self._refs.extend(refs)
-        self._rows.extend((way.id, way.version, rule, name, len(refs)))
+        self._rows.extend((way.id, way.version, rule, sign, len(refs)))
         if len(self._rows) % 25_000 == 0:
             self._progress.update(len(self._rows) // 5, None)
 
@@ -136,7 +137,7 @@ class _Collector:
         self.restrictions[relation.id] = Restriction(kind, *lists)
 
     def ways(self) -> Ways:
-        osm_id, version, rule, name, size = np.frombuffer(self._rows, np.int64).reshape(-1, 5).T
+        osm_id, version, rule, sign, size = np.frombuffer(self._rows, np.int64).reshape(-1, 5).T
         # Joined extracts repeat ways. The newest copy is kept, and of those the least clipped.
         order = np.lexsort((-size, -version, osm_id))
         kept = order[np.unique(osm_id[order], return_index=True)[1]]
@@ -144,11 +145,11 @@ class _Collector:
         return Ways(
             osm_id=osm_id[kept],
             rule=rule[kept].astype(np.uint32),
-            name=name[kept].astype(np.uint32),
+            sign=sign[kept].astype(np.uint32),
             first_ref=offsets_from_counts(size[kept]),
             refs=np.frombuffer(self._refs, np.int64)[places],
             rules=list(self._rules),
-            names=list(self._names),
+            signs=list(self._signs),
         )
 
     def _number_rule(self, tags: tuple[tuple[str, str], ...]) -> int | str:

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ..profile import Profile, TagList
+from .signs import KIND_KEYS, Tags, kind_of
 from .values import parse_duration, parse_speed_limit, split_list
-
-Tags = Mapping[str, str]
 
 _DIRECTIONS = ("forward", "backward")
 _ONEWAY_OPENS = {
@@ -24,12 +23,21 @@ class Access(enum.IntEnum):
     OPEN = 2
 
 
-class WayRule(NamedTuple):
-    """Pairs are (forward, backward)."""
+class Passage(NamedTuple):
+    """How a way is travelled in one direction."""
 
-    access: tuple[Access, Access]
-    speed_kmh: tuple[float, float]
-    reluctance: float
+    access: Access
+    speed_kmh: float
+    reluctance: float = 1.0
+    is_pushed: bool = False
+
+
+_CLOSED = Passage(Access.CLOSED, 50.0)
+
+
+class WayRule(NamedTuple):
+    sides: tuple[Passage, Passage]  # along the way, and against it
+    kind: int
     duration_s: float  # of the whole way, if its tags give one in place of a speed; or 0
 
 
@@ -49,14 +57,14 @@ class TagReader:
             **dict.fromkeys(profile.access.restricted, Access.RESTRICTED),
             **dict.fromkeys(profile.access.closed, Access.CLOSED),
         }
-        self._oneway_keys = self._per_vehicle("oneway")
-        self._restriction_keys = self._per_vehicle("restriction")
+        # Signs for traffic bind a pedestrian only where they name one.
+        self._is_walking = profile.mode == "foot"
+        self._oneway_keys = self._per_vehicle("oneway")[: -self._is_walking or None]
+        self._restriction_keys = self._per_vehicle("restriction")[: -self._is_walking or None]
         self._vehicle_keys = [_directed(profile.vehicle, side) for side in _DIRECTIONS]
         self._general_keys = [_directed(["access"], side) for side in _DIRECTIONS]
         self._limit_keys = [_directed(self._per_vehicle("maxspeed"), side) for side in _DIRECTIONS]
-        self.way_keys = frozenset(
-            ["highway", "route", "area", "duration", "foot", "bicycle"]
-        ).union(
+        self.way_keys = frozenset([*KIND_KEYS, "area", "duration", "foot", "bicycle"]).union(
             self._oneway_keys,
             *self._vehicle_keys,
             *self._general_keys,
@@ -65,41 +73,29 @@ class TagReader:
             profile.speed.caps,
             profile.reluctance,
             profile.implied_oneway,
+            profile.contraflow,
         )
         """All the keys that `way` looks at."""
 
     def way(self, tags: Tags) -> WayRule | str:
         """Return how the way is travelled, or the reason why it is not."""
-        profile = self._profile
-        ferry_speed = profile.ferries.get(tags.get("route", ""))
-        highway = tags.get("highway", "")
-        speed = ferry_speed or profile.speed.highway.get(highway)
-        # A ferry that names its passengers carries no one else.
-        needs_tag = speed is None or (ferry_speed is not None and _names_passengers(tags))
-        speed = speed or profile.speed.highway_if_tagged.get(highway)
-        if speed is None:
-            return "not a road for this profile"
-        if tags.get("area") == "yes":
+        if "highway" in tags and tags.get("area") == "yes" and not self._is_walking:
             return "an area, not a line"
-        needs_tag = needs_tag or _has_any(tags, profile.access.closed_by)
-        access = [self._way_access(tags, side, needs_tag) for side in (0, 1)]
-        if not any(access):
-            return "closed to this profile"
-        opens = self._open_directions(tags)
-        forward, backward = (a if o else Access.CLOSED for a, o in zip(access, opens, strict=True))
-        if not (forward or backward):
-            return "no fixed direction of travel"
-        reluctance = max(_values_for(tags, profile.reluctance), default=1.0)
-        if ferry_speed is not None:
-            duration = parse_duration(tags.get("duration", "")) or 0.0
-            return WayRule((forward, backward), (speed, speed), reluctance, duration)
-        speeds = self._speed(tags, 0, speed), self._speed(tags, 1, speed)
-        return WayRule((forward, backward), speeds, reluctance, 0.0)
+        is_ferry = tags.get("route", "") in self._profile.ferries
+        ridden = [self._ridden(tags, side, is_ferry) for side in (0, 1)]
+        sides = [(self._pushed(tags) or s) if isinstance(s, str) else s for s in ridden]
+        if isinstance(sides[0], str) and isinstance(sides[1], str):
+            return sides[0]
+        forward, backward = (_CLOSED if isinstance(side, str) else side for side in sides)
+        duration = parse_duration(tags.get("duration", "")) if is_ferry else None
+        return WayRule((forward, backward), kind_of(tags, is_ferry), duration or 0.0)
 
     def node(self, tags: Tags) -> NodeRule:
         access: Access | None = Access.OPEN
         if "barrier" in tags:
             access = self._stated_access(tags, [*self._profile.vehicle, "access"])
+        if access == Access.CLOSED and self._profile.pushing:
+            access = self._stated_access(tags, ["foot", "access"])
         if access is None:
             rules = self._profile.barriers
             passable = tags["barrier"] in rules.passable or _has_any(tags, rules.passable_by)
@@ -117,6 +113,38 @@ class TagReader:
         if set(split_list(tags.get("except", ""))) & set(vehicle):
             return None
         return next((tags[key] for key in self._restriction_keys if key in tags), None)
+
+    def _ridden(self, tags: Tags, side: int, is_ferry: bool) -> Passage | str:
+        profile, highway = self._profile, tags.get("highway", "")
+        speed = profile.ferries[tags["route"]] if is_ferry else profile.speed.highway.get(highway)
+        # A ferry that names its passengers carries no cars.
+        needs_tag = not speed or (is_ferry and profile.mode == "car" and _names_passengers(tags))
+        speed = speed or profile.speed.highway_if_tagged.get(highway)
+        if speed is None:
+            return "not a road for this profile"
+        access = self._way_access(tags, side, needs_tag or _has_any(tags, profile.access.closed_by))
+        if not access:
+            return "closed to this profile"
+        if not self._open_directions(tags)[side]:
+            return "no fixed direction of travel"
+        speed = speed if is_ferry else self._speed(tags, side, speed)
+        return Passage(access, speed, self._reluctance(tags))
+
+    def _pushed(self, tags: Tags) -> Passage | None:
+        profile, highway = self._profile, tags.get("highway", "")
+        if not profile.pushing or _has_any(tags, profile.access.closed_by):
+            return None
+        is_road = highway in profile.speed.highway
+        speed = profile.pushing.highway.get(highway, is_road and profile.pushing.speed)
+        access = self._stated_access(tags, ["foot", "access"])
+        if not speed or access == Access.CLOSED:
+            return None
+        reluctance = max(self._reluctance(tags), 1) * profile.pushing.reluctance
+        return Passage(access or Access.OPEN, speed, reluctance, is_pushed=True)
+
+    def _reluctance(self, tags: Tags) -> float:
+        factors = [1.0, *_values_for(tags, self._profile.reluctance)]
+        return max(factors) * min(factors)
 
     def _per_vehicle(self, key: str) -> list[str]:
         return [*(f"{key}:{mode}" for mode in self._profile.vehicle), key]
@@ -140,6 +168,8 @@ class TagReader:
 
     def _open_directions(self, tags: Tags) -> tuple[bool, bool]:
         for key in self._oneway_keys:
+            if key == "oneway" and _has_any(tags, self._profile.contraflow):
+                return True, True
             if (value := tags.get(key, "").lower()) in _ONEWAY_OPENS:
                 return _ONEWAY_OPENS[value]
         return True, not _has_any(tags, self._profile.implied_oneway)
@@ -148,7 +178,7 @@ class TagReader:
         rules = self._profile.speed
         stated = (tags[key] for key in self._limit_keys[side] if key in tags)
         limit = next(filter(None, (parse_speed_limit(v, rules.named_limits) for v in stated)), None)
-        speed = limit * rules.maxspeed_share if limit else class_speed
+        speed = (limit or 0) * rules.maxspeed_share or class_speed
         return min(speed, rules.top, *_values_for(tags, rules.caps))
 
 

@@ -20,18 +20,25 @@ from .connections import find_connections
 from .restrictions import resolve_restrictions
 from .sections import cut_into_sections
 from .segment_tree import build_segment_tree
+from .speeds import Speeds
+from .turn_costs import describe_courses
 from .turns import build_turn_graph
 
 
 def import_roads(
-    path: Path, label: str, profile: Profile, scratch: Path, progress: Progress
+    path: Path,
+    label: str,
+    profile: Profile,
+    speeds: Speeds | None,
+    scratch: Path,
+    progress: Progress,
 ) -> tuple[dict[str, Any], Counter[str]]:
     """Return the parts by their names, and how much was skipped for which reason."""
     skipped: Counter[str] = Counter()
     with progress.stage("read the map"):
         extract = _read(path, label, profile, scratch, skipped, progress)
     with progress.stage("sections"):
-        network = cut_into_sections(extract, profile, skipped)
+        network = cut_into_sections(extract, profile, speeds, skipped)
     if network is None:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in (+skipped).items())
         raise InputError(
@@ -53,6 +60,7 @@ def import_roads(
             "turns": turn_graph.turns,
             "connections": connections,
             "labels": network.labels,
+            "courses": describe_courses(network, profile),
             "segment_tree": build_segment_tree(sections),
         }
     return parts, +skipped

@@ -8,7 +8,7 @@ import numpy as np
 from ..osm.reader import Restriction
 from .sections import Network
 
-Courses = tuple[int, ...]
+Run = tuple[int, ...]  # of courses
 
 _UNUSABLE = "a member is missing, or closed to this profile"
 _UNCONNECTED = "the members do not connect"
@@ -16,9 +16,9 @@ _UNCONNECTED = "the members do not connect"
 
 @dataclass
 class TurnRules:
-    banned: set[Courses] = field(default_factory=set)
+    banned: set[Run] = field(default_factory=set)
     # After these courses, a vehicle must go on to one of those.
-    demanded: dict[Courses, set[int]] = field(default_factory=dict)
+    demanded: dict[Run, set[int]] = field(default_factory=dict)
 
 
 class _SkippedError(Exception):
@@ -42,9 +42,9 @@ def resolve_restrictions(
     return rules
 
 
-def _demand(demanded: dict[Courses, set[int]], sequences: list[Courses]) -> None:
+def _demand(demanded: dict[Run, set[int]], sequences: list[Run]) -> None:
     """Any of one restriction's sequences will do. Of two restrictions, both must be obeyed."""
-    choices: dict[Courses, set[int]] = {}
+    choices: dict[Run, set[int]] = {}
     for sequence in sequences:
         for length in range(1, len(sequence)):
             choices.setdefault(sequence[:length], set()).add(sequence[length])
@@ -58,7 +58,7 @@ class _CourseFinder:
         self._by_way = np.argsort(network.labels.way_id, kind="stable")
         self._way_ids = network.labels.way_id[self._by_way]
 
-    def sequences(self, restriction: Restriction) -> list[Courses]:
+    def sequences(self, restriction: Restriction) -> list[Run]:
         """Return every open sequence of courses from a `from`, over the via, onto a `to`."""
         kind, from_ways, via_nodes, via_ways, to_ways = restriction
         if not kind.startswith(("no_", "only_")) or kind.endswith("_on_red"):
@@ -86,7 +86,7 @@ class _CourseFinder:
             raise _SkippedError("against a one-way")
         return drivable
 
-    def _over_vias(self, path: Courses, vias: list[list[int]]) -> list[Courses]:
+    def _over_vias(self, path: Run, vias: list[list[int]]) -> list[Run]:
         """Extend the path over all the via ways, in whatever order they connect."""
         if not vias:
             return [path]
@@ -97,7 +97,7 @@ class _CourseFinder:
                 paths += self._over_vias(stretch, rest)
         return paths
 
-    def _stretches(self, path: Courses, courses: list[int]) -> list[Courses]:
+    def _stretches(self, path: Run, courses: list[int]) -> list[Run]:
         """Extend the path along one way by any distance: mappers do not always split it."""
         stretches, unfinished = [], [path]
         while unfinished:

@@ -4,7 +4,7 @@ import numpy as np
 
 from arcway.arrays import F64, I64, U32, owners_from_offsets
 from arcway.roads.geodesy import E7, bearings_deg
-from arcway.roads.model import LENGTH, UNITS_PER_WHOLE, Sections
+from arcway.roads.model import LENGTH, NO_BEARING, UNITS_PER_WHOLE, Courses, Sections
 
 from ..osm.tags import Access
 from ..profile import Profile
@@ -41,6 +41,11 @@ def restricted_entry_weight(profile: Profile) -> int:
     costs = profile.costs
     cost = costs.restricted_entry_s if profile.optimize == "fastest" else costs.restricted_entry_m
     return round(cost * UNITS_PER_WHOLE)
+
+
+def describe_courses(network: Network, profile: Profile) -> Courses:
+    bearing = np.nan_to_num(np.rint(departure_bearings(network.sections)) % 360, nan=NO_BEARING)
+    return Courses(network.kind, bearing.astype(np.uint16), int(profile.costs.drives_on == "left"))
 
 
 def departure_bearings(sections: Sections) -> F64:

@@ -24,7 +24,7 @@ from ..osm.reader import Extract
 from ..osm.tags import Access
 from ..profile import Profile
 from .junctions import Junctions, describe_junctions
-from .restrictions import Courses, TurnRules
+from .restrictions import Run, TurnRules
 from .sections import Network
 from .turn_costs import turn_costs
 
@@ -90,12 +90,12 @@ class _Automaton:
         self._network, self._junctions, self._rules = network, junctions, rules
         remembered = {sequence[:-1] for sequence in rules.banned} | rules.demanded.keys()
         self._beginnings = {s[:n] for s in remembered for n in range(1, len(s) + 1)}
-        self._copies: dict[Courses, int] = {}
+        self._copies: dict[Run, int] = {}
         self.ruled_courses = sorted({beginning[0] for beginning in self._beginnings})
 
     def explore(self) -> tuple[I64, I64]:
         arcs = []
-        states: list[Courses] = [(course,) for course in self.ruled_courses]
+        states: list[Run] = [(course,) for course in self.ruled_courses]
         for state in states:
             for course in self._permitted_after(state):
                 following = self._longest_beginning((*state, course))
@@ -111,7 +111,7 @@ class _Automaton:
     def copied_courses(self) -> I64:
         return np.array([state[-1] for state in self._copies], np.int64)
 
-    def _permitted_after(self, state: Courses) -> list[int]:
+    def _permitted_after(self, state: Run) -> list[int]:
         junction, back = self._network.end_junction[state[-1]], state[-1] ^ 1
         first, last = self._junctions.first_arrival[junction : junction + 2]
         exits = [arrival ^ 1 for arrival in self._junctions.arrivals[first:last].tolist()]
@@ -127,6 +127,6 @@ class _Automaton:
         onward = [course for course in exits if course != back]
         return onward if onward and not is_demanded else exits
 
-    def _longest_beginning(self, path: Courses) -> Courses:
+    def _longest_beginning(self, path: Run) -> Run:
         endings = (path[start:] for start in range(len(path)))
         return next((ending for ending in endings if ending in self._beginnings), path[-1:])

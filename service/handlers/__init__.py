@@ -1,5 +1,12 @@
 """One plain function for each service, from a parsed query to a reply."""
 
-from . import nearest, route
+from . import isochrone, match, nearest, route, table, trip
 
-HANDLERS = {"route": route.answer, "nearest": nearest.answer}
+HANDLERS = {
+    "route": route.answer,
+    "nearest": nearest.answer,
+    "table": table.answer,
+    "match": match.answer,
+    "trip": trip.answer,
+    "isochrone": isochrone.answer,
+}

@@ -3,27 +3,26 @@
 import dataclasses
 
 from ..edition import Edition
-from ..protocol.answers import Json, add_waypoints, route_json
-from ..protocol.errors import refuse_above
+from ..protocol.answers import Json, add_waypoints, leg_options, route_json
 from ..protocol.messages import Reply, encode_json
 from ..protocol.query import Query
 
 
 def answer(edition: Edition, query: Query) -> Reply:
-    options, limit = query.options, edition.settings.max_route_points
-    refuse_above(limit, len(query.points), "coordinates", "max_route_points")
+    options = query.options
     route = edition.router.route(
         query.points,
         profile=query.profile,
         technique=options["technique"],
         queue=options["queue"],
-        radiuses=options["radiuses"],
-        bearings=options["bearings"],
         continue_straight=options["continue_straight"],
-        annotations=bool(options["annotations"]),
+        waypoints=options["waypoints"],
+        alternatives=options["alternatives"],
+        **leg_options(options),
     )
-    weight_name = edition.manifest.profiles[query.profile].weight_name
-    content: Json = {"code": "Ok", "routes": [route_json(route, weight_name, options)]}
+    weight_name = edition.weight_name(query.profile)
+    routes = [route_json(own, weight_name, options) for own in (route, *route.alternatives)]
+    content: Json = {"code": "Ok", "routes": routes}
     add_waypoints(content, "waypoints", route.waypoints, options)
     if options["search_space"]:
         content["search"] = dataclasses.asdict(route.search)

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from arcway.arrays import F64
+from arcway.guidance.steps import Steps
 from arcway.results import Annotations, Leg, Route, Waypoint
 from arcway.roads.shapes import simplified
 
 from . import polyline
-from .numbers import json_array
+from .numbers import json_array, rounded
+from .options import road_options
+from .steps import steps_json
 
 Json = dict[str, Any]
 
@@ -16,9 +19,23 @@ Json = dict[str, Any]
 def waypoint_json(waypoint: Waypoint, options: Json) -> Json:
     lon, lat = waypoint.location
     found: Json = {"hint": ""} if options["generate_hints"] else {}
-    found["location"] = round(lon, 6), round(lat, 6)
+    found["location"] = rounded(lon, 1e6), rounded(lat, 1e6)
     found["name"] = waypoint.name
-    found["distance"] = round(waypoint.distance_m, 2)
+    found["distance"] = rounded(waypoint.distance_m, 100)
+    return found
+
+
+def visit_json(waypoint: Waypoint, index: int | None, options: Json) -> Json:
+    """A waypoint of a trip or a match. Some clients read its keys by their order."""
+    plain = waypoint_json(waypoint, options)
+    keys = [key for key in ("distance", "name", "location", "hint") if key in plain]
+    return {"waypoint_index": index, **{key: plain[key] for key in keys}}
+
+
+def leg_options(options: Json) -> Json:
+    """Return the library's keywords for what the legs must hold."""
+    found = road_options(options)
+    found["steps"], found["annotations"] = options["steps"], bool(options["annotations"])
     return found
 
 
@@ -34,9 +51,9 @@ def route_json(route: Route, weight_name: str, options: Json) -> Json:
         found["geometry"] = geometry_json(_overview(route), options)
     elif options["overview"] == "full":
         found["geometry"] = geometry_json(route.geometry, options)
-    found["weight"] = round(route.weight, 1)
-    found["duration"] = round(route.duration_s, 1)
-    found["distance"] = round(route.distance_m, 1)
+    found["weight"] = rounded(route.weight)
+    found["duration"] = rounded(route.duration_s)
+    found["distance"] = rounded(route.distance_m)
     return found
 
 
@@ -55,11 +72,13 @@ def _overview(route: Route) -> F64:
 
 def _leg_json(leg: Leg, options: Json) -> Json:
     found: Json = {
-        "steps": [],
-        "weight": round(leg.weight, 1),
-        "summary": "",
-        "duration": round(leg.duration_s, 1),
-        "distance": round(leg.distance_m, 1),
+        "steps": steps_json(leg.steps, options["geometries"])
+        if isinstance(leg.steps, Steps)
+        else [],
+        "weight": rounded(leg.weight),
+        "summary": leg.summary,
+        "duration": rounded(leg.duration_s),
+        "distance": rounded(leg.distance_m),
     }
     if options["overview"] == "by_legs":
         found["geometry"] = geometry_json(leg.geometry, options)
@@ -75,9 +94,10 @@ def _annotation_json(segments: Annotations, names: list[str]) -> Json:
         "speed": lambda: json_array(segments.speed_m_per_s, 1),
         "weight": lambda: json_array(segments.weight, 2),
         "nodes": lambda: segments.nodes.tolist(),
-        "datasources": lambda: [0] * len(segments.ways),
+        "datasources": lambda: segments.is_measured.astype(int).tolist(),
+        "ways": lambda: segments.ways.tolist(),
     }
     found: Json = {name: writers[name]() for name in names}
     if "datasources" in names:
-        found["metadata"] = {"datasource_names": ["profile"]}
+        found["metadata"] = {"datasource_names": ["profile", "speeds"]}
     return found

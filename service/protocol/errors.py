@@ -4,12 +4,13 @@ from arcway.errors import QueryError
 
 
 class ProtocolError(QueryError):
-    def __init__(self, code: str, message: str, status: int = 400) -> None:
+    def __init__(self, code: str, message: str, status: int = 400, **headers: str) -> None:
         super().__init__(message)
         self.code, self.status = code, status
+        self.headers = tuple((name.replace("_", "-"), value) for name, value in headers.items())
 
 
-def refuse_above(limit: int, count: int, what: str, setting: str) -> None:
+def refuse_above(limit: float, count: float, what: str, setting: str) -> None:
     if count > limit:
         raise ProtocolError(
             "TooBig",

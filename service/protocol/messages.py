@@ -1,18 +1,22 @@
 """A request and a reply, as they pass between a door and the handlers."""
 
+import urllib.parse
+from collections.abc import Callable
 from typing import NamedTuple
 
 import msgspec
 
 from arcway.errors import NoSegmentError, QueryError
 
+from .errors import ProtocolError
+
 JSON = "application/json; charset=UTF-8"
 
 _CORS = [
     ("Access-Control-Allow-Origin", "*"),
     ("Access-Control-Allow-Methods", "GET, HEAD, POST, OPTIONS"),
-    ("Access-Control-Allow-Headers", "X-Requested-With, Content-Type"),
-    ("Access-Control-Expose-Headers", "X-Cache, X-Technique"),
+    ("Access-Control-Allow-Headers", "X-Requested-With, Content-Type, X-API-Key, Authorization"),
+    ("Access-Control-Expose-Headers", "X-Cache, X-Technique, X-Request-Id, Retry-After"),
 ]
 
 encode_json = msgspec.json.Encoder().encode
@@ -20,6 +24,9 @@ encode_json = msgspec.json.Encoder().encode
 
 class Request(NamedTuple):
     target: str  # the path and the query string, percent-decoded
+    body: bytes | None = None  # of a POST
+    header: Callable[[str], str | None] = lambda name: None  # takes a name in lower case
+    client: str = ""
 
 
 class Reply(NamedTuple):
@@ -28,6 +35,7 @@ class Reply(NamedTuple):
     technique: str = ""
     cache: str = ""  # HIT, MISS or BYPASS
     content_type: str = JSON
+    more_headers: tuple[tuple[str, str], ...] = ()
 
     def headers(self) -> list[tuple[str, str]]:
         headers = [("Content-Type", self.content_type), ("Content-Length", str(len(self.body)))]
@@ -35,11 +43,17 @@ class Reply(NamedTuple):
             headers.append(("X-Cache", self.cache))
         if self.technique:
             headers.append(("X-Technique", self.technique))
-        return headers + _CORS
+        return [*headers, *self.more_headers, *_CORS]
+
+
+def joined_target(path: str, query_string: bytes) -> str:
+    return f"{path}?{urllib.parse.unquote(query_string)}" if query_string else path
 
 
 def error_reply(error: QueryError) -> Reply:
     content = {"code": error.code, "message": str(error)}
     if isinstance(error, NoSegmentError):
         content |= {"message": error.message, "advice": error.advice}
-    return Reply(getattr(error, "status", 400), encode_json(content))
+    if isinstance(error, ProtocolError):
+        return Reply(error.status, encode_json(content), more_headers=error.headers)
+    return Reply(400, encode_json(content))

@@ -5,16 +5,21 @@ import math
 import numpy as np
 from msgspec import Raw
 
-from arcway.arrays import F64, U8
+from arcway.arrays import F64, U8, AnyArray
 from arcway.compiled import helper, hot_kernel, wide
 
 _MOST_BYTES = 20  # of a number and its comma
 _LARGEST = 1e17  # in units of the last decimal
 _OPEN, _CLOSE, _COMMA, _MINUS, _POINT, _ZERO = b"[],-.0"
-_NULL = tuple(b"null")
+_HALF = 0.500001  # so that 0.15 rounds up, although its float lies just below
 
 
-def json_array(values: F64, decimals: int) -> Raw:
+def rounded(value: float, scale: float = 10) -> float:
+    """Round as the arrays are rounded."""
+    return int(value * scale + (_HALF if value > 0 else -_HALF)) / scale
+
+
+def json_array(values: AnyArray, decimals: int) -> Raw:
     """Write a list or a list of lists. What is not finite becomes null."""
     rows = np.ascontiguousarray(values, np.float64).reshape(
         -1 if values.ndim > 1 else 1, values.shape[-1]
@@ -26,7 +31,12 @@ def json_array(values: F64, decimals: int) -> Raw:
 
 @hot_kernel
 def _write_rows(rows: F64, decimals: int, text: U8) -> int:
-    size = put(text, 0, _OPEN)
+    return put_rows(text, wide(0), rows, decimals)
+
+
+@helper
+def put_rows(text: U8, size: int, rows: F64, decimals: int) -> int:
+    size = put(text, size, _OPEN)
     for row in range(len(rows)):
         size = put(text, size, _OPEN)
         for column in range(rows.shape[1]):
@@ -42,6 +52,13 @@ def put(text: U8, size: int, byte: int) -> int:
 
 
 @helper
+def put_all(text: U8, size: int, piece: bytes) -> int:
+    for place in range(len(piece)):
+        text[size + place] = piece[place]
+    return size + len(piece)
+
+
+@helper
 def close(text: U8, size: int, bracket: int) -> int:
     """End a list or an object, in place of the comma after its last item."""
     return put(text, size - (text[size - 1] == _COMMA), bracket)
@@ -53,10 +70,8 @@ def put_number(text: U8, size: int, value: float, decimals: int) -> int:
     for _ in range(decimals):
         scaled *= 10
     if not math.fabs(scaled) < _LARGEST:
-        for byte in _NULL:
-            size = put(text, size, byte)
-        return size
-    digits = np.uint64(math.fabs(scaled) + 0.5)
+        return put_all(text, size, b"null")
+    digits = np.uint64(math.fabs(scaled) + _HALF)
     if value < 0 and digits:
         size = put(text, size, _MINUS)
     count, power = 1, np.uint64(10)

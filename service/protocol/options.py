@@ -1,93 +1,142 @@
-"""Every option of a request: how it is read, and what it is when it is not given."""
+"""Every option of a request: how it is read, what it means, and what it is if it is not given."""
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from arcway.errors import suggest
+from arcway.queries.table import TABLE_TECHNIQUES
+from arcway.roads.kinds import CLASSES
 from arcway.techniques.queued_dijkstra import QUEUES
 from arcway.techniques.registry import AUTO, TECHNIQUES
 
-ANNOTATIONS = ("duration", "distance", "speed", "weight", "nodes", "datasources")
+from .values import (
+    IGNORED,
+    NUMBER,
+    PAIR,
+    SWITCH,
+    WHOLE_NUMBER,
+    Kind,
+    as_text,
+    each,
+    list_of,
+    one_of,
+    or_word,
+)
+
+_OSRM_ANNOTATIONS = ("duration", "distance", "speed", "weight", "nodes", "datasources")
 
 
 class Option(NamedTuple):
-    """`read` raises ValueError with words that follow "Cannot read the option x: "."""
-
-    read: Callable[[str], Any]
+    kind: Kind
+    meaning: str
     default: Any = None
+    takes_geojson: bool = False
 
-
-def one_of(*words: str, **meanings: Any) -> Callable[[str], Any]:
-    choices = {**{word: word for word in words}, **meanings}
-
-    def read(text: str) -> Any:
-        if text not in choices:
-            raise ValueError(f"it is not a known value. {suggest(text[:40], choices)}")
-        return choices[text]
-
-    return read
-
-
-def each(read: Callable[[str], Any]) -> Callable[[str], Any]:
-    """Read a list with one item for each coordinate, of which any may be left empty."""
-    return lambda text: [read(item) if item else None for item in text.split(";")]
-
-
-def number(text: str) -> float:
-    try:
-        if math.isfinite(value := float(text)):
-            return value
-    except ValueError:
-        pass
-    raise ValueError("it must be a number.")
-
-
-def whole_number(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 16):
-        raise ValueError("it must be a whole number, 0 or more.")
-    return int(text)
-
-
-switch = one_of(true=True, false=False)
+    def take(self, value: Any) -> Any:
+        if isinstance(value, str):
+            return self.kind.read(value)
+        if value is None or self.takes_geojson:
+            return self.default if value is None else value
+        return self.kind.read(as_text(value, self.kind.separators))
 
 
 def _radius(text: str) -> float:
-    radius = math.inf if text == "unlimited" else number(text)
+    radius = NUMBER.read(text)
     return math.inf if radius == -1 else radius
 
 
-def _bearing(text: str) -> tuple[float, float]:
-    direction, comma, spread = text.partition(",")
-    if not comma:
-        raise ValueError("each bearing is a direction and a range, as in 90,20.")
-    return number(direction), number(spread)
+_INDICES = list_of(WHOLE_NUMBER, ";")
 
-
-def _annotations(text: str) -> list[str]:
-    asked = set(map(one_of("true", "false", *ANNOTATIONS), text.split(",")))
-    return [name for name in ANNOTATIONS if asked & {name, "true"}]
-
-
-GENERAL = {
-    "bearings": Option(each(_bearing)),
-    "radiuses": Option(each(_radius)),
-    "hints": Option(lambda text: None),  # snapping takes less time than reading a hint would
-    "generate_hints": Option(switch, True),
-    "skip_waypoints": Option(switch, False),
+# These go to the library under the same names.
+ON_ROADS = {
+    "bearings": Option(each(PAIR), "The road's direction at each point, and a range, in degrees."),
+    "radiuses": Option(
+        each(or_word(NUMBER._replace(read=_radius), unlimited=math.inf)),
+        "How many metres each point may be moved. For a match: each fix's accuracy.",
+    ),
+    "approaches": Option(
+        each(one_of("curb", "opposite", "unrestricted")), "The side of the road for each point."
+    ),
+    "snapping": Option(one_of("default", "any"), "`any` also snaps to the middle of a ferry."),
+    "exclude": Option(list_of(one_of(*CLASSES), ","), "Classes of road to stay off."),
+    "avoid": Option(
+        list_of(list_of(PAIR, ";"), "|"),
+        "Polygons to stay out of. A body may give GeoJSON.",
+        takes_geojson=True,
+    ),
+    "closed_ways": Option(list_of(WHOLE_NUMBER, ","), "OpenStreetMap's ids of ways to stay off."),
 }
-ROUTE = {
-    **GENERAL,
-    "technique": Option(one_of(AUTO, *TECHNIQUES), AUTO),
-    "queue": Option(one_of(*QUEUES)),
-    "search_space": Option(switch, False),
-    "continue_straight": Option(one_of(default=None, true=True, false=False)),
-    "overview": Option(one_of("simplified", "full", "false", "by_legs"), "simplified"),
-    "geometries": Option(one_of("polyline", "polyline6", "geojson"), "polyline"),
-    "annotations": Option(_annotations, []),
-    "steps": Option(one_of(false=False), False),
-    "alternatives": Option(one_of(false=0), 0),
+_GENERAL = {
+    **ON_ROADS,
+    "hints": Option(IGNORED, "Ignored: snapping takes less time than reading a hint would."),
+    "generate_hints": Option(SWITCH, "Whether waypoints have a `hint`, which is empty.", True),
+    "skip_waypoints": Option(SWITCH, "Leave the waypoints out of the answer.", False),
+    "format": Option(one_of("json"), "Only JSON is offered.", "json"),
+    "api_key": Option(IGNORED, "For clients that cannot send the key in a header."),
 }
-NEAREST = {**GENERAL, "number": Option(whole_number, 1)}
+_WITH_LEGS = {
+    **_GENERAL,
+    "overview": Option(
+        one_of("simplified", "full", "false", "by_legs"), "How much geometry to give.", "simplified"
+    ),
+    "geometries": Option(one_of("polyline", "polyline6", "geojson"), "Its encoding.", "polyline"),
+    "steps": Option(SWITCH, "Add turn-by-turn instructions.", False),
+    "annotations": Option(
+        or_word(list_of(one_of(*_OSRM_ANNOTATIONS, "ways"), ","), true=_OSRM_ANNOTATIONS, false=()),
+        "Values to give for each segment. `true` is all but `ways`.",
+        (),
+    ),
+    "continue_straight": Option(
+        or_word(SWITCH, default=None), "Forbid turning round at a route's via points."
+    ),
+    "alternatives": Option(
+        or_word(WHOLE_NUMBER, true=1, false=0),
+        "How many other routes to seek between two points.",
+        0,
+    ),
+}
+_WAYPOINTS = Option(_INDICES, "The coordinates at which a leg ends. By default, all.")
 
-OPTIONS_OF_SERVICE = {"route": ROUTE, "nearest": NEAREST}
+OPTIONS_OF_SERVICE = {
+    "route": {
+        **_WITH_LEGS,
+        "waypoints": _WAYPOINTS,
+        "technique": Option(one_of(AUTO, *TECHNIQUES), "The algorithm that answers.", AUTO),
+        "queue": Option(one_of(*QUEUES), "The priority queue of Dijkstra's algorithm."),
+        "search_space": Option(SWITCH, "Say how much work the search did.", False),
+    },
+    "nearest": {**_GENERAL, "number": Option(WHOLE_NUMBER, "How many segments to give.", 1)},
+    "table": {
+        **_GENERAL,
+        "sources": Option(or_word(_INDICES, all=None), "The coordinates to start from."),
+        "destinations": Option(or_word(_INDICES, all=None), "The coordinates to end at."),
+        "annotations": Option(
+            list_of(one_of("duration", "distance"), ","), "The tables to give.", ["duration"]
+        ),
+        "fallback_speed": Option(NUMBER, "In m/s: estimates the cells that have no route."),
+        "fallback_coordinate": Option(one_of("input", "snapped"), "Where from.", "input"),
+        "scale_factor": Option(NUMBER, "Multiplies the durations.", 1.0),
+        "technique": Option(one_of(AUTO, *TECHNIQUES), f"{', '.join(TABLE_TECHNIQUES)}.", AUTO),
+    },
+    "match": {
+        **_WITH_LEGS,
+        "waypoints": _WAYPOINTS,
+        "timestamps": Option(list_of(NUMBER, ";"), "The time of each fix, in seconds."),
+        "gaps": Option(one_of("split", "ignore"), "What a long pause does to a trace.", "split"),
+        "tidy": Option(SWITCH, "Leave out fixes that add nothing to the one before.", False),
+    },
+    "trip": {
+        **_WITH_LEGS,
+        "roundtrip": Option(SWITCH, "Come back to the start.", True),
+        "source": Option(one_of("any", "first"), "Where the trip starts.", "any"),
+        "destination": Option(one_of("any", "last"), "Where it ends.", "any"),
+    },
+    "isochrone": {
+        **_GENERAL,
+        "minutes": Option(list_of(NUMBER, ","), "A polygon is drawn for each.", [5.0, 10.0, 15.0]),
+        "direction": Option(one_of("from", "to"), "From the point, or to it.", "from"),
+    },
+}
+
+
+def road_options(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in ON_ROADS if options[name] is not None}

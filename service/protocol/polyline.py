@@ -33,7 +33,12 @@ def decode(text: str, decimals: int) -> list[tuple[float, float]]:
 
 @hot_kernel
 def _encode(line: F64, scale: float, letters: U8) -> int:
-    size = last_lat = last_lon = 0
+    return put_polyline(letters, wide(0), line, scale)
+
+
+@helper
+def put_polyline(letters: U8, size: int, line: F64, scale: float) -> int:
+    last_lat = last_lon = 0
     for row in range(len(line)):
         lon, lat = wide(np.rint(line[row, 0] * scale)), wide(np.rint(line[row, 1] * scale))
         size = _put_step(letters, _put_step(letters, size, lat - last_lat), lon - last_lon)

@@ -1,4 +1,4 @@
-"""What tags mean to the car profile, a row for each case."""
+"""What tags mean to the built-in profiles, a row for each case."""
 
 import pytest
 
@@ -6,7 +6,7 @@ from arcway.preprocessing.osm.tags import Access, TagReader
 from arcway.preprocessing.osm.values import parse_duration
 from arcway.preprocessing.profile import load_profile
 
-CAR = TagReader(load_profile("car")[1])
+CAR, BIKE, FOOT = (TagReader(load_profile(name)[1]) for name in ("car", "bike", "foot"))
 MARKS = {Access.OPEN: "o", Access.RESTRICTED: "r", Access.CLOSED: "-"}
 
 
@@ -15,9 +15,13 @@ def tags_of(text, **defaults):
 
 
 def access_of(reader, text):
-    """Spell the access along the way and against it: open, restricted or closed."""
+    """Spell the access along the way and against it: open, restricted, pushed or closed."""
     rule = reader.way(tags_of(text, highway="residential"))
-    return "--" if isinstance(rule, str) else "".join(MARKS[side] for side in rule.access)
+    return (
+        "--"
+        if isinstance(rule, str)
+        else "".join("p" if side.is_pushed else MARKS[side.access] for side in rule.sides)
+    )
 
 
 @pytest.mark.parametrize(
@@ -82,7 +86,7 @@ def test_access(tags, expected):
     ],
 )
 def test_speed(tags, kmh):
-    assert CAR.way(tags_of(tags, highway="residential")).speed_kmh[0] == pytest.approx(kmh)
+    assert CAR.way(tags_of(tags, highway="residential")).sides[0].speed_kmh == pytest.approx(kmh)
 
 
 @pytest.mark.parametrize(
@@ -130,3 +134,60 @@ def test_whom_a_restriction_binds(tags, expected):
 )
 def test_duration(text, seconds):
     assert parse_duration(text) == seconds
+
+
+@pytest.mark.parametrize(
+    ("tags", "bike", "foot"),
+    [
+        ("", "oo", "oo"),
+        ("oneway=yes", "op", "oo"),
+        ("oneway=yes | oneway:bicycle=no", "oo", "oo"),
+        ("oneway=yes | cycleway=opposite_lane", "oo", "oo"),
+        ("oneway=yes | cycleway:left:oneway=-1", "oo", "oo"),
+        ("oneway=yes | foot=no", "o-", "--"),
+        ("junction=roundabout", "op", "oo"),
+        ("highway=footway", "pp", "oo"),
+        ("highway=footway | bicycle=yes", "oo", "oo"),
+        ("highway=footway | oneway:foot=yes", "pp", "o-"),
+        ("highway=footway | access=private", "pp", "rr"),
+        ("highway=cycleway | bicycle=dismount", "pp", "oo"),
+        ("highway=steps", "pp", "oo"),
+        ("highway=pedestrian | area=yes", "--", "oo"),
+        ("highway=motorway", "--", "--"),
+        ("highway=trunk | motorroad=yes", "--", "--"),
+        ("highway=path | sac_scale=alpine_hiking", "--", "--"),
+        ("access=no", "--", "--"),
+        ("access=no | foot=yes", "pp", "oo"),
+        ("access=destination", "oo", "oo"),
+        ("motor_vehicle=no", "oo", "oo"),
+        ("highway= | route=ferry | foot=yes", "oo", "oo"),
+        ("highway= | route=ferry | bicycle=no", "--", "oo"),
+    ],
+)
+def test_access_by_bike_and_on_foot(tags, bike, foot):
+    assert (access_of(BIKE, tags), access_of(FOOT, tags)) == (bike, foot)
+
+
+@pytest.mark.parametrize(
+    ("reader", "better", "worse"),
+    [
+        (BIKE, "highway=cycleway", "highway=residential"),
+        (BIKE, "highway=residential", "highway=primary | maxspeed=70"),
+        (BIKE, "highway=primary | cycleway=lane", "highway=primary"),
+        (BIKE, "highway=track | surface=asphalt", "highway=track | surface=sand"),
+        (BIKE, "highway=footway", "highway=steps"),
+        (FOOT, "highway=footway", "highway=steps"),
+        (FOOT, "highway=primary | sidewalk=both", "highway=primary"),
+        (FOOT, "highway=footway", "highway=residential | sidewalk=separate"),
+    ],
+)
+def test_which_of_two_ways_weighs_less(reader, better, worse):
+    one, other = (reader.way(tags_of(text)).sides[0] for text in (better, worse))
+    assert one.reluctance / one.speed_kmh < other.reluctance / other.speed_kmh
+
+
+def test_turn_restrictions_and_bollards_let_others_than_cars_pass():
+    ban = tags_of("restriction=no_left_turn", type="restriction")
+    assert (BIKE.restriction(ban), FOOT.restriction(ban)) == ("no_left_turn", None)
+    assert BIKE.node({"barrier": "bollard"}).access == FOOT.node({"barrier": "stile"}).access == 2
+    assert BIKE.node({"barrier": "stile"}).access == Access.CLOSED

@@ -1,0 +1,1 @@
+"""Map matching: the likeliest way that a GPS trace took."""

@@ -1,0 +1,89 @@
+"""Roads that are closed for one query. They become arcs that weigh too much to take."""
+
+import functools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from arcway.arrays import Bools, frozen
+from arcway.errors import InvalidOptionsError, InvalidValueError, suggest
+from arcway.graph.csr import INFINITY, Graph
+from arcway.roads.areas import close_sections_in, read_polygons
+from arcway.roads.kinds import CLASSES
+from arcway.roads.snapping import Snapper
+from arcway.search.engine import Engine
+from arcway.techniques.queued_dijkstra import dijkstra_with
+from arcway.techniques.registry import AUTO, TECHNIQUES
+
+from .road_network import RoadNetwork
+
+
+class Closure:
+    def __init__(self, network: RoadNetwork, is_closed: Bools) -> None:
+        self._network, self.is_closed = network, frozen(is_closed)
+        self._is_closed_node = is_closed[network.roads.turns.course >> 1]
+
+    @functools.cached_property
+    def graph(self) -> Graph:
+        """A closed node can be entered, but not left, and nothing snaps to it."""
+        graph = self._network.graph
+        return _without(graph, np.repeat(self._is_closed_node, np.diff(graph.first_out)))
+
+    @functools.cached_property
+    def reverse(self) -> Graph:
+        reverse = self._network.reverse
+        return _without(reverse, self._is_closed_node[reverse.head])
+
+    def choose(self, technique: str, queue: str | None) -> tuple[str, Engine]:
+        able = [name for name in self._network.engines if TECHNIQUES[name].takes_closures]
+        name, engine = self._network.choose(
+            able[-1] if technique == AUTO and queue is None else technique, queue
+        )
+        if name not in able:
+            raise InvalidOptionsError(
+                f"The technique '{name}' cannot exclude, avoid or close roads, because its index "
+                f"holds for the whole map only. Use auto, or one of: {', '.join(able)}."
+            )
+        if queue is not None:
+            return name, dijkstra_with(queue, self.graph)
+        parts: Any = engine
+        graphs = {"graph", "reverse"}.intersection(parts._fields)
+        return name, parts._replace(**{part: getattr(self, part) for part in graphs})
+
+
+def _without(graph: Graph, is_gone: Bools) -> Graph:
+    weight = graph.weight.copy()
+    weight[is_gone] = INFINITY
+    return frozen(graph._replace(weight=weight))
+
+
+def find_closure(
+    network: RoadNetwork,
+    snapper: Snapper,
+    exclude: str | Iterable[str],
+    avoid: Any,
+    closed_ways: Iterable[int] | None,
+) -> Closure | None:
+    bits = 0
+    for name in exclude.split(",") if isinstance(exclude, str) else exclude:
+        if name not in CLASSES:
+            raise InvalidValueError(f"No class {name!r} can be excluded. {suggest(name, CLASSES)}")
+        bits |= CLASSES[name]
+    polygons = [] if avoid is None else read_polygons(avoid)
+    ways = np.array([] if closed_ways is None else list(closed_ways))
+    if len(ways) and ways.dtype.kind not in "iu":
+        raise InvalidValueError("Give the closed ways as OpenStreetMap's ids, in whole numbers.")
+    if bits and bits not in network.exclusions:
+        kind = network.roads.courses.kind
+        network.exclusions[bits] = Closure(network, (kind[::2] | kind[1::2]) & bits > 0)
+    excluded: Closure | None = network.exclusions.get(bits)
+    if not polygons and not len(ways):
+        return excluded
+
+    is_closed = np.isin(network.roads.labels.way_id, ways.astype(np.int64))
+    if excluded:
+        is_closed |= excluded.is_closed
+    for polygon in polygons:
+        close_sections_in(snapper, polygon, is_closed)
+    return Closure(network, is_closed)

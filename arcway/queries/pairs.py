@@ -1,0 +1,97 @@
+"""The totals of many routes at once, from snapping on, in compiled code on all cores."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from arcway.arrays import F64, AnyArray
+from arcway.compiled import hot_kernel
+from arcway.errors import InvalidValueError
+from arcway.graph.csr import INFINITY
+from arcway.machine import map_in_order
+from arcway.results import Costs
+from arcway.roads.anchors import (
+    STAYS,
+    anchors_at,
+    best_without_turning,
+    join_ends,
+    lay_sources,
+    lay_targets,
+)
+from arcway.roads.model import OPEN, UNITS_PER_WHOLE
+from arcway.roads.snapping import NOWHERE, SPOT, snap_points
+from arcway.roads.tracing import Trail, measure
+from arcway.search.engine import Engine
+
+from .inquiry import Inquiry
+from .points import AS_GOAL, AS_ORIGIN
+from .road_network import Desk
+
+_MOST_PAIRS_PER_JOB = 4096
+_LEAST_JOBS = 64
+
+
+def interleaved(origins: ArrayLike, destinations: ArrayLike) -> F64:
+    try:
+        pairs = np.stack(
+            [np.array(origins, float, ndmin=2), np.array(destinations, float, ndmin=2)], 1
+        )
+        return pairs.reshape(2 * len(pairs), 2)
+    except (TypeError, ValueError) as error:
+        raise InvalidValueError(
+            "Give as many origins as destinations, each a (longitude, latitude) pair."
+        ) from error
+
+
+def find_pair_costs(
+    inquiry: Inquiry, technique: str, weights_only: bool, threads: int | None
+) -> Costs:
+    wishes, engine = inquiry.wishes, inquiry.leg_finder(technique).engine
+    wishes["needs"].reshape(-1, 2)[:] = OPEN | AS_ORIGIN, OPEN | AS_GOAL
+    totals = np.empty((len(wishes) // 2, 3))
+    step = min(_MOST_PAIRS_PER_JOB, len(totals) // _LEAST_JOBS + 1)
+
+    def work_on(first: int) -> None:
+        own = wishes[2 * first : 2 * (first + step)]
+        spots, is_closed = np.empty((2, len(own)), SPOT), inquiry.desk.snapper.is_closed
+        with inquiry.network.borrow() as kit:
+            desk = kit.tool("desk", inquiry.network.new_desk)
+            desk = desk._replace(snapper=desk.snapper._replace(is_closed=is_closed))
+            snap_points(desk.snapper, own, spots)
+            _route_pairs(engine, desk, spots, bool(weights_only), totals[first : first + step])
+
+    for _ in map_in_order(work_on, range(0, len(totals), step), threads):
+        pass
+    weights, durations_s, distances_m = np.ascontiguousarray(totals.T)
+    return Costs(weights, None, None) if weights_only else Costs(weights, durations_s, distances_m)
+
+
+@hot_kernel
+def _route_pairs(
+    engine: Engine, desk: Desk, spots: AnyArray, weights_only: bool, totals: F64
+) -> None:
+    (roads, is_closed, _, _), room, work, nodes = desk
+    for row in range(len(totals)):
+        start, end = spots[0, 2 * row], spots[0, 2 * row + 1]
+        if NOWHERE in (start["section"], end["section"]):
+            totals[row] = math.nan
+            continue
+        if not start["island"] == end["island"] != 0:
+            start, end = spots[1, 2 * row], spots[1, 2 * row + 1]
+        origins = room.origins[: anchors_at(roads, is_closed, start, True, room.origins)]
+        goals = room.goals[: anchors_at(roads, is_closed, end, False, room.goals)]
+        lay_targets(roads, goals, room.targets)
+        sources = room.sources[: lay_sources(roads, origins, room.sources)]
+        cost = engine.search(sources, room.targets[: len(goals)], work)
+        weight = min(cost, best_without_turning(roads, origins, goals)[0])
+        totals[row] = math.inf if weight == INFINITY else weight / UNITS_PER_WHOLE
+        if weights_only or weight == INFINITY:
+            continue
+        if cost < INFINITY:
+            engine.unpack(work)
+        _, origin, goal, count = join_ends(roads, origins, goals, cost, work.path, nodes)
+        first = origins[origin]["position"]
+        last = first if goal == STAYS else goals[goal]["position"]
+        length_cm, time_cs, _ = measure(roads, Trail(nodes[:count], first, last))
+        totals[row, 1], totals[row, 2] = time_cs / UNITS_PER_WHOLE, length_cm / UNITS_PER_WHOLE

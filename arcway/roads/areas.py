@@ -1,0 +1,107 @@
+"""Polygons, and the sections that touch them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from arcway.arrays import F64, I32, Bools
+from arcway.compiled import helper, kernel, wide
+from arcway.errors import InvalidValueError
+from arcway.graph.csr import INFINITY
+
+from .geodesy import E7, wrapped_e7
+from .model import FANOUT
+from .snapping import Snapper
+
+Polygon = list[F64]  # its rings
+
+
+def read_polygons(shapes: Any) -> list[Polygon]:
+    """Take GeoJSON, objects that have a `__geo_interface__`, rings of points, or lists of these."""
+    try:
+        return [[_ring(ring) for ring in rings] for rings in _polygons(shapes) if len(rings)]
+    except (TypeError, ValueError, KeyError, IndexError, OverflowError, RecursionError) as error:
+        raise InvalidValueError(
+            "Give each area to avoid as a GeoJSON polygon, or as three or more "
+            "(longitude, latitude) corners."
+        ) from error
+
+
+def _polygons(shape: Any) -> Iterator[Any]:
+    shape = getattr(shape, "__geo_interface__", shape)
+    if isinstance(shape, str):
+        raise TypeError(shape)
+    if not isinstance(shape, Mapping):
+        is_ring = (
+            len(shape)
+            and isinstance(shape[0], list | tuple | np.ndarray)
+            and np.isscalar(shape[0][0])
+        )
+        yield from [[shape]] if is_ring else (own for item in shape for own in _polygons(item))
+    elif shape["type"] in ("Polygon", "MultiPolygon"):
+        yield from [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
+    else:
+        yield from _polygons(
+            shape[{"Feature": "geometry", "FeatureCollection": "features"}[shape["type"]]]
+        )
+
+
+def _ring(corners: Any) -> F64:
+    ring = np.array(corners, np.float64)[:, :2]
+    if (
+        ring.ndim != 2
+        or len(ring) < 3
+        or ring.shape[1] < 2
+        or not (np.abs(ring) <= (360, 90)).all()
+    ):
+        raise ValueError(corners)
+    return ring
+
+
+def close_sections_in(snapper: Snapper, polygon: Polygon, is_closed: Bools) -> None:
+    edges = np.concatenate([np.hstack([ring, np.roll(ring, 1, axis=0)]) for ring in polygon]) * E7
+    lons = edges[:, ::2]
+    lons[:] = (lons - lons[0, 0] + 180 * E7) % (360 * E7) - 180 * E7 + lons[0, 0]
+    low, high = edges[:, :2].min(axis=0), edges[:, :2].max(axis=0)
+    edges -= np.tile((low + high) / 2, 2)
+    _close_touching(snapper, edges, np.append((low + high) / 2, (high - low) / 2), is_closed)
+
+
+@kernel
+def _close_touching(snapper: Snapper, edges: F64, bounds: F64, is_closed: Bools) -> None:
+    """`bounds` is a box like the tree's, and the edges are measured from its centre."""
+    tree, waiting = snapper.roads.segment_tree, snapper.queue
+    waiting.clear()
+    waiting.push(wide(0), wide(0))
+    while waiting.min_key() < INFINITY:
+        _, box = waiting.pop()
+        east, north = wrapped_e7(tree.boxes[box, 0] - bounds[0]), tree.boxes[box, 1] - bounds[1]
+        width, height = tree.boxes[box, 2], tree.boxes[box, 3]
+        if width < 0 or abs(east) > width + bounds[2] or abs(north) > height + bounds[3]:
+            continue
+        if box < tree.first_leaf:
+            for child in range(FANOUT * box + 1, min(FANOUT * (box + 1) + 1, len(tree.boxes))):
+                waiting.push(wide(0), child)
+            continue
+        first = FANOUT * (box - tree.first_leaf)
+        for item in range(first, min(first + FANOUT, len(tree.segment))):
+            if not is_closed[tree.section[item]]:
+                ends = snapper.roads.sections.lonlat_e7[tree.segment[item] : tree.segment[item] + 2]
+                is_closed[tree.section[item]] = _touches(ends, edges, bounds)
+
+
+@helper
+def _touches(ends: I32, edges: F64, bounds: F64) -> bool:
+    """Say whether a segment crosses an edge, or starts inside."""
+    x, y = wrapped_e7(ends[0, 0] - bounds[0]), ends[0, 1] - bounds[1]
+    dx, dy = wrapped_e7(float(ends[1, 0]) - ends[0, 0]), float(ends[1, 1]) - ends[0, 1]
+    is_inside = False
+    for row in range(len(edges)):
+        ax, ay, bx, by = edges[row, 0] - x, edges[row, 1] - y, edges[row, 2] - x, edges[row, 3] - y
+        start_side = ax * by - ay * bx
+        end_side = start_side + dx * (ay - by) - dy * (ax - bx)
+        if start_side * end_side <= 0 and (dx * ay - dy * ax) * (dx * by - dy * bx) < 0:
+            return True
+        is_inside ^= (ay > 0) != (by > 0) and (start_side > 0) == (by > ay)
+    return is_inside

@@ -1,0 +1,1 @@
+"""Many-to-many tables, and the best order in which to visit their points."""

@@ -1,0 +1,128 @@
+"""The same requests to both engines on Porto: shapes, turns, matches and trips."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .rivals import Arcway, Server
+from .serving import traces
+from .setting import Setting, random_points, report, url
+
+_SAME_PLACE_DEG = 3e-4  # some 30 m
+_NO_TURN = {"depart", "arrive", "new name", "notification"}
+
+
+def run(setting: Setting) -> None:
+    osrm, arcway = setting.rivals()
+    with osrm.serve() as theirs, arcway.serve() as ours:
+        _compare_shapes(arcway, theirs, ours, traces(setting))
+        _compare_turns(arcway, theirs, ours)
+        _compare_matches(theirs, ours, traces(setting))
+        _compare_trips(arcway, theirs, ours)
+
+
+def _shapes(value: Any, path: str) -> Iterator[str]:
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _shapes(item, f"{path}.{key}")
+    elif isinstance(value, list):
+        for item in value:
+            yield from _shapes(item, f"{path}[]")
+    elif value is not None:
+        yield f"{path}: {'number' if type(value) in (int, float) else type(value).__name__}"
+
+
+def _compare_shapes(arcway: Arcway, theirs: Server, ours: Server, matches: list[str]) -> None:
+    full, groups = "steps=true&annotations=true", random_points(arcway, 100, 4)
+    requests = {
+        "route": [url("route", own, full) for own in groups]
+        + [url("route", own[:2], "geometries=geojson&alternatives=true") for own in groups],
+        "nearest": [url("nearest", own[:1], "number=2") for own in groups],
+        "table": [url("table", own, "annotations=duration,distance") for own in groups],
+        "trip": [url("trip", own, full) for own in groups],
+        "match": [f"{target}&{full}" for target in matches],
+    }
+    for service, targets in requests.items():
+        their_keys, our_keys = (
+            {
+                shape
+                for a in map(server.ask, targets)
+                if a["code"] == "Ok"
+                for shape in _shapes(a, "")
+            }
+            for server in (theirs, ours)
+        )
+        report(f"/{service}: keys and types that both give", f"{len(their_keys & our_keys)}")
+        for who, keys in (("OSRM", their_keys - our_keys), ("Arcway", our_keys - their_keys)):
+            for key in sorted(keys):
+                report(f"/{service}: from {who} alone", key)
+
+
+def _side(step: dict) -> str:
+    return step["maneuver"].get("modifier", "").split(" ")[-1]
+
+
+def turn_pairs(their_leg: dict, our_leg: dict) -> Iterator[tuple[dict, list[dict]]]:
+    """Yield each of OSRM's turns on roads that both take, with our steps at that place."""
+    shared = {tuple(point) for step in our_leg["steps"] for point in _coarse(step)}
+    for before, step in itertools.pairwise(their_leg["steps"]):
+        around = [*_coarse(before)[-3:], *_coarse(step)[:3]]
+        if step["maneuver"]["type"] not in _NO_TURN and all(tuple(p) in shared for p in around):
+            place = np.array(step["maneuver"]["location"])
+            gaps = [np.abs(own["maneuver"]["location"] - place).max() for own in our_leg["steps"]]
+            yield (
+                step,
+                [
+                    own
+                    for own, gap in zip(our_leg["steps"], gaps, strict=True)
+                    if gap < _SAME_PLACE_DEG
+                ],
+            )
+
+
+def _coarse(step: dict) -> list:
+    # The two engines may round the last digit differently.
+    return (np.array(step["geometry"]["coordinates"]) * 1e4).round().tolist()
+
+
+def _compare_turns(arcway: Arcway, theirs: Server, ours: Server) -> None:
+    agree, exits, counts = [], [], []
+    for pair in random_points(arcway, 500, 2):
+        answers = [
+            s.ask(url("route", pair, "steps=true&geometries=geojson")) for s in (theirs, ours)
+        ]
+        if all(answer["code"] == "Ok" for answer in answers):
+            legs = [answer["routes"][0]["legs"][0] for answer in answers]
+            counts.append([len(leg["steps"]) for leg in legs])
+            for step, near in turn_pairs(*legs):
+                agree.append(_side(step) in map(_side, near))
+                if number := step["maneuver"].get("exit"):
+                    exits.append(number in [own["maneuver"].get("exit") for own in near])
+    report("OSRM's turns that we give, to the same side", f"{np.mean(agree):.1%} of {len(agree):,}")
+    report("roundabout exits with the same number", f"{np.mean(exits):.1%}")
+    report("steps per route, OSRM's and ours", "{:.1f} and {:.1f}".format(*np.mean(counts, axis=0)))
+
+
+def _compare_matches(theirs: Server, ours: Server, targets: list[str]) -> None:
+    def length(answer: dict) -> float:
+        return sum(matching["distance"] for matching in answer.get("matchings", ()))
+
+    lengths = np.array([[length(s.ask(target)) for s in (theirs, ours)] for target in targets])
+    their_m, our_m = lengths[lengths[:, 0] > 0].T
+    report("matched lengths within 10%", f"{np.mean(abs(our_m / their_m - 1) <= 0.1):.1%}")
+
+
+def _compare_trips(arcway: Arcway, theirs: Server, ours: Server) -> None:
+    for count in (8, 25, 80):
+        ratios = []
+        for points in random_points(arcway, 20, count):
+            table = np.array(ours.ask(url("table", points))["durations"], float)
+            totals = []
+            for server in (theirs, ours):
+                visits = server.ask(url("trip", points, "overview=false"))["waypoints"]
+                order = np.argsort([visit["waypoint_index"] for visit in visits])
+                totals.append(table[order, np.roll(order, -1)].sum())
+            ratios.append(totals[1] / totals[0])
+        report(f"trips of {count} stops, on our table", f"{np.nanmean(ratios):.3f} x OSRM's order")

@@ -1,0 +1,105 @@
+"""Requests over HTTP, with each server on one core and our cache off."""
+
+import contextlib
+import json
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+import arcway
+
+from .load import SERVER_CORE, put_load
+from .rivals import Arcway, Osrm, Server
+from .setting import Setting, random_points, report, url
+
+_ROUTES_PER_RUN = 40_000
+
+
+def run(setting: Setting) -> None:
+    osrm, ours = setting.rivals()
+    with servers(osrm, ours) as (theirs, flask, express):
+        their_rate = compare_routes(
+            ours, theirs, {"Flask": flask, "express": express}, setting.rounds
+        )
+        compare_routes(ours, theirs, {"express": express}, setting.rounds, "steps=true")
+        tables = [[url("table", points)] for points in random_points(ours, setting.rounds, 1000)]
+        _compare_times("/table 1000 x 1000", theirs, flask, tables)
+        _compare_times(
+            "/match of the taxi traces", theirs, flask, [traces(setting)] * setting.rounds
+        )
+    _time_library(ours, their_rate, setting.rounds)
+
+
+@contextlib.contextmanager
+def servers(osrm: Osrm, ours: Arcway):
+    with (
+        osrm.serve(core=SERVER_CORE) as theirs,
+        ours.serve(core=SERVER_CORE) as flask,
+        ours.serve("--express", core=SERVER_CORE) as express,
+    ):
+        yield theirs, flask, express
+
+
+def compare_routes(
+    ours: Arcway, theirs: Server, doors: dict[str, Server], rounds: int, options: str = ""
+) -> float:
+    """Return OSRM's rate."""
+    loads = []
+    for seed in range(rounds):
+        pairs = random_points(ours, _ROUTES_PER_RUN, 2, seed=seed)
+        targets = [url("route", pair, options) for pair in pairs]
+        loads.append([put_load(server, targets) for server in (theirs, *doors.values())])
+    (their_rate, their_p99), *own = np.median(loads, axis=0)
+    for door, (rate, p99) in zip(doors, own, strict=True):
+        report(
+            f"/route {options}".strip() + f", {door}",
+            f"{rate / their_rate:.2f} x OSRM's rate ({rate:,.0f} and {their_rate:,.0f} a second; "
+            f"p99 {p99:.1f} and {their_p99:.1f} ms)",
+        )
+    return their_rate
+
+
+def traces(setting: Setting) -> list[str]:
+    lines = (setting.maps / "porto-taxi-traces.jsonl").read_text().splitlines()
+    return [
+        url("match", own["coordinates"], f"timestamps={';'.join(map(str, own['timestamps']))}")
+        for own in map(json.loads, lines)
+    ]
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def _compare_times(what: str, theirs: Server, ours: Server, runs: Sequence[list[str]]) -> None:
+    times = [
+        [_seconds(lambda s=server, t=targets: list(map(s.fetch, t))) for server in (theirs, ours)]
+        for targets in runs
+    ]
+    their_s, our_s = np.median(times, axis=0)
+    report(what, f"{their_s / our_s:.2f} x OSRM's speed ({our_s:.3f} and {their_s:.3f} s)")
+
+
+def _time_library(ours: Arcway, their_rate: float, rounds: int) -> None:
+    router, many = arcway.Router(ours.folder), random_points(ours, 2, 1_000_000)
+    runs = random_points(ours, rounds + 1, 5000, 2).tolist()
+    each_s = (
+        np.median([_seconds(lambda p=pairs: all(map(router.route, p))) for pairs in runs][1:])
+        / 5000
+    )
+    report(
+        "Router.route", f"1/{1 / their_rate / each_s:.1f} of OSRM's time ({each_s * 1e6:.0f} µs)"
+    )
+
+    router.costs(*many[:, :9], weights_only=True)
+    times = [
+        [_seconds(lambda n=n: router.costs(*many, weights_only=True, threads=n)) for n in (1, 2)]
+        for _ in range(rounds)
+    ]
+    one_s, two_s = np.median(times, axis=0)
+    report(
+        "a million pairs, two cores", f"{one_s / two_s:.2f} x one ({two_s:.1f} and {one_s:.1f} s)"
+    )

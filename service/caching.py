@@ -1,0 +1,70 @@
+"""Which answers go through the cache, and under which key."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import msgspec
+
+from arcway.version import __version__
+
+from .cache import Cache, LocalCache, RedisCache, cache_key
+from .edition import Edition
+from .protocol.messages import Reply
+from .protocol.query import Query
+from .redis_link import RedisDownError, RedisLink
+from .settings import Settings
+
+Handler = Callable[[Edition, Query], Reply]
+
+_encode_identity = msgspec.json.Encoder().encode
+_MEMORY = 0.8  # the share of a usual cost that stays when a new one comes in
+
+
+class Caching:
+    def __init__(self, settings: Settings, link: RedisLink | None) -> None:
+        self._settings, self._link = settings, link
+        self._cache: Cache | None = None
+        if settings.cache:
+            own = LocalCache(settings.cache_memory_bytes, settings.cache_ttl_s)
+            self._cache = RedisCache(link, settings.cache_ttl_s) if link else own
+        self._usual_ms: dict[Any, float] = {}
+
+    def answer(self, handler: Handler, edition: Edition, query: Query, is_quick: bool) -> Reply:
+        if self._cache is None:
+            return Reply(*handler(edition, query)[:3], "BYPASS")
+        # Even the look-up is saved for a kind of query that usually costs too little to be stored.
+        least_ms, kind = self._settings.cache_min_cost_ms, _kind_of(query, is_quick)
+        key = None
+        if self._usual_ms.get(kind, least_ms) >= least_ms:
+            key = cache_key(self._identity(edition, query))
+            try:
+                stored = self._cache.get(key)
+            except RedisDownError:
+                stored = key = None
+            if stored is not None:
+                technique, _, body = stored.partition(b"\n")
+                return Reply(200, body, technique.decode(), "HIT")
+
+        started = time.perf_counter()
+        reply = handler(edition, query)
+        cost_ms = 1000 * (time.perf_counter() - started)
+        self._usual_ms[kind] = cost_ms + _MEMORY * (self._usual_ms.get(kind, cost_ms) - cost_ms)
+        if key and cost_ms >= least_ms and len(reply.body) <= self._settings.cache_max_entry_bytes:
+            self._cache.put(key, b"%s\n%s" % (reply.technique.encode(), reply.body))
+        return Reply(*reply[:3], "MISS" if key else "BYPASS")
+
+    def state(self) -> dict[str, str | bool]:
+        if self._cache and self._link:
+            return {"kind": "redis", "up": self._link.is_up}
+        return {"kind": "local" if self._cache else "none"}
+
+    def _identity(self, edition: Edition, query: Query) -> bytes:
+        # JSON has one spelling for all that is not finite, so the radiuses go in as text.
+        radiuses, limit_m = repr(query.options["radiuses"]), self._settings.max_snap_distance_m
+        return _encode_identity((edition.manifest.id, __version__, limit_m, radiuses, query))
+
+
+def _kind_of(query: Query, is_quick: bool) -> tuple[object, ...]:
+    size = len(query.points).bit_length()
+    return query.service, is_quick, size, query.options.get("steps"), query.options.get("technique")

@@ -1,0 +1,30 @@
+"""/isochrone: the areas within some times of a point, as a GeoJSON feature collection."""
+
+from ..edition import Edition
+from ..protocol.answers import Json, add_waypoints
+from ..protocol.messages import Reply, encode_json
+from ..protocol.numbers import json_array
+from ..protocol.options import road_options
+from ..protocol.query import Query
+
+
+def answer(edition: Edition, query: Query) -> Reply:
+    options = query.options
+    areas = edition.router.isochrones(
+        query.points,
+        options["minutes"],
+        direction=options["direction"],
+        profile=query.profile,
+        **road_options(options),
+    )
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"minutes": area.minutes},
+            "geometry": {"type": "Polygon", "coordinates": [json_array(r, 6) for r in area.rings]},
+        }
+        for area in areas
+    ]
+    content: Json = {"code": "Ok", "type": "FeatureCollection", "features": features}
+    add_waypoints(content, "waypoints", [areas[0].waypoint], options)
+    return Reply(200, encode_json(content), "dijkstra")

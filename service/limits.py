@@ -1,0 +1,66 @@
+"""Refusing a query that is too large before any work is done, and telling quick from slow."""
+
+from arcway.roads.areas import read_polygons
+from arcway.techniques.registry import AUTO, TECHNIQUES
+
+from .edition import Edition
+from .protocol.errors import refuse_above
+from .protocol.query import Query
+
+_MOST_QUICK_POINTS = 10
+_MOST_QUICK_RESULTS = 100
+_POINT_LIMITS = {
+    "table": "max_table_points",
+    "match": "max_match_points",
+    "trip": "max_trip_points",
+}
+_LIST_LIMITS = {"closed_ways": "max_closed_ways", "minutes": "max_isochrones"}
+
+
+def check_limits(edition: Edition, query: Query) -> bool:
+    """Return whether the query takes less than about a millisecond."""
+    service, options, count = query.service, query.options, len(query.points)
+
+    def check(setting: str, amount: float, what: str) -> None:
+        refuse_above(getattr(edition.settings, setting), amount, what, setting)
+
+    check(_POINT_LIMITS.get(service, "max_route_points"), count, "coordinates")
+    closes_roads = bool(options["exclude"] or options["avoid"] or options["closed_ways"])
+    technique = "dijkstra" if options.get("queue") else options.get("technique", AUTO)
+    if technique == AUTO:
+        technique = edition.manifest.profiles[query.profile].techniques[-1]
+    is_quick = TECHNIQUES[technique].is_quick and not closes_roads
+    if service == "route" and is_quick and not options["alternatives"]:
+        return count <= _MOST_QUICK_POINTS
+
+    if options["avoid"]:
+        corners = sum(len(ring) for rings in read_polygons(options["avoid"]) for ring in rings)
+        check("max_polygon_vertices", corners, "vertices of polygons")
+    for name, setting in _LIST_LIMITS.items():
+        check(setting, len(options.get(name) or ()), f"items in {name}")
+    check("max_alternatives", options.get("alternatives", 0), "alternatives")
+    check("max_nearest_results", options.get("number", 0), "results")
+    check("max_isochrone_minutes", max(options.get("minutes") or [0]), "minutes")
+    if service == "table":
+        rows, columns = (len(options[side] or query.points) for side in ("sources", "destinations"))
+        check("max_table_points", max(rows, columns), "sources or destinations")
+        check("max_table_cells", rows * columns, "cells")
+    if service == "nearest" and not closes_roads:
+        return count * options["number"] <= _MOST_QUICK_RESULTS
+    if not is_quick:
+        nodes = edition.manifest.profiles[query.profile].counts["nodes"]
+        check("max_search_work", _searches(edition, query) * nodes, "nodes to search at worst")
+    return False
+
+
+def _searches(edition: Edition, query: Query) -> int:
+    """Count the searches that may each cover the whole graph."""
+    options, count = query.options, len(query.points)
+    if query.service == "table":
+        is_closed = options["exclude"] or options["avoid"] or options["closed_ways"]
+        has_hierarchy = edition.dataset.has_part(query.profile, "hierarchy")
+        if has_hierarchy and options["technique"] == AUTO and not is_closed:
+            return 0
+        return len(options["sources"] or query.points) * len(set(options["annotations"]))
+    # A trace's searches end at its next fix.
+    return {"match": 1, "isochrone": 1, "trip": 2 * count}.get(query.service, max(count - 1, 1))

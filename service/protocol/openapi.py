@@ -1,0 +1,95 @@
+"""The OpenAPI document, made from the options that are read and the shapes of the answers."""
+
+import functools
+from typing import Any
+
+import msgspec
+
+from arcway.version import __version__
+
+from .options import OPTIONS_OF_SERVICE, Option
+from .schemas import ANSWER_OF_SERVICE, Error, Info, Status
+from .values import PAIR
+
+Json = dict[str, Any]
+
+_COORDINATES = "lon,lat;lon,lat;... or polyline(...) or polyline6(...)"
+_EXAMPLE = ["24.9384,60.1699", "24.9522,60.1693"]  # in the demo's map
+_TEXT = {"type": "string"}
+
+
+@functools.cache
+def openapi_document() -> Json:
+    shapes = [*ANSWER_OF_SERVICE.values(), Error, Info, Status]
+    _, schemas = msgspec.json.schema_components(shapes, ref_template="#/components/schemas/{name}")
+    paths: Json = {}
+    for service in ANSWER_OF_SERVICE:
+        paths[f"/{service}/v1/{{profile}}/{{coordinates}}"] = {"get": _get(service)}
+        paths[f"/{service}/v1/{{profile}}"] = {"post": _post(service)}
+    for name, shape in (("health", Status), ("ready", Status), ("info", Info)):
+        paths[f"/{name}"] = {"get": _operation(name, shape)}
+    for name, kind in (("metrics", "text/plain"), ("openapi.json", "application/json")):
+        found = {"description": f"The server's {name}.", "content": {kind: {"schema": {}}}}
+        paths[f"/{name}"] = {"get": {"responses": {"200": found}}}
+    keys = {
+        "header": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
+        "bearer": {"type": "http", "scheme": "bearer"},
+    }
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "Arcway", "version": __version__, "summary": "Exact routes on roads."},
+        "paths": paths,
+        "security": [{}, *({name: []} for name in keys)],
+        "components": {"schemas": schemas, "securitySchemes": keys},
+    }
+
+
+def _operation(name: str, shape: type) -> Json:
+    def response(own: type) -> Json:
+        schema = {"$ref": f"#/components/schemas/{own.__name__}"}
+        return {"description": own.__doc__, "content": {"application/json": {"schema": schema}}}
+
+    responses = {"200": response(shape), "4XX": response(Error)}
+    return {"operationId": name, "summary": shape.__doc__, "responses": responses}
+
+
+def _in_path(name: str, meaning: str, example: str) -> Json:
+    place = {"name": name, "in": "path", "required": True}
+    return place | {"description": meaning, "schema": _TEXT, "example": example}
+
+
+def _profile() -> Json:
+    return _in_path("profile", "car, bike, foot, or another profile of the dataset.", "car")
+
+
+def _get(service: str) -> Json:
+    example = ";".join(_EXAMPLE[: 1 if service in ("nearest", "isochrone") else None])
+    parameters = [_profile(), _in_path("coordinates", _COORDINATES, example)]
+    parameters += [_in_query(*item) for item in OPTIONS_OF_SERVICE[service].items()]
+    return _operation(service, ANSWER_OF_SERVICE[service]) | {"parameters": parameters}
+
+
+def _in_query(name: str, option: Option) -> Json:
+    meaning, schema = option.meaning, option.kind.schema
+    if separators := option.kind.separators:
+        meaning += f" A list, separated by {' and within that by '.join(map(repr, separators))}."
+    return {
+        "name": name,
+        "in": "query",
+        "description": meaning,
+        "schema": _TEXT if separators else schema,
+    }
+
+
+def _post(service: str) -> Json:
+    properties: Json = {"coordinates": {"anyOf": [{"type": "array", "items": PAIR.schema}, _TEXT]}}
+    for name, option in OPTIONS_OF_SERVICE[service].items():
+        forms = [option.kind.schema, *[{"type": "object"}] * option.takes_geojson]
+        properties[name] = {"description": option.meaning, "anyOf": forms}
+    del properties["api_key"]
+    schema = {"type": "object", "required": ["coordinates"], "additionalProperties": False}
+    content = {"application/json": {"schema": schema | {"properties": properties}}}
+    return _operation(f"{service}_by_post", ANSWER_OF_SERVICE[service]) | {
+        "parameters": [_profile()],
+        "requestBody": {"required": True, "content": content},
+    }

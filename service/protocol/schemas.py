@@ -1,0 +1,210 @@
+"""The shapes of the answers, for the OpenAPI document. A field with a default may be missing."""
+
+from typing import Annotated, Any, Literal
+
+from msgspec import UNSET, Meta, Struct, UnsetType, field
+
+from arcway.guidance.model import MANEUVERS, MODES, MODIFIERS
+
+
+def _one_of(words: tuple[str, ...]) -> Meta:
+    return Meta(extra_json_schema={"enum": list(words)})
+
+
+Location = Annotated[tuple[float, float], Meta(description="Longitude and latitude.")]
+Bearing = Annotated[int, Meta(ge=0, lt=360)]
+Cells = list[list[float | None]]
+
+
+class LineString(Struct):
+    type: Literal["LineString"]
+    coordinates: Annotated[list[Location], Meta(min_length=2)]
+
+
+class Waypoint(Struct, kw_only=True):
+    """The place on a road that a coordinate was moved to, and how many metres that was."""
+
+    location: Location
+    name: str
+    distance: float
+    hint: str | UnsetType = UNSET
+
+
+class NearWaypoint(Waypoint, kw_only=True):
+    nodes: tuple[int, int]
+
+
+class TripWaypoint(Waypoint, kw_only=True):
+    waypoint_index: int
+    trips_index: int
+
+
+class Tracepoint(Waypoint, kw_only=True):
+    waypoint_index: int | None
+    matchings_index: int
+    alternatives_count: int
+
+
+class Intersection(Struct):
+    location: Location
+    bearings: list[Bearing]
+    entry: list[bool]
+    arrival: int | UnsetType = field(default=UNSET, name="in")
+    out: int | UnsetType = UNSET
+    classes: list[str] | UnsetType = UNSET
+
+
+class Maneuver(Struct):
+    type: Annotated[str, _one_of(MANEUVERS)]
+    location: Location
+    bearing_before: Bearing
+    bearing_after: Bearing
+    modifier: Annotated[str, _one_of(MODIFIERS)] | UnsetType = UNSET
+    exit: int | UnsetType = UNSET
+
+
+class Totals(Struct, kw_only=True):
+    distance: Annotated[float, Meta(description="Metres.")]
+    duration: Annotated[float, Meta(description="Seconds.")]
+    weight: float
+    geometry: str | LineString | UnsetType = UNSET
+
+
+class Step(Totals, kw_only=True):
+    maneuver: Maneuver
+    intersections: list[Intersection]
+    name: str
+    mode: Annotated[str, _one_of(MODES)]
+    driving_side: Literal["left", "right"]
+    ref: str | UnsetType = UNSET
+    destinations: str | UnsetType = UNSET
+    exits: str | UnsetType = UNSET
+    rotary_name: str | UnsetType = UNSET
+
+
+class Annotation(Struct):
+    """A value for each segment. `nodes` has one more, and `speed` is in m/s."""
+
+    duration: list[float] | UnsetType = UNSET
+    distance: list[float] | UnsetType = UNSET
+    speed: list[float] | UnsetType = UNSET
+    weight: list[float] | UnsetType = UNSET
+    nodes: list[int] | UnsetType = UNSET
+    ways: list[int] | UnsetType = UNSET
+    datasources: list[int] | UnsetType = UNSET
+    metadata: dict[str, list[str]] | UnsetType = UNSET
+
+
+class Leg(Totals, kw_only=True):
+    steps: list[Step]
+    summary: str
+    annotation: Annotation | UnsetType = UNSET
+
+
+class Route(Totals, kw_only=True):
+    legs: list[Leg]
+    weight_name: str
+
+
+class Matching(Route, kw_only=True):
+    confidence: Annotated[float, Meta(ge=0, le=1)]
+
+
+class Search(Struct):
+    technique: str
+    settled: int
+    lookups: int
+
+
+class Polygon(Struct):
+    type: Literal["Polygon"]
+    coordinates: list[list[Location]]
+
+
+class Feature(Struct):
+    type: Literal["Feature"]
+    properties: dict[str, float]
+    geometry: Polygon
+
+
+class Ok(Struct):
+    code: Literal["Ok"]
+
+
+class RouteAnswer(Ok):
+    """The best route through the coordinates, in their order."""
+
+    routes: list[Route]
+    waypoints: list[Waypoint] | UnsetType = UNSET
+    search: Search | UnsetType = UNSET
+
+
+class NearestAnswer(Ok):
+    """The nearest road segments. For several coordinates, a list of them for each."""
+
+    waypoints: list[NearWaypoint | list[NearWaypoint]] | UnsetType = UNSET
+
+
+class TableAnswer(Ok):
+    """Durations and distances, a row for each source. A cell with no route is null."""
+
+    durations: Cells | UnsetType = UNSET
+    distances: Cells | UnsetType = UNSET
+    sources: list[Waypoint] | UnsetType = UNSET
+    destinations: list[Waypoint] | UnsetType = UNSET
+    fallback_speed_cells: list[tuple[int, int]] | UnsetType = UNSET
+
+
+class MatchAnswer(Ok):
+    """The likeliest way that a GPS trace took. A fix that was left out is null."""
+
+    matchings: list[Matching]
+    tracepoints: list[Tracepoint | None] | UnsetType = UNSET
+
+
+class TripAnswer(Ok):
+    """The quickest order in which to visit the coordinates."""
+
+    trips: list[Route]
+    waypoints: list[TripWaypoint] | UnsetType = UNSET
+
+
+class IsochroneAnswer(Ok):
+    """The areas within some times of a coordinate, as GeoJSON."""
+
+    type: Literal["FeatureCollection"]
+    features: list[Feature]
+    waypoints: list[Waypoint] | UnsetType = UNSET
+
+
+class Status(Struct):
+    """The server is up. It listens only once its dataset and its kernels are loaded."""
+
+    status: str
+
+
+class Info(Struct):
+    """What is being served."""
+
+    version: str
+    dataset: dict[str, Any]
+    cache: dict[str, str | bool]
+    update_refused: bool
+
+
+class Error(Struct):
+    """What is wrong, and how to mend it."""
+
+    code: str
+    message: str
+    advice: str | UnsetType = UNSET
+
+
+ANSWER_OF_SERVICE: dict[str, type] = {
+    "route": RouteAnswer,
+    "nearest": NearestAnswer,
+    "table": TableAnswer,
+    "match": MatchAnswer,
+    "trip": TripAnswer,
+    "isochrone": IsochroneAnswer,
+}

@@ -1,0 +1,184 @@
+"""Writing a leg's steps as JSON. As Python objects they would take longer than all the rest."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from msgspec import Raw
+
+from arcway.arrays import F64, U8
+from arcway.compiled import helper, hot_kernel, wide
+from arcway.guidance.model import ABSENT, MANEUVERS, MODES, MODIFIERS, Guidance
+from arcway.guidance.steps import Steps
+from arcway.roads.kinds import CLASSES
+from arcway.roads.model import UNITS_PER_WHOLE, Labels
+
+from .numbers import close, put, put_all, put_number, put_rows
+from .polyline import put_polyline
+
+_DECIMALS = {"polyline": 5, "polyline6": 6, "geojson": 0}
+# Upper bounds on the bytes of each.
+_PER_STEP, _PER_VERTEX, _PER_CROSSING, _PER_BRANCH, _PER_LETTER = 600, 32, 180, 10, 6
+_FIRST_GUESS_BYTES = 60_000
+_QUOTE, _BACKSLASH, _COMMA, _END_LIST, _END_OBJECT, _SPACE = b'"\\,]} '
+
+
+def _table(words: Iterable[str]) -> U8:
+    quoted = np.array([f'"{word}",'.encode() for word in words])
+    return quoted.view(np.uint8).reshape(len(quoted), -1)
+
+
+_MANEUVERS, _MODIFIERS, _MODES, _CLASSES = map(_table, (MANEUVERS, MODIFIERS, MODES, CLASSES))
+_CLASS_BITS = tuple(CLASSES.values())
+
+
+def steps_json(steps: Steps, geometries: str) -> Raw:
+    roads, text, size = steps.guide.roads, np.empty(0, np.uint8), _FIRST_GUESS_BYTES
+    style = _DECIMALS[geometries], roads.courses.drives_on_left
+    while size > len(text):
+        text = np.empty(size, np.uint8)
+        size = _write(steps.guidance, roads.labels, style, text)
+    return Raw(text.data[:size])
+
+
+@hot_kernel
+def _write(guidance: Guidance, labels: Labels, style: tuple[int, int], text: U8) -> int:
+    """Return the size, or the room that is needed if there is less."""
+    if _most_bytes(guidance, labels) > len(text):
+        return _most_bytes(guidance, labels)
+    size = put_all(text, wide(0), b"[")
+    for step in guidance.steps:
+        size = put_all(text, size, b'{"intersections":[')
+        for crossing in guidance.crossings[step["first_crossing"] : step["end_crossing"]]:
+            size = _put_crossing(text, size, guidance, crossing)
+        size = put_all(text, close(text, size, _END_LIST), b',"driving_side":')
+        size = put_all(text, size, b'"left",' if style[1] else b'"right",')
+        line = guidance.line[step["first_vertex"] : step["last_vertex"] + 1]
+        size = _put_geometry(text, put_all(text, size, b'"geometry":'), line, style[0])
+        size = _put_maneuver(text, size, guidance.line, step)
+        size = _put_text(text, put_all(text, size, b'"name":'), labels, step["name"])
+        size = _put_if_any(text, size, b'"ref":', labels, step["ref"])
+        size = _put_if_any(text, size, b'"destinations":', labels, step["destinations"])
+        size = _put_if_any(text, size, b'"exits":', labels, step["exits"])
+        size = _put_if_any(text, size, b'"rotary_name":', labels, step["rotary_name"])
+        size = _put_word(text, put_all(text, size, b'"mode":'), _MODES[step["mode"]])
+        size = _put_field(text, size, b'"weight":', step["weight"] / UNITS_PER_WHOLE, 1)
+        size = _put_field(text, size, b'"duration":', step["time_cs"] / UNITS_PER_WHOLE, 1)
+        size = _put_field(text, size, b'"distance":', step["length_cm"] / UNITS_PER_WHOLE, 1)
+        size = put(text, close(text, size, _END_OBJECT), _COMMA)
+    return close(text, size, _END_LIST)
+
+
+@helper
+def _most_bytes(guidance: Guidance, labels: Labels) -> int:
+    crossings = guidance.steps[-1]["end_crossing"]
+    size = _PER_VERTEX * len(guidance.line) + _PER_CROSSING * crossings
+    size += _PER_BRANCH * guidance.crossings[crossings - 1]["end_branch"]
+    for step in guidance.steps:
+        size += _PER_STEP
+        for own in (
+            step["name"],
+            step["ref"],
+            step["destinations"],
+            step["exits"],
+            step["rotary_name"],
+        ):
+            size += _PER_LETTER * wide(labels.first_byte[own + 1] - labels.first_byte[own])
+    return size
+
+
+@helper
+def _put_crossing(text: U8, size: int, guidance: Guidance, crossing: Any) -> int:
+    size = put_all(text, size, b"{")
+    if crossing["exit"] != ABSENT:
+        size = _put_field(text, size, b'"out":', float(crossing["exit"]), 0)
+    if crossing["entry"] != ABSENT:
+        size = _put_field(text, size, b'"in":', float(crossing["entry"]), 0)
+    with_classes = start = put_all(text, size, b'"classes":[')
+    for row in range(len(_CLASS_BITS)):
+        if crossing["kind"] & _CLASS_BITS[row]:
+            with_classes = _put_word(text, with_classes, _CLASSES[row])
+    if with_classes > start:
+        size = put(text, close(text, with_classes, _END_LIST), _COMMA)
+    branches = guidance.branches[crossing["first_branch"] : crossing["end_branch"]]
+    size = put_all(text, size, b'"entry":[')
+    for branch in branches:
+        size = put_all(text, size, b"true," if branch["is_open"] else b"false,")
+    size = put_all(text, close(text, size, _END_LIST), b',"bearings":[')
+    for branch in branches:
+        size = _put_field(text, size, b"", float(branch["bearing_deg"]), 0)
+    size = put(text, close(text, size, _END_LIST), _COMMA)
+    return put_all(text, _put_location(text, size, guidance.line, crossing["vertex"]), b"},")
+
+
+@helper
+def _put_maneuver(text: U8, size: int, line: F64, step: Any) -> int:
+    size = put_all(text, size, b',"maneuver":{')
+    if step["exit_number"]:
+        size = _put_field(text, size, b'"exit":', float(step["exit_number"]), 0)
+    size = _put_field(text, size, b'"bearing_after":', float(step["bearing_after"]), 0)
+    size = _put_field(text, size, b'"bearing_before":', float(step["bearing_before"]), 0)
+    if step["modifier"] != ABSENT:
+        size = _put_word(text, put_all(text, size, b'"modifier":'), _MODIFIERS[step["modifier"]])
+    size = _put_word(text, put_all(text, size, b'"type":'), _MANEUVERS[step["maneuver"]])
+    return put_all(text, _put_location(text, size, line, step["first_vertex"]), b"},")
+
+
+@helper
+def _put_geometry(text: U8, size: int, line: F64, decimals: int) -> int:
+    """A line needs two points, so one alone is given twice."""
+    if decimals == 0:
+        size = put_rows(text, put_all(text, size, b'{"coordinates":'), line, wide(6))
+        if len(line) == 1:
+            again = put_rows(text, size - 1, line, wide(6))
+            text[size - 1], size = _COMMA, again
+        return put_all(text, size, b',"type":"LineString"}')
+    start = put(text, size, _QUOTE)
+    size = put_polyline(text, start, line, 10.0**decimals)
+    end = size = put_all(text, size, b"??" if len(line) == 1 else b"")
+    for place in range(start, size):
+        end += text[place] == _BACKSLASH
+    shift = end - size
+    while shift:  # double each backslash, from the end
+        size -= 1
+        text[size + shift] = text[size]
+        shift -= text[size] == _BACKSLASH
+        text[size + shift] = text[size]
+    return put(text, end, _QUOTE)
+
+
+@helper
+def _put_location(text: U8, size: int, line: F64, vertex: int) -> int:
+    size = _put_field(text, size, b'"location":[', line[vertex, 0], 6)
+    return close(text, _put_field(text, size, b"", line[vertex, 1], 6), _END_LIST)
+
+
+@helper
+def _put_field(text: U8, size: int, key: bytes, value: float, decimals: int) -> int:
+    return put(text, put_number(text, put_all(text, size, key), value, wide(decimals)), _COMMA)
+
+
+@helper
+def _put_word(text: U8, size: int, padded: U8) -> int:
+    for letter in padded:
+        text[size] = letter
+        size += letter != 0
+    return size
+
+
+@helper
+def _put_if_any(text: U8, size: int, key: bytes, labels: Labels, number: int) -> int:
+    return _put_text(text, put_all(text, size, key), labels, number) if number else size
+
+
+@helper
+def _put_text(text: U8, size: int, labels: Labels, number: int) -> int:
+    size = put(text, size, _QUOTE)
+    for letter in labels.text[labels.first_byte[number] : labels.first_byte[number + 1]]:
+        if letter < _SPACE:
+            size = put_all(text, size, b"\\u00")
+            size = put(text, put(text, size, b"01"[letter >> 4]), b"0123456789abcdef"[letter & 15])
+        else:
+            text[size] = _BACKSLASH
+            size = put(text, size + (wide(letter) in (_QUOTE, _BACKSLASH)), wide(letter))
+    return put_all(text, size, b'",')

@@ -1,0 +1,70 @@
+"""Picking up a newly built dataset. A request keeps the edition that it began with."""
+
+import logging
+import os
+import threading
+import time
+import weakref
+from pathlib import Path
+
+from arcway.dataset.manifest import MANIFEST
+from arcway.errors import ArcwayError
+
+from .edition import Edition
+from .settings import Settings
+from .warm_up import warm_up
+
+log = logging.getLogger("arcway")
+
+_SECONDS_BETWEEN_LOOKS = 0.5
+_SECONDS_BETWEEN_TRIES = 2  # of a broken dataset, which may be one that is still being copied
+
+
+class Editions:
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._watching_in = settings, 0
+        self._stamp, self._next_try = self._read_stamp(), 0.0
+        self.refusal = ""  # why the dataset on disk is not the one that is served
+        self.latest = Edition(settings)
+        warm_up(self.latest)
+
+    def current(self) -> Edition:
+        """Return the edition to serve. Threads do not survive a fork, so this starts the watch."""
+        if self._watching_in != os.getpid():
+            self._watching_in = os.getpid()
+            if self._settings.reload:
+                self.look()
+                threading.Thread(target=_watch, args=[weakref.ref(self)], daemon=True).start()
+        return self.latest
+
+    def look(self) -> None:
+        stamp = self._read_stamp()
+        if stamp == self._stamp or time.monotonic() < self._next_try:
+            return
+        try:
+            edition = Edition(self._settings)
+            warm_up(edition)
+        except Exception as error:
+            refusal = str(error) if isinstance(error, ArcwayError) else repr(error)
+            if refusal != self.refusal:
+                log.error("Still serving dataset %s. %s", self.latest.manifest.id, refusal)
+            self.refusal, self._next_try = refusal, time.monotonic() + _SECONDS_BETWEEN_TRIES
+        else:
+            self.latest, self._stamp, self.refusal = edition, stamp, ""
+            log.info("Now serving dataset %s.", edition.manifest.id)
+
+    def _read_stamp(self) -> object:
+        try:
+            status = (Path(self._settings.dataset) / MANIFEST).stat()
+        except OSError:
+            return None
+        return status.st_ino, status.st_ctime_ns, status.st_size
+
+
+def _watch(reference: "weakref.ref[Editions]") -> None:
+    while True:
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+        if (editions := reference()) is None:
+            return
+        editions.look()
+        del editions

@@ -1,0 +1,41 @@
+"""Gunicorn's threaded worker, with a thread for each busy connection, and errors in JSON."""
+
+import contextlib
+import http
+import socket
+import struct
+from typing import Any
+
+from gunicorn.http.errors import LimitRequestHeaders, LimitRequestLine, ParseException
+from gunicorn.workers.gthread import ThreadWorker
+
+from .protocol.errors import ProtocolError
+from .protocol.messages import error_reply
+
+_SILENCE_S = 20  # after which a client that is in the middle of a request is dropped
+
+
+class Worker(ThreadWorker):  # type: ignore[misc]
+    def run(self) -> None:
+        for listener in self.sockets:
+            for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):  # connections inherit these
+                listener.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", _SILENCE_S, 0))
+        super().run()
+
+    def handle_error(self, request: Any, client: Any, address: Any, error: Exception) -> None:
+        """Gunicorn's own would answer in HTML, and log the URL with any key in it."""
+        if isinstance(error, LimitRequestLine | LimitRequestHeaders):
+            refusal = ProtocolError("TooBig", "The URL or a header is too long. Use POST.")
+        elif isinstance(error, ParseException):
+            refusal = ProtocolError("InvalidUrl", "This is not valid HTTP. Percent-encode the URL.")
+        else:
+            self.log.exception("A request failed.")
+            refusal = ProtocolError("InternalError", "The server's log has the cause.", 500)
+        reply = error_reply(refusal)
+        lines = [
+            f"HTTP/1.1 {reply.status} {http.HTTPStatus(reply.status).phrase}",
+            "Connection: close",
+        ]
+        lines += [f"{name}: {value}" for name, value in reply.headers()]
+        with contextlib.suppress(OSError):
+            client.sendall("\r\n".join([*lines, "", ""]).encode() + reply.body)
