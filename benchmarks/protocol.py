@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from arcway.roads.geodesy import step_lengths_m
+from arcway.service.protocol.query import parse_request
+
 from .rivals import Arcway, Server
 from .serving import traces
 from .setting import Setting, random_points, report, url
@@ -19,7 +22,8 @@ def run(setting: Setting) -> None:
     with osrm.serve() as theirs, arcway.serve() as ours:
         _compare_shapes(arcway, theirs, ours, traces(setting))
         _compare_turns(arcway, theirs, ours)
-        _compare_matches(theirs, ours, traces(setting))
+        for accuracy_m in ("", "10", "15", "20"):
+            _compare_matches(theirs, ours, traces(setting, accuracy_m), accuracy_m or "unset")
         _compare_trips(arcway, theirs, ours)
 
 
@@ -105,13 +109,19 @@ def _compare_turns(arcway: Arcway, theirs: Server, ours: Server) -> None:
     report("steps per route, OSRM's and ours", "{:.1f} and {:.1f}".format(*np.mean(counts, axis=0)))
 
 
-def _compare_matches(theirs: Server, ours: Server, targets: list[str]) -> None:
+def _compare_matches(theirs: Server, ours: Server, targets: list[str], radiuses: str) -> None:
     def length(answer: dict) -> float:
         return sum(matching["distance"] for matching in answer.get("matchings", ()))
 
     lengths = np.array([[length(s.ask(target)) for s in (theirs, ours)] for target in targets])
+    raw_m = np.array([step_lengths_m(np.array(parse_request(t).points)).sum() for t in targets])
     their_m, our_m = lengths[lengths[:, 0] > 0].T
-    report("matched lengths within 10%", f"{np.mean(abs(our_m / their_m - 1) <= 0.1):.1%}")
+    loops = np.mean(lengths > 1.25 * raw_m[:, None], axis=0)
+    report(
+        f"matched lengths within 10%, radiuses {radiuses}",
+        f"{np.mean(abs(our_m / their_m - 1) <= 0.1):.1%} (over 1.25 x the trace's own length: "
+        f"{loops[0]:.0%} of OSRM's, {loops[1]:.0%} of ours)",
+    )
 
 
 def _compare_trips(arcway: Arcway, theirs: Server, ours: Server) -> None:

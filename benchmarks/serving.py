@@ -25,9 +25,7 @@ def run(setting: Setting) -> None:
         compare_routes(ours, theirs, {"express": express}, setting.rounds, "steps=true")
         tables = [[url("table", points)] for points in random_points(ours, setting.rounds, 1000)]
         _compare_times("/table 1000 x 1000", theirs, flask, tables)
-        _compare_times(
-            "/match of the taxi traces", theirs, flask, [traces(setting)] * setting.rounds
-        )
+        compare_loads("/match", theirs, {"Flask": flask}, [traces(setting)] * setting.rounds)
     _time_library(ours, their_rate, setting.rounds)
 
 
@@ -45,27 +43,35 @@ def compare_routes(
     ours: Arcway, theirs: Server, doors: dict[str, Server], rounds: int, options: str = ""
 ) -> float:
     """Return OSRM's rate."""
-    loads = []
-    for seed in range(rounds):
-        pairs = random_points(ours, _ROUTES_PER_RUN, 2, seed=seed)
-        targets = [url("route", pair, options) for pair in pairs]
-        loads.append([put_load(server, targets) for server in (theirs, *doors.values())])
+    runs = [
+        [url("route", pair, options) for pair in random_points(ours, _ROUTES_PER_RUN, 2, seed=seed)]
+        for seed in range(rounds)
+    ]
+    return compare_loads(f"/route {options}".strip(), theirs, doors, runs)
+
+
+def compare_loads(
+    what: str, theirs: Server, doors: dict[str, Server], runs: Sequence[list[str]]
+) -> float:
+    loads = [[put_load(server, run) for server in (theirs, *doors.values())] for run in runs]
     (their_rate, their_p99), *own = np.median(loads, axis=0)
     for door, (rate, p99) in zip(doors, own, strict=True):
         report(
-            f"/route {options}".strip() + f", {door}",
+            f"{what}, {door}",
             f"{rate / their_rate:.2f} x OSRM's rate ({rate:,.0f} and {their_rate:,.0f} a second; "
             f"p99 {p99:.1f} and {their_p99:.1f} ms)",
         )
     return their_rate
 
 
-def traces(setting: Setting) -> list[str]:
+def traces(setting: Setting, accuracy_m: str = "") -> list[str]:
     lines = (setting.maps / "porto-taxi-traces.jsonl").read_text().splitlines()
-    return [
-        url("match", own["coordinates"], f"timestamps={';'.join(map(str, own['timestamps']))}")
-        for own in map(json.loads, lines)
-    ]
+    targets = []
+    for own in map(json.loads, lines):
+        radiuses = f"&radiuses={';'.join([accuracy_m] * len(own['timestamps']))}" * bool(accuracy_m)
+        times = ";".join(map(str, own["timestamps"]))
+        targets.append(url("match", own["coordinates"], f"timestamps={times}{radiuses}"))
+    return targets
 
 
 def _seconds(work: Callable[[], object]) -> float:

@@ -1,8 +1,8 @@
 """What happens to a query behind either door: check, parse, limit, cache, answer, count."""
 
 import logging
-import threading
 import time
+from queue import SimpleQueue
 from typing import NamedTuple
 
 from arcway.dataset.summary import summarise
@@ -46,13 +46,19 @@ class Api:
         self._caching = Caching(settings, link)
         self.editions, self.metrics = Editions(settings), Metrics()
         # Slow queries wait for each other, and never in the way of quick ones.
-        self._lanes = [threading.Semaphore(settings.threads) for _ in ("slow", "quick")]
+        self._lanes = [SimpleQueue[None]() for _ in ("slow", "quick")]
+        for lane in self._lanes * settings.threads:
+            lane.put(None)  # a semaphore, but one that is written in C
 
     def answer(self, request: Request) -> Reply:
         """Answer on one of many threads."""
         job = self.prepare(request)
-        with self._lanes[job.is_quick]:
+        lane = self._lanes[job.is_quick]
+        lane.get()
+        try:
             return self.finish(job)
+        finally:
+            lane.put(None)
 
     def prepare(self, request: Request) -> Job:
         started, edition, query = time.perf_counter(), self.editions.current(), None

@@ -10,7 +10,15 @@ from arcway.errors import QueryError
 
 from .api import Api
 from .protocol.errors import ProtocolError
-from .protocol.messages import Reply, Request, encode_json, error_reply, joined_target
+from .protocol.messages import (
+    PREFLIGHT,
+    Reply,
+    Request,
+    encode_json,
+    error_reply,
+    joined_target,
+    status_line,
+)
 from .protocol.openapi import openapi_document
 from .settings import load_settings
 
@@ -58,7 +66,7 @@ def flask_app(api: Api) -> flask.Flask:
     @app.route("/<service>/<path:rest>", methods=["GET", "POST", "OPTIONS"])
     def query(service: str, rest: str) -> flask.Response:
         if flask.request.method == "OPTIONS":
-            return respond(Reply(204, b""))
+            return respond(PREFLIGHT)
         return respond(api.answer(current_request(api.settings.max_body_bytes)))
 
     @app.errorhandler(HTTPException)
@@ -84,7 +92,7 @@ def current_request(most_body_bytes: int) -> Request:
             else _read(request, most_body_bytes + 1)
         )
     target = joined_target(request.path, request.query_string)
-    return Request(target, body, request.headers.get, request.remote_addr or "")
+    return Request(target, body, lambda name: request.headers.get(name), request.remote_addr or "")
 
 
 def _read(request: flask.Request, most_bytes: int) -> bytes:
@@ -97,5 +105,19 @@ def _read(request: flask.Request, most_bytes: int) -> bytes:
     return bytes(body)
 
 
+class _FinishedResponse(flask.Response):
+    """A reply is complete. Werkzeug's checks and copies of it would take as long as a query."""
+
+    def __init__(self, reply: Reply) -> None:
+        self._reply = reply
+
+    def __call__(self, environ: Any, start_response: Any) -> list[bytes]:
+        start_response(status_line(self._reply.status), self._reply.headers())
+        return [] if environ["REQUEST_METHOD"] == "HEAD" else [self._reply.body]
+
+
 def respond(reply: Reply) -> flask.Response:
-    return flask.Response([reply.body], reply.status, reply.headers())
+    # Whoever embeds the app may add hooks, and those expect an ordinary response.
+    if flask.current_app.after_request_funcs:
+        return flask.Response([reply.body], reply.status, reply.headers())
+    return _FinishedResponse(reply)

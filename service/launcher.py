@@ -4,6 +4,7 @@ The dataset is mapped and the kernels are loaded before the workers are forked, 
 share both, and so that the port opens only when requests can be answered.
 """
 
+import gc
 import logging
 import os
 import shutil
@@ -31,7 +32,9 @@ def serve(settings: Settings) -> None:
     counters, launcher = tempfile.mkdtemp(prefix="arcway-metrics-"), os.getpid()
     os.environ[SHARED_FOLDER_VARIABLE] = counters
     try:
-        _Server(Api(settings)).run()
+        server = _Server(Api(settings))
+        gc.freeze()  # or else each worker's collector would walk, and so copy, all that is loaded
+        server.run()
     finally:
         if os.getpid() == launcher:  # a worker's exit passes through here too
             shutil.rmtree(counters, ignore_errors=True)

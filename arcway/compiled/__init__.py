@@ -30,20 +30,20 @@ _CHECKS_BOUNDS = bool(numba.config.BOUNDSCHECK)
 wide = cast(Callable[[Any], int], np.int64)
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+def kernel(function: Function, releases_gil: bool = True) -> Function:
+    """Compile a function that Python calls. It is cached on disk."""
+    dispatcher = numba.njit(**_OPTIONS | {"nogil": releases_gil})(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 
-def hot_kernel(function: Function) -> Function:
+def hot_kernel(function: Function, releases_gil: bool = True) -> Function:
     """Compile a kernel that runs for every query, and so cannot afford Numba's type check.
 
     That check takes longer than a fast search. Here the class of the first argument alone picks
     the machine code, so the other arguments' types must never vary. Bounds checking enforces it.
     """
-    dispatcher: Any = kernel(function)
+    dispatcher: Any = kernel(function, releases_gil)
     entries: dict[type, Any] = {}
 
     def checked_entry(arguments: tuple[Any, ...]) -> Any:
@@ -58,6 +58,11 @@ def hot_kernel(function: Function) -> Function:
         return (entry or checked_entry(arguments))(*arguments)
 
     return cast(Function, call)
+
+
+def brief_kernel(function: Function) -> Function:
+    """Compile a hot kernel that is over sooner than another thread could take the GIL."""
+    return hot_kernel(function, releases_gil=False)
 
 
 def helper(function: Function) -> Function:

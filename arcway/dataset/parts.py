@@ -1,5 +1,6 @@
 """A part is a named tuple of arrays, numbers and more such tuples. Each is stored as one file."""
 
+import contextlib
 import mmap
 import os
 import typing
@@ -56,6 +57,9 @@ class MappedPart:
                 self._memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         except OSError as error:
             raise DatasetError(f"Cannot read {self._path}: {error.strerror}. {REBUILD}") from error
+        # Queries read all over a file, so that with small pages they mostly wait for addresses.
+        with contextlib.suppress(AttributeError, OSError):
+            self._memory.madvise(mmap.MADV_HUGEPAGE)
 
     def view(self, kind: type[Part], prefix: str = "") -> Part:
         values = {}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from arcway.arrays import AnyArray
-from arcway.compiled import helper, hot_kernel, wide
+from arcway.compiled import brief_kernel, helper, wide
 from arcway.graph.csr import arcs_of, find_arc
 from arcway.roads.model import LENGTH, TIME, WEIGHT, Roads
 from arcway.roads.tracing import (
@@ -18,7 +18,7 @@ from arcway.roads.tracing import (
 from .model import ABSENT, Guidance
 
 
-@hot_kernel
+@brief_kernel
 def lay_stretches(roads: Roads, trail: Trail, vertex: int, stretches: AnyArray) -> None:
     sections, last = roads.sections, len(trail.nodes) - 1
     for place in range(last + 1):

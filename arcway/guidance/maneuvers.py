@@ -81,6 +81,8 @@ def choose_maneuver(
 @helper
 def _is_obvious(angle: int, others: _Others, is_same: bool) -> bool:
     if abs(angle) < _PLAIN:
+        if abs(angle) >= _SLIGHT and abs(others.rival) < abs(angle) + _PLAIN and not is_same:
+            return False
         return abs(angle) <= abs(others.straightest) or (is_same and others.rival == _NOWHERE)
     if others.straightest == _NOWHERE:
         return is_same or abs(angle) < _PLAIN + _SLIGHT
@@ -110,7 +112,11 @@ def _survey(roads: Roads, arriving: int, leaving: int, branches: AnyArray) -> _O
             continue
         straightest = angle if abs(angle) < abs(straightest) else straightest
         is_lesser = rank > own_rank + 1 or kind & kinds.LINK > own_kind & kinds.LINK
-        is_lesser |= is_same and rank >= own_rank and not is_same_road(roads, arriving, course)
+        is_side_road = abs(angle) > abs(own_angle) + _SLIGHT and not is_same_road(
+            roads, arriving, course
+        )
+        is_lesser |= is_same and rank >= own_rank and is_side_road
+        is_lesser &= not kind & own_kind & kinds.LINK
         rival = angle if abs(angle) < abs(rival) and not is_lesser else rival
     return _Others(
         straightest, rival, joining, has_other_arm and not goes_on and abs(own_angle) > _AHEAD

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from arcway.arrays import F64, AnyArray
-from arcway.compiled import helper, hot_kernel, wide
+from arcway.compiled import brief_kernel, helper, wide
 from arcway.roads import kinds
 from arcway.roads.geodesy import E7, east_m, north_m, plane_at
 from arcway.roads.model import DESTINATIONS, EXITS, NAME, REF, Roads
@@ -18,7 +18,7 @@ _BRIEF_CM = 3000  # maneuvers that are this close are one to a driver
 _SIDE_RANGE_M = 5, 300  # in which a waypoint is said to be on the left or the right
 
 
-@hot_kernel
+@brief_kernel
 def narrate(
     roads: Roads, stretches: AnyArray, asked: tuple[float, ...], mode: int, guidance: Guidance
 ) -> tuple[int, int, int]:

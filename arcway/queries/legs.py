@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.arrays import U32, AnyArray
-from arcway.compiled import hot_kernel, wide
+from arcway.compiled import brief_kernel, wide
 from arcway.errors import NoRouteError
 from arcway.graph.csr import INFINITY
 from arcway.results import Search
@@ -128,7 +128,7 @@ def _no_route(index: int) -> NoRouteError:
     )
 
 
-@hot_kernel
+@brief_kernel
 def _conclude(
     roads: Roads, origins: AnyArray, goals: AnyArray, cost: int, work: Workspace, nodes: U32
 ) -> tuple[int, int, int, float, float, int, int, int, int, int]:

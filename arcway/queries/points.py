@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arcway.arrays import AnyArray
-from arcway.compiled import kernel
+from arcway.compiled import brief_kernel
 from arcway.errors import InvalidOptionsError, InvalidValueError, NoSegmentError
 from arcway.results import Waypoint
 from arcway.roads.model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, OPEN
@@ -47,7 +47,7 @@ def make_wishes(
     return wishes
 
 
-@kernel
+@brief_kernel
 def _fill_wishes(lonlat: AnyArray, radius_m: float, wishes: AnyArray) -> int:
     """Return the first row that is no place on Earth, if there is one."""
     for row in range(len(lonlat)):
@@ -145,5 +145,5 @@ def waypoints_at(network: RoadNetwork, spots: AnyArray) -> list[Waypoint]:
     ids = network.node_ids
     return [
         Waypoint((lon, lat), gap_m, network.road_name(section), (ids[segment], ids[segment + 1]))
-        for lon, lat, gap_m, section, segment, *_ in spots.tolist()
+        for lon, lat, gap_m, section, segment, _, _, _, _ in spots.tolist()
     ]

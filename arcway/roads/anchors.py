@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arcway.arrays import I64, U32, AnyArray, Bools
-from arcway.compiled import helper, hot_kernel, wide
+from arcway.compiled import brief_kernel, helper, wide
 from arcway.graph.csr import INFINITY, arcs_of
 
 from .model import OPEN, RESTRICTED, WEIGHT, Roads
@@ -40,7 +40,7 @@ def new_terminals(rows: int) -> Terminals:
     return Terminals(anchors[0], anchors[1], terminals[0], terminals[1])
 
 
-@hot_kernel
+@brief_kernel
 def find_anchors(
     roads: Roads, is_closed: Bools, spots: AnyArray, index: int, leaving: bool, anchors: AnyArray
 ) -> int:
@@ -99,7 +99,7 @@ def _add(
     return count
 
 
-@hot_kernel
+@brief_kernel
 def lay_terminals(
     roads: Roads, origins: AnyArray, goals: AnyArray, sources: I64, targets: I64
 ) -> int:

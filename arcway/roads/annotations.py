@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from arcway.arrays import I64
-from arcway.compiled import hot_kernel, wide
+from arcway.compiled import brief_kernel, wide
 from arcway.results import Annotations
 
 from .model import LENGTH, TIME, UNITS_PER_WHOLE, WEIGHT, Roads
@@ -29,7 +29,7 @@ def joined(parts: list[Annotations]) -> Annotations:
     return Annotations(nodes, *(np.concatenate([getattr(p, n) for p in parts]) for n in names))
 
 
-@hot_kernel
+@brief_kernel
 def _fill(roads: Roads, trail: Trail, columns: I64) -> None:
     """Row r describes the segment that ends at vertex r of the trail's line."""
     sections, labels, row = roads.sections, roads.labels, 0

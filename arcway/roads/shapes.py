@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from arcway.arrays import F64, I64
-from arcway.compiled import helper, hot_kernel
+from arcway.arrays import F32, F64, I64
+from arcway.compiled import brief_kernel, helper, wide
+from arcway.graph.csr import NONE
 
 # The line may move by this share of its extent: about a pixel, when it fills a screen.
 _TOLERANCE = 1 / 1000
@@ -16,49 +17,47 @@ def simplified(line: F64, stops: list[int]) -> F64:
     waiting = np.empty(len(line) + len(stops), np.int64)
     waiting[: len(stops)] = stops
     kept = np.empty((len(line) + len(stops), 2))
-    return kept[: _simplify(line, waiting, len(stops), kept)]
+    return kept[: _simplify(line, waiting, len(stops), np.empty((3, len(line)), np.float32), kept)]
 
 
-@hot_kernel
-def _simplify(line: F64, waiting: I64, waiting_count: int, kept: F64) -> int:
-    squeeze = math.cos(math.radians(line[0, 1]))
-    west = east = south = north = 0.0
+@brief_kernel
+def _simplify(line: F64, waiting: I64, waiting_count: int, room: F32, kept: F64) -> int:
+    x, y, squeeze = room[0], room[1], math.cos(math.radians(line[0, 1]))
+    west = east = south = north = np.float32(0)
     for row in range(len(line)):
-        x, y = _offset(line, 0, row, squeeze)
-        west, east, south, north = min(west, x), max(east, x), min(south, y), max(north, y)
-    tolerance = max(east - west, north - south) * _TOLERANCE
+        turn = line[row, 0] - line[0, 0]
+        x[row] = (turn - 360 * ((turn > 180) - (turn < -180))) * squeeze
+        y[row] = line[row, 1] - line[0, 1]
+        west, east = min(west, x[row]), max(east, x[row])
+        south, north = min(south, y[row]), max(north, y[row])
+    tolerance = float(max(east - west, north - south)) * _TOLERANCE
+
     done = count = 0
     while waiting_count:
-        row = _farthest(line, done, waiting[waiting_count - 1], squeeze, tolerance)
-        if row == done:
-            waiting_count -= 1
-            done = waiting[waiting_count]
+        end = waiting[waiting_count - 1] + 1
+        step = _farthest(x[done:end], y[done:end], room[2], tolerance)
+        if step:
+            waiting[waiting_count] = done + step
+            waiting_count += 1
+        else:
+            waiting_count, done = waiting_count - 1, end - 1
             kept[count, 0], kept[count, 1] = line[done, 0], line[done, 1]
             count += 1
-        else:
-            waiting[waiting_count] = row
-            waiting_count += 1
     return count
 
 
 @helper
-def _farthest(line: F64, first: int, last: int, squeeze: float, tolerance: float) -> int:
-    """Return the row between two that strays most from their segment, or `first` if none does."""
-    dx, dy = _offset(line, first, last, squeeze)
-    per_square = 1 / max(dx * dx + dy * dy, 1e-30)
-    farthest, most = first, tolerance * tolerance
-    for row in range(first + 1, last):
-        x, y = _offset(line, first, row, squeeze)
-        share = min(max((x * dx + y * dy) * per_square, 0.0), 1.0)
-        square = (x - share * dx) ** 2 + (y - share * dy) ** 2
-        if square > most:
-            farthest, most = row, square
-    return farthest
-
-
-@helper
-def _offset(line: F64, origin: int, row: int, squeeze: float) -> tuple[float, float]:
-    east = line[row, 0] - line[origin, 0]
-    if abs(east) > 180:
-        east -= math.copysign(360.0, east)
-    return east * squeeze, line[row, 1] - line[origin, 1]
+def _farthest(x: F32, y: F32, squares: F32, tolerance: float) -> int:
+    """Return the row that strays most from the segment between the ends, or 0 if none does."""
+    x0, y0, dx, dy = x[0], y[0], x[-1] - x[0], y[-1] - y[0]
+    per_square = np.float32(1) / max(dx * dx + dy * dy, np.float32(1e-30))
+    for row in range(len(x)):  # apart from the search below, this runs on vector instructions
+        east, north = x[row] - x0, y[row] - y0
+        share = min(max((east * dx + north * dy) * per_square, np.float32(0)), np.float32(1))
+        east, north = east - share * dx, north - share * dy
+        squares[row] = east * east + north * north
+    # Floats that are not negative compare as their bits do, which needs no branch.
+    bits, most = squares.view(np.int32), wide(0)
+    for row in range(len(x) - 1):
+        most = max(most, wide(bits[row]) << 32 | row)
+    return most & NONE if squares[most & NONE] > tolerance * tolerance else 0

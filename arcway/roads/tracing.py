@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from arcway.arrays import F64, U32
-from arcway.compiled import helper, hot_kernel, wide
+from arcway.compiled import brief_kernel, helper, wide
 from arcway.graph.csr import find_arc
 
 from .geodesy import E7
@@ -99,7 +99,7 @@ def segments_between(start: float, end: float) -> int:
     return math.ceil(max(start, end)) - wide(min(start, end)) if start != end else 0
 
 
-@hot_kernel
+@brief_kernel
 def draw_line(roads: Roads, trail: Trail, line: F64) -> None:
     """Fill in the (lon, lat) of the trail's start, and of the end of each of its segments."""
     lonlat_e7, row = roads.sections.lonlat_e7, 1

@@ -40,7 +40,9 @@ class Selector:
     def select(self, roots: U32, leaves: U32) -> Selection:
         above_roots = self._mark(self._along, roots, _ABOVE_ROOT)
         above_leaves = self._mark(self._against, leaves, _ABOVE_LEAF)
-        ranks = np.union1d(above_roots, above_leaves)
+        ranks = np.sort(
+            np.append(above_leaves, above_roots[self._marks[above_roots] == _ABOVE_ROOT])
+        )
         self._own_rank[ranks] = np.arange(len(ranks))
         along, along_arc = self._restricted(self._along, ranks, _ABOVE_ROOT)
         against, against_arc = self._restricted(self._against, ranks, _ABOVE_LEAF)

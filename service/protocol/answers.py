@@ -27,9 +27,8 @@ def waypoint_json(waypoint: Waypoint, options: Json) -> Json:
 
 def visit_json(waypoint: Waypoint, index: int | None, options: Json) -> Json:
     """A waypoint of a trip or a match. Some clients read its keys by their order."""
-    plain = waypoint_json(waypoint, options)
-    keys = [key for key in ("distance", "name", "location", "hint") if key in plain]
-    return {"waypoint_index": index, **{key: plain[key] for key in keys}}
+    found: Json = {"waypoint_index": index, "distance": None, "name": None, "location": None}
+    return found | waypoint_json(waypoint, options)
 
 
 def leg_options(options: Json) -> Json:

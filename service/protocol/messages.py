@@ -1,5 +1,7 @@
 """A request and a reply, as they pass between a door and the handlers."""
 
+import functools
+import http
 import urllib.parse
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,12 +14,10 @@ from .errors import ProtocolError
 
 JSON = "application/json; charset=UTF-8"
 
-_CORS = [
+_CORS = (
     ("Access-Control-Allow-Origin", "*"),
-    ("Access-Control-Allow-Methods", "GET, HEAD, POST, OPTIONS"),
-    ("Access-Control-Allow-Headers", "X-Requested-With, Content-Type, X-API-Key, Authorization"),
-    ("Access-Control-Expose-Headers", "X-Cache, X-Technique, X-Request-Id, Retry-After"),
-]
+    ("Access-Control-Expose-Headers", "*"),
+)
 
 encode_json = msgspec.json.Encoder().encode
 
@@ -44,6 +44,22 @@ class Reply(NamedTuple):
         if self.technique:
             headers.append(("X-Technique", self.technique))
         return [*headers, *self.more_headers, *_CORS]
+
+
+PREFLIGHT = Reply(
+    204,
+    b"",
+    more_headers=(
+        ("Access-Control-Allow-Methods", "GET, HEAD, POST, OPTIONS"),
+        ("Access-Control-Allow-Headers", "*, Authorization"),
+        ("Access-Control-Max-Age", "86400"),
+    ),
+)
+
+
+@functools.cache
+def status_line(status: int) -> str:
+    return f"{status} {http.HTTPStatus(status).phrase}"
 
 
 def joined_target(path: str, query_string: bytes) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arcway.arrays import F64, U8
-from arcway.compiled import helper, hot_kernel, wide
+from arcway.compiled import brief_kernel, helper, wide
 
 _FIRST_LETTER, _GOES_ON = 63, 32
 _MOST_LETTERS = 7  # of one number
@@ -31,7 +31,7 @@ def decode(text: str, decimals: int) -> list[tuple[float, float]]:
     return [(lon / scale, lat / scale) for lat, lon in zip(sums[2::2], sums[3::2], strict=True)]
 
 
-@hot_kernel
+@brief_kernel
 def _encode(line: F64, scale: float, letters: U8) -> int:
     return put_polyline(letters, wide(0), line, scale)
 

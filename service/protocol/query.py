@@ -17,7 +17,7 @@ from .values import as_text
 
 # A polyline may hold a "?", so the options start only after its bracket.
 _TARGET = re.compile(
-    r"/(\w+)/v(\d+)/([^/?]+)/?(polyline6?\([^)]*\)|[^?]*?)(?:\.([a-zA-Z]{3,}))?/?(?:\?(.*))?",
+    r"/(\w+)/v(\d+)/([^/?]+)/?(polyline6?\([^)]*\)|[^?/]*)([^?]*)(?:\?(.*))?",
     re.DOTALL,
 )
 _NOT_BRACKETS = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[^][{}"]++', re.DOTALL)
@@ -43,13 +43,16 @@ def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
             f"Cannot read the URL {quoted(target)}. "
             "Its form is /{service}/v1/{profile}/{lon},{lat};{lon},{lat}?{option}={value}",
         )
-    service, version, profile, places, suffix, options = match.groups()
+    service, version, profile, places, rest, options = match.groups()
+    places, dot, suffix = (places + rest.removesuffix("/")).rpartition(".")
+    if not (dot and len(suffix) > 2 and suffix.isalpha()):
+        places, suffix = places + dot + suffix, "json"
     if service not in OPTIONS_OF_SERVICE:
         advice = suggest(service[:40], OPTIONS_OF_SERVICE)
         raise ProtocolError("InvalidService", f"There is no service {quoted(service)}. {advice}")
     if version != "1":
         raise ProtocolError("InvalidVersion", f"There is no version {quoted(version)}. Use v1.")
-    if suffix not in (None, "json"):
+    if suffix != "json":
         raise QueryError(f"The format {quoted(suffix)} is not supported. Use json.")
     pairs = (item.partition("=")[::2] for item in options.split("&") if item) if options else ()
     if body is not None and ("coordinates" in body) == bool(places):

@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Raw
 
 from arcway.arrays import F64, U8
-from arcway.compiled import helper, hot_kernel, wide
+from arcway.compiled import brief_kernel, helper, wide
 from arcway.guidance.model import ABSENT, MANEUVERS, MODES, MODIFIERS, Guidance
 from arcway.guidance.steps import Steps
 from arcway.roads.kinds import CLASSES
@@ -41,7 +41,7 @@ def steps_json(steps: Steps, geometries: str) -> Raw:
     return Raw(text.data[:size])
 
 
-@hot_kernel
+@brief_kernel
 def _write(guidance: Guidance, labels: Labels, style: tuple[int, int], text: U8) -> int:
     """Return the size, or the room that is needed if there is less."""
     if _most_bytes(guidance, labels) > len(text):

@@ -1,0 +1,53 @@
+"""Porto 4 x 4, a synthetic map: the build, exactness, /route, the start and a worker's memory."""
+
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+import arcway
+from arcway.dataset.manifest import read_manifest
+from arcway.dataset.summary import stored_bytes
+
+from .building import build_afresh, compare_builds
+from .load import put_load
+from .serving import compare_routes, servers
+from .setting import Setting, random_points, report, url
+from .tiling import write_tiled
+
+_SIDE = 4
+
+
+def run(setting: Setting) -> None:
+    _, town = setting.rivals()
+    town.build()
+    small = build_afresh(town)
+    tiled = setting.work / f"porto-{_SIDE}x{_SIDE}.osm.pbf"
+    if not tiled.exists():
+        write_tiled(town.source, town.folder, _SIDE, tiled.with_name("unfinished.osm.pbf"))
+        tiled.with_name("unfinished.osm.pbf").rename(tiled)
+    osrm, ours = setting.rivals(tiled.resolve())
+    large = compare_builds(osrm, ours, rounds=1)  # OSRM takes a quarter of an hour
+    network = read_manifest(ours.folder).profiles["car"]
+    report("size", f"{network.counts['nodes']:,} nodes, {stored_bytes(network) / 1e6:,.0f} MB")
+    for what, one, many in zip(("time", "memory"), small, large, strict=True):
+        report(f"growth of the build's {what}", f"{many / one / _SIDE**2:.2f} x the map's")
+
+    router, pairs = arcway.Router(ours.folder), random_points(ours, 2, 100)
+    weights = [router.costs(*pairs, technique=name).weights for name in router.techniques]
+    report("mismatches with Dijkstra, 100 pairs", f"{np.count_nonzero(weights != weights[0])}")
+    report("of which routed", f"{np.isfinite(weights[0]).sum()}")
+
+    with servers(osrm, ours) as (theirs, flask, express):
+        compare_routes(ours, theirs, {"Flask": flask, "express": express}, setting.rounds)
+    with ours.serve(workers=2) as server:
+        report("ready after", f"{server.ready_s:.1f} s")
+        put_load(server, [url("route", pair) for pair in random_points(ours, 20_000, 2)], 10)
+        workers = subprocess.check_output(["pgrep", "-P", str(server.pid)], text=True).split()
+        report("a worker's private memory", f"{max(map(_private_mb, workers)):.0f} MB")
+
+
+def _private_mb(pid: str) -> float:
+    """Pages of the dataset are left out: they are the same for all, whoever has read them."""
+    lines = Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith("Private_Dirty")) / 1024
