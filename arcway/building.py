@@ -19,6 +19,8 @@ def build(
     techniques: str | Iterable[str] = DEFAULT_TECHNIQUES,
     speeds: PathLike | None = None,
     threads: int | None = None,
+    memory: float | None = None,
+    scheduler: str | None = None,
     cells: int | None = None,
     landmarks: int | None = None,
     transit_nodes: int | None = None,
@@ -28,12 +30,19 @@ def build(
 
     `source` is an OpenStreetMap file or its URL, a graph file, or a `Digraph`. `profile` names
     built-in profiles or TOML files. `techniques` lists those to build indexes for, or is "all".
-    `speeds` is a CSV file of from node, to node and km/h. `threads` defaults to all cores, and the
+    `speeds` is a CSV file of from node, to node and km/h. `threads` defaults to all cores, and
+    `memory`, in GB, to what the machine has. `scheduler` is the address of a Dask cluster. The
     sizes of the indexes follow the size of the graph.
     """
     pipeline = importlib.import_module("arcway.preprocessing.pipeline")
-    sizes = pipeline.IndexSizes(cells, landmarks, transit_nodes, levels)
-    pipeline.run(
-        pipeline.make_plan(source, profile, techniques, threads, sizes, speeds), Path(output)
+    sizes = {
+        "cells": cells,
+        "landmarks": landmarks,
+        "transit_nodes": transit_nodes,
+        "levels": levels,
+    }
+    plan = pipeline.make_plan(
+        source, profile, techniques, speeds, threads, memory, scheduler, **sizes
     )
+    pipeline.run(plan, Path(output))
     return Path(output)

@@ -159,6 +159,20 @@ class Isochrone:
         return {"type": "Polygon", "coordinates": [ring.tolist() for ring in self.rings]}
 
 
+@dataclass(slots=True, eq=False)
+class SearchSpace:
+    """Places are rows of (lon, lat), at the middle of a road."""
+
+    weight: float
+    search: Search
+    time_us: float  # of the searches with their paths, when they are run again
+    forward: F64 = field(repr=False)  # the settled nodes, in their order
+    backward: F64 = field(repr=False)
+    # What the technique has of: landmarks, transit_nodes, access_nodes, hubs, and cells. The rows
+    # of the last are nodes, with their cell's number as a third column.
+    structure: dict[str, F64] = field(repr=False)
+
+
 @dataclass(slots=True)
 class GraphRoute:
     """A shortest path in a plain graph, in its own weights and ids."""

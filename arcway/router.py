@@ -18,9 +18,10 @@ from .queries.pairs import find_pair_costs, interleaved
 from .queries.profiles import resolve_profile
 from .queries.road_network import RoadNetwork
 from .queries.route import Details, find_route
+from .queries.search_space import record_search
 from .queries.table import estimate_gaps, find_table, scaled
 from .queries.trip import find_trip
-from .results import Costs, Isochrone, Matching, Route, Table, Trip, Waypoint
+from .results import Costs, Isochrone, Matching, Route, SearchSpace, Table, Trip, Waypoint
 from .techniques.registry import AUTO
 
 MAX_SNAP_DISTANCE_M = 50_000.0
@@ -215,6 +216,21 @@ class Router:
         with network.borrow() as kit:
             inquiry = Inquiry(network, kit, point, self._max_snap_distance_m, **options)
             return find_isochrones(inquiry, minutes, direction)
+
+    def search_space(
+        self,
+        points: ArrayLike,
+        *,
+        technique: str = AUTO,
+        sample: int = 5000,
+        profile: str | None = None,
+        **options: Unpack[RoadOptions],
+    ) -> SearchSpace:
+        """Show how a technique finds a route. Each list of places holds at most `sample`."""
+        network = self._network(profile)
+        with network.borrow() as kit:
+            inquiry = Inquiry(network, kit, points, self._max_snap_distance_m, **options)
+            return record_search(inquiry, technique, sample)
 
     def _network(self, profile: str | None) -> RoadNetwork:
         return self._networks.get(profile) or self._networks[resolve_profile(profile, self._modes)]

@@ -1,21 +1,18 @@
 """The `build` sub-command."""
 
-import sys
 import time
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import click
 
-from arcway.cli.arguments import graph_file_options
+from arcway.cli.arguments import SCHEDULER, THREADS, graph_file_options
 from arcway.dataset.manifest import GRAPH_MODE
 from arcway.dataset.summary import describe
+from arcway.progress import new_progress
 from arcway.techniques.registry import DEFAULT_TECHNIQUES, TECHNIQUES
 
 from . import pipeline
-from .indexes.workshop import IndexSizes
-from .progress import Progress, ProgressBars
 
 _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not technique.always_built)
 
@@ -26,26 +23,17 @@ _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not techn
 @click.option("--profile", default="car", help="Built-in names or TOML files, comma-separated.")
 @click.option("--techniques", default=DEFAULT_TECHNIQUES, help=f"all, or some of: {_INDEXED}.")
 @click.option("--speeds", metavar="FILE", type=Path, help="CSV of from node, to node and km/h.")
-@click.option("--threads", type=int, help="[default: all cores]")
+@THREADS
+@SCHEDULER
+@click.option("--memory", metavar="GB", type=float, help="[default: what the machine has]")
 @click.option("--cells", type=int, help="Cells of the partition.")
 @click.option("--landmarks", type=int, help="Landmarks for alt.")
 @click.option("--transit-nodes", type=int, help="Transit nodes for tnr.")
 @click.option("--levels", type=int, help="Levels of the partition for ml-arcflags and sharc.")
 @graph_file_options
-def build(
-    source: str,
-    output: Path,
-    profile: str,
-    techniques: str,
-    threads: int | None,
-    speeds: Path | None,
-    **options: Any,
-) -> None:
+def build(output: Path, **options: Any) -> None:
     """Build a dataset from an OpenStreetMap file or its URL, or from a weighted graph."""
-    started = time.perf_counter()
-    sizes = IndexSizes(**{field.name: options.pop(field.name) for field in fields(IndexSizes)})
-    plan = pipeline.make_plan(source, profile, techniques, threads, sizes, speeds, options)
-    progress = ProgressBars() if sys.stderr.isatty() else Progress()
+    started, plan, progress = time.perf_counter(), pipeline.make_plan(**options), new_progress()
     manifest = pipeline.run(plan, output, progress)
     click.echo(describe(manifest))
     click.echo("\nTime:")

@@ -5,9 +5,8 @@ import urllib.request
 from pathlib import Path
 
 from arcway.errors import InputError
+from arcway.progress import Progress
 from arcway.version import __version__
-
-from .progress import Progress
 
 _TIMEOUT_S = 60
 

@@ -5,13 +5,14 @@ import os
 import tempfile
 import urllib.parse
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
+from arcway.cluster import open_pool
 from arcway.dataset.manifest import (
     FORMAT,
     GRAPH_MODE,
@@ -25,6 +26,7 @@ from arcway.digraph import Digraph
 from arcway.errors import InputError
 from arcway.files.graphs import has_graph_name
 from arcway.machine import usable_cores
+from arcway.progress import Progress
 from arcway.roads.model import HierarchyMeasures, Sections
 from arcway.techniques.registry import TECHNIQUES, techniques_to_build
 from arcway.version import __version__
@@ -32,8 +34,8 @@ from arcway.version import __version__
 from .download import download, is_url
 from .graphs import describe_graph, import_graph
 from .indexes.workshop import IndexSizes
+from .memory import MemoryBudget
 from .profile import Profile, load_profile
-from .progress import Progress
 from .roads.importer import import_roads
 from .roads.speeds import Speeds, read_speeds
 from .storing import StoringWorkshop
@@ -50,34 +52,47 @@ class Plan:
     sizes: IndexSizes
     reading: dict[str, Any]  # the options of `Digraph.read`
     speeds: Speeds | None
+    budget: MemoryBudget
+    scheduler: str | None
 
 
 def make_plan(
     source: PathLike | Digraph,
-    profiles: PathLike | Iterable[PathLike],
+    profile: PathLike | Iterable[PathLike],
     techniques: str | Iterable[str],
+    speeds: PathLike | None,
     threads: int | None,
-    sizes: IndexSizes,
-    speeds: PathLike | None = None,
-    reading: dict[str, Any] | None = None,
+    memory: float | None,
+    scheduler: str | None,
+    **others: Any,
 ) -> Plan:
     """Check all that can be checked before the work starts."""
     if threads is not None and threads < 1:
         raise InputError(f"Cannot build with {threads} threads. Give 1 or more.")
-    if isinstance(profiles, str):
-        profiles = [profiles] if Path(profiles).is_file() else map(str.strip, profiles.split(","))
-    loaded = [
-        load_profile(p) for p in ([profiles] if isinstance(profiles, os.PathLike) else profiles)
-    ]
-    if not loaded or len(dict(loaded)) < len(loaded):
-        raise InputError("Give at least one profile, and no two whose files have the same name.")
-    chosen = techniques_to_build(techniques)
-    source = source if isinstance(source, Digraph) else os.fspath(source)
-    reading = reading or {}
+    sizes = IndexSizes(**{field.name: others.pop(field.name) for field in fields(IndexSizes)})
     measured = None
     if speeds is not None:
-        measured = read_speeds(Path(speeds), reading.get("encoding"), reading.get("columns"))
-    return Plan(source, dict(loaded), chosen, threads or usable_cores(), sizes, reading, measured)
+        measured = read_speeds(Path(speeds), others.get("encoding"), others.get("columns"))
+    return Plan(
+        source=source if isinstance(source, Digraph) else os.fspath(source),
+        profiles=_load_profiles(profile),
+        techniques=techniques_to_build(techniques),
+        threads=threads or usable_cores(),
+        sizes=sizes,
+        reading=others,
+        speeds=measured,
+        budget=MemoryBudget(memory),
+        scheduler=scheduler,
+    )
+
+
+def _load_profiles(names: PathLike | Iterable[PathLike]) -> dict[str, Profile]:
+    if isinstance(names, str):
+        names = [names] if Path(names).is_file() else map(str.strip, names.split(","))
+    loaded = [load_profile(name) for name in ([names] if isinstance(names, os.PathLike) else names)]
+    if not loaded or len(dict(loaded)) < len(loaded):
+        raise InputError("Give at least one profile, and no two whose files have the same name.")
+    return dict(loaded)
 
 
 def run(plan: Plan, folder: Path, progress: Progress | None = None) -> Manifest:
@@ -140,8 +155,11 @@ def _build_roads(
         options["speeds"] = hashlib.sha256(b"".join(map(bytes, speeds))).hexdigest()
 
     def importer() -> Any:
+        plan.budget.check_map(path)
         with tempfile.TemporaryDirectory(dir=writer.scratch) as scratch:
-            return import_roads(path, source.name, profile, speeds, Path(scratch), progress)
+            return import_roads(
+                path, source.name, profile, speeds, Path(scratch), plan.budget, progress
+            )
 
     shop = StoringWorkshop(writer, name, plan.sizes, plan.threads, progress)
     shop.start_with(importer, [source.sha256, options])
@@ -164,9 +182,12 @@ def _build_graph(
 def _with_indexes(
     shop: StoringWorkshop, plan: Plan, mode: str, weight_name: str, options: dict[str, Any]
 ) -> NetworkEntry:
-    for technique in plan.techniques:
-        for part, kind in TECHNIQUES[technique].parts.items():
-            shop.part(part, kind)
+    plan.budget.check_indexes(shop.graph.node_count, plan.techniques, plan.sizes)
+    with open_pool(plan.scheduler, plan.threads) as pool:
+        shop.cluster = pool if plan.scheduler else None
+        for technique in plan.techniques:
+            for part, kind in TECHNIQUES[technique].parts.items():
+                shop.part(part, kind)
     counts = {"nodes": shop.graph.node_count, "arcs": shop.graph.arc_count}
     return NetworkEntry(
         mode, weight_name, plan.techniques, options, counts, shop.skipped, shop.entries

@@ -1,16 +1,19 @@
 """Keeping each stage of a build on disk, where it takes no memory and outlives a killed build."""
 
-from collections.abc import Callable, Mapping
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from arcway.cluster import Pool
 from arcway.dataset.manifest import PartEntry, digest
 from arcway.dataset.parts import MappedPart
 from arcway.dataset.writer import DatasetWriter, Stage
+from arcway.machine import Job, Result
+from arcway.progress import Progress
 from arcway.version import __version__
 
 from .indexes.workshop import IndexSizes, Workshop
-from .progress import Progress
 
 Importer = Callable[[], tuple[dict[str, Any], Mapping[str, int]]]
 
@@ -23,6 +26,7 @@ class StoringWorkshop(Workshop):
         self._writer, self._label, self._recipe = writer, label, ""
         self.entries: dict[str, PartEntry] = {}
         self.skipped: dict[str, int] = {}
+        self.cluster: Pool | None = None  # whose workers see the dataset's folder under its path
 
     def start_with(self, importer: Importer, ingredients: Any) -> None:
         """Import the graph, unless that was done before from the same ingredients."""
@@ -51,8 +55,23 @@ class StoringWorkshop(Workshop):
             self.entries[name] = stage.parts[name]
         return MappedPart(self._writer.folder, self.entries[name]).view(kind)
 
+    def _map(
+        self, work: Callable[..., Result], parts: dict[str, Any], jobs: Sequence[Job]
+    ) -> Iterator[Result]:
+        if self.cluster is None:
+            return super()._map(work, parts, jobs)
+        stored = [(self.entries[name], kind) for name, kind in parts.items()]
+        folder = self._writer.folder.resolve()
+        return self.cluster(functools.partial(_on_stored_parts, work, folder, stored), jobs)
+
     def _store(self, name: str, part: Any, seconds: float) -> PartEntry:
         return self._writer.store(f"{self._label}.{name}", part, seconds)
+
+
+def _on_stored_parts(
+    work: Callable[..., Result], folder: Path, stored: list[tuple[PartEntry, Any]], job: Any
+) -> Result:
+    return work(*(MappedPart(folder, entry).view(kind) for entry, kind in stored), job)
 
 
 def _pipeline_digest() -> str:

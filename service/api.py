@@ -1,7 +1,9 @@
 """What happens to a query behind either door: check, parse, limit, cache, answer, count."""
 
+import contextlib
 import logging
 import time
+from collections.abc import Iterator
 from queue import SimpleQueue
 from typing import NamedTuple
 
@@ -59,6 +61,14 @@ class Api:
             return self.finish(job)
         finally:
             lane.put(None)
+
+    @contextlib.contextmanager
+    def slow_lane(self) -> Iterator[None]:
+        self._lanes[False].get()
+        try:
+            yield
+        finally:
+            self._lanes[False].put(None)
 
     def prepare(self, request: Request) -> Job:
         started, edition, query = time.perf_counter(), self.editions.current(), None

@@ -9,6 +9,7 @@ from werkzeug.exceptions import HTTPException
 from arcway.errors import QueryError
 
 from .api import Api
+from .page.views import add_page
 from .protocol.errors import ProtocolError
 from .protocol.messages import (
     PREFLIGHT,
@@ -77,6 +78,8 @@ def flask_app(api: Api) -> flask.Flask:
             error_reply(ProtocolError("InvalidUrl", message, error.code or 400, **allowed))
         )
 
+    if api.settings.page:
+        add_page(app, api, current_request)
     app.register_error_handler(QueryError, lambda error: respond(error_reply(error)))
     return app
 

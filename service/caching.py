@@ -31,7 +31,7 @@ class Caching:
         self._usual_ms: dict[Any, float] = {}
 
     def answer(self, handler: Handler, edition: Edition, query: Query, is_quick: bool) -> Reply:
-        if self._cache is None:
+        if self._cache is None or query.service == "search":  # which reports its own time
             return Reply(*handler(edition, query)[:3], "BYPASS")
         # Even the look-up is saved for a kind of query that usually costs too little to be stored.
         least_ms, kind = self._settings.cache_min_cost_ms, _kind_of(query, is_quick)

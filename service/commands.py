@@ -48,9 +48,8 @@ def serve(config: str | None, no_cache: bool, **flags: Any) -> None:
 @_PORT
 def demo(**flags: Any) -> None:
     """Serve the bundled map of central Helsinki. Map data: OpenStreetMap contributors, ODbL."""
-    run_server(
-        _with_dataset(load_settings(None, {**flags, "dataset": str(SAMPLE_MAP), "workers": 1}))
-    )
+    settings = load_settings(None, {**flags, "dataset": str(SAMPLE_MAP), "workers": 1})
+    run_server(_with_dataset(settings, profile="car,bike,foot", techniques="all"))
 
 
 @click.command(context_settings=WITH_NEGATIVE_NUMBERS)
@@ -87,7 +86,7 @@ def route(folder: str, points: Any, profile: str | None, **options: str) -> None
     click.echo(msgspec.json.format(body) if sys.stdout.isatty() else body)
 
 
-def _with_dataset(settings: Settings) -> Settings:
+def _with_dataset(settings: Settings, **options: Any) -> Settings:
     """If the settings name a map, build it, or find that this was done before."""
     source = settings.dataset
     if "://" not in source and not Path(source).is_file():
@@ -96,4 +95,4 @@ def _with_dataset(settings: Settings) -> Settings:
         return settings
     name = source if "://" in source else str(Path(source).resolve())
     folder = cache_folder() / "datasets" / hashlib.sha256(name.encode()).hexdigest()[:16]
-    return msgspec.structs.replace(settings, dataset=str(build(source, folder)))
+    return msgspec.structs.replace(settings, dataset=str(build(source, folder, **options)))

@@ -1,5 +1,7 @@
 """One version of a dataset, as the handlers see it."""
 
+import functools
+
 import numpy as np
 
 from arcway.dataset.reader import Dataset
@@ -8,15 +10,17 @@ from arcway.roads.geodesy import E7
 from arcway.roads.model import Roads
 from arcway.router import Router
 
+from .page.tiles import RoadTiles
 from .settings import Settings
 
 
 class Edition:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.dataset = Dataset(settings.dataset)
+        self.dataset = dataset = Dataset(settings.dataset)
         self.manifest = self.dataset.manifest
         self.router = Router(self.dataset, max_snap_distance_m=settings.max_snap_distance_m)
+        self.road_tiles = functools.cache(lambda name: RoadTiles(dataset.parts(name, Roads)))
         self._modes = self.manifest.modes
 
     def profile_for(self, name: str | None) -> str:

@@ -73,7 +73,8 @@ class _Server(BaseApplication):  # type: ignore[misc]
     def _announce(self, arbiter: Any) -> None:
         host, port = arbiter.LISTENERS[0].getsockname()[:2]
         address = f"http://{_in_url(host)}:{port}"
-        log.info("Arcway is ready at %s (Ctrl+C stops it). Try:", address)
+        advice = "Open that in a browser, or try" if self._api.settings.page else "Try"
+        log.info("Arcway is ready at %s (Ctrl+C stops it). %s:", address, advice)
         edition = self._api.editions.latest
         profile = edition.profile_for(None)
         points = ";".join(f"{lon},{lat}" for lon, lat in edition.example_points(profile))

@@ -39,6 +39,7 @@ def check_limits(edition: Edition, query: Query) -> bool:
     for name, setting in _LIST_LIMITS.items():
         check(setting, len(options.get(name) or ()), f"items in {name}")
     check("max_alternatives", options.get("alternatives", 0), "alternatives")
+    check("max_search_sample", options.get("sample", 0), "places in a sample")
     check("max_nearest_results", options.get("number", 0), "results")
     check("max_isochrone_minutes", max(options.get("minutes") or [0]), "minutes")
     if service == "table":

@@ -61,6 +61,7 @@ class Settings(Struct, frozen=True):
     max_isochrone_minutes: Amount
     max_polygon_vertices: Count
     max_closed_ways: Count
+    max_search_sample: Count
     max_search_work: Count
     max_url_bytes: Annotated[int, Meta(ge=1, le=1_000_000)]
     max_body_bytes: Count

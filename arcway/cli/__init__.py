@@ -15,10 +15,13 @@ _COMMANDS = {
     "build": ("arcway.preprocessing.commands", "Build a dataset from a map."),
     "serve": ("arcway.service.commands", "Serve a dataset over HTTP."),
     "route": ("arcway.service.commands", "Print the route through some points."),
+    "batch": ("arcway.cli.batch", "Route each row of a CSV file."),
+    "table": ("arcway.cli.batch", "Write the table between the points of a CSV file."),
     "paths": ("arcway.cli.paths", "Print shortest distances in any weighted graph."),
     "bench": ("arcway.cli.bench", "Compare the techniques of a dataset."),
     "info": ("arcway.cli.datasets", "Say what a dataset holds."),
     "verify": ("arcway.cli.datasets", "Check that a dataset is whole."),
+    "rollback": ("arcway.cli.datasets", "Go back to a dataset's previous version."),
 }
 
 
@@ -40,6 +43,8 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except ArcwayError as error:
             raise click.ClickException(str(error)) from error
+        except MemoryError as error:
+            raise click.ClickException("Out of memory. Use a smaller input, or more.") from error
 
 
 class _ToStandardError(logging.Handler):

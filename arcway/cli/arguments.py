@@ -12,6 +12,10 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 WITH_NEGATIVE_NUMBERS = {"ignore_unknown_options": True, "show_default": True}
 
 
+THREADS = click.option("--threads", type=int, help="[default: all cores]")
+SCHEDULER = click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
+
+
 def read_point(text: str) -> tuple[float, float]:
     try:
         lon, lat = map(float, text.split(","))

@@ -8,6 +8,7 @@ import click
 from arcway.dataset.manifest import read_manifest
 from arcway.dataset.reader import Dataset
 from arcway.dataset.summary import describe, summarise
+from arcway.dataset.writer import writing_dataset
 
 _FOLDER = click.argument("folder", metavar="DIR", type=Path)
 
@@ -28,3 +29,12 @@ def verify(folder: Path) -> None:
     manifest = Dataset(folder).manifest
     count = sum(len(network.parts) for network in manifest.profiles.values())
     click.echo(f"Dataset {manifest.id} is whole: all {count} files match their checksums.")
+
+
+@click.command()
+@_FOLDER
+def rollback(folder: Path) -> None:
+    """Swap a dataset's live version and the one before it. Running servers follow."""
+    with writing_dataset(folder) as writer:
+        manifest = writer.restore_previous()
+    click.echo(f"Dataset {manifest.id}, built at {manifest.built_at}, is live again.")

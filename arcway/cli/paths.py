@@ -12,7 +12,7 @@ from arcway.digraph import Digraph, PathTree
 from arcway.files.csv_writer import csv_cell, number_cells
 from arcway.paths.solver import ALGORITHMS
 
-from .arguments import graph_file_options
+from .arguments import THREADS, graph_file_options
 
 log = logging.getLogger("arcway")
 
@@ -24,7 +24,7 @@ log = logging.getLogger("arcway")
 @click.option("--all-pairs", is_flag=True, help="Start at every node, by Johnson's algorithm.")
 @click.option("--algorithm", default="auto", help=f"auto, {', '.join(ALGORITHMS)}.")
 @click.option("--path", "--paths", "with_path", is_flag=True, help="Add a column with the path.")
-@click.option("--threads", type=click.IntRange(1), help="[default: all cores]")
+@THREADS
 @graph_file_options
 def paths(
     file: Path,

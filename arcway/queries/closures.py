@@ -66,7 +66,7 @@ def find_closure(
     closed_ways: Iterable[int] | None,
 ) -> Closure | None:
     bits = 0
-    for name in exclude.split(",") if isinstance(exclude, str) else exclude:
+    for name in exclude.split(",") if isinstance(exclude, str) else exclude or ():
         if name not in CLASSES:
             raise InvalidValueError(f"No class {name!r} can be excluded. {suggest(name, CLASSES)}")
         bits |= CLASSES[name]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcway.arrays import U32, AnyArray
+from arcway.arrays import I64, U32, AnyArray
 from arcway.compiled import brief_kernel, wide
 from arcway.errors import NoRouteError
 from arcway.graph.csr import INFINITY
@@ -66,13 +66,16 @@ class LegFinder:
     def between(self, origins: AnyArray, goals: AnyArray) -> Found | None:
         snapper, (_, _, sources, targets), work, nodes = self._desk
         count = lay_terminals(snapper.roads, origins, goals, sources, targets)
-        cost = find_path(self.engine, sources[:count], targets[: len(goals)], work)
+        cost = self._find_path(self.engine, sources[:count], targets[: len(goals)], work)
         settled, lookups, count, start, end, *totals = _conclude(
             snapper.roads, origins, goals, cost, work, nodes
         )
         self.search.settled += settled
         self.search.lookups += lookups
         return Found(Trail(nodes[:count].copy(), start, end), *totals) if count else None
+
+    def _find_path(self, engine: Engine, sources: I64, targets: I64, work: Workspace) -> int:
+        return find_path(engine, sources, targets, work)
 
     def _without_turning_back(self, spots: AnyArray) -> list[Found]:
         arrivals: list[_Arrival] = []

@@ -19,23 +19,28 @@ from .workshop import Workshop
 NEEDS = {"hierarchy": Hierarchy, "partition": Partition}
 
 
-def build(shop: Workshop) -> Flags:
-    graph, hierarchy = shop.graph, shop.part("hierarchy", Hierarchy)
-    cell, cell_count = shop.part("partition", Partition)
-    tail_cell, head_cell = cell[graph.tails()], cell[graph.head]
-    entries = np.unique(graph.head[tail_cell != head_cell])
-    inner_cell = np.where(tail_cell == head_cell, head_cell, cell_count)
-    bits = np.empty((cell_count, (graph.arc_count + 7) // 8), np.uint8)
+_CELLS_PER_JOB = 8
 
-    def flag_cell(number: int, forest: Forest) -> None:
-        bits[number] = pack_bits(inner_cell == number)
-        roots = hierarchy.rank[entries[cell[entries] == number]]
+
+def build(shop: Workshop) -> Flags:
+    count = shop.part("partition", Partition).cell_count
+    jobs = [range(count)[first:][:_CELLS_PER_JOB] for first in range(0, count, _CELLS_PER_JOB)]
+    bits = np.empty((count, (shop.graph.arc_count + 7) // 8), np.uint8)
+    for cells, rows in shop.spread(_flag_cells, {"graph": Graph, **NEEDS}, jobs):
+        bits[cells] = rows
+    return Flags(bits)
+
+
+def _flag_cells(graph: Graph, hierarchy: Hierarchy, partition: Partition, cells: range) -> U8:
+    tail_cell, head_cell = partition.cell[graph.tails()], partition.cell[graph.head]
+    entries, forest = np.unique(graph.head[tail_cell != head_cell]), new_forest(graph.node_count)
+    bits = np.array([pack_bits((tail_cell == cell) & (head_cell == cell)) for cell in cells])
+    for row, cell in enumerate(cells):
+        roots = hierarchy.rank[entries[partition.cell[entries] == cell]]
         for first in range(0, len(roots), LANES):
             grow_forest(hierarchy.down, hierarchy.up, roots[first : first + LANES], forest)
-            _flag_tight_arcs(graph, hierarchy.rank, forest, bits, number)
-
-    shop.run(range(cell_count), lambda: new_forest(graph.node_count), flag_cell)
-    return Flags(bits)
+            _flag_tight_arcs(graph, hierarchy.rank, forest, bits, row)
+    return bits
 
 
 @kernel

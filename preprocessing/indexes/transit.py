@@ -21,7 +21,7 @@ from arcway.arrays import (
 from arcway.compiled import helper, kernel, wide
 from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of
 from arcway.search.frontier import UNGUIDED, Frontier, new_frontier, offer, reset, settle_next
-from arcway.search.phast import LANES, Forest, grow_forest, new_forest
+from arcway.search.phast import LANES, grow_forest, new_forest
 from arcway.techniques.arcflags import Partition
 from arcway.techniques.ch import Hierarchy
 from arcway.techniques.tnr import Access, Transit
@@ -31,6 +31,7 @@ from .workshop import Workshop
 NEEDS = {"hierarchy": Hierarchy, "partition": Partition}
 SIZES = ("transit_nodes",)
 
+_ROWS_PER_JOB = 8 * LANES
 _TRANSIT_NODES_PER_ROOT = 5  # times the square root of the nodes: the table takes 100 bytes a node
 
 
@@ -42,7 +43,7 @@ def build(shop: Workshop) -> Transit:
     cell = partition.cell[hierarchy.node_at]
     rank_at = np.argsort(cell[:count], kind="stable").astype(np.uint32)
     slot = inverse_permutation(rank_at)
-    table = _table(shop, hierarchy, rank_at)
+    table = _table(shop, rank_at)
     access = {}
 
     def find_access(outward: bool, _: object) -> None:
@@ -56,16 +57,21 @@ def build(shop: Workshop) -> Transit:
     return Transit(slot, rank_at, table, outward=access[True], inward=access[False])
 
 
-def _table(shop: Workshop, hierarchy: Hierarchy, rank_at: U32) -> U32:
+def _table(shop: Workshop, rank_at: U32) -> U32:
     table = np.empty((len(rank_at), len(rank_at)), np.uint32)
-
-    def fill_rows(first: int, forest: Forest) -> None:
-        roots = rank_at[first : first + LANES]
-        grow_forest(hierarchy.up, hierarchy.down, roots, forest)
-        table[first : first + LANES] = forest.cost[rank_at, : len(roots)].T
-
-    shop.run(range(0, len(rank_at), LANES), lambda: new_forest(len(rank_at)), fill_rows)
+    jobs = [(rank_at, slice(n, n + _ROWS_PER_JOB)) for n in range(0, len(table), _ROWS_PER_JOB)]
+    for (_, rows), distances in shop.spread(_table_rows, {"hierarchy": Hierarchy}, jobs):
+        table[rows] = distances
     return table
+
+
+def _table_rows(hierarchy: Hierarchy, job: tuple[U32, slice]) -> U32:
+    rank_at, roots = job[0], job[0][job[1]].copy()
+    forest, rows = new_forest(len(rank_at)), np.empty((len(roots), len(rank_at)), np.uint32)
+    for first in range(0, len(roots), LANES):
+        grow_forest(hierarchy.up, hierarchy.down, roots[first : first + LANES], forest)
+        rows[first : first + LANES] = forest.cost[rank_at, : len(roots) - first].T
+    return rows
 
 
 def _access_nodes(climbing: Graph, slot: U32, table: U32, outward: bool) -> Graph:

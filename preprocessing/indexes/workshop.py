@@ -2,7 +2,7 @@
 
 import importlib.util
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -10,11 +10,10 @@ from typing import Any, TypeVar
 from arcway.arrays import frozen
 from arcway.errors import InputError
 from arcway.graph.csr import Graph
-
-from ..progress import Progress
+from arcway.machine import Job, Result, map_in_order
+from arcway.progress import Progress
 
 Part = TypeVar("Part")
-Job = TypeVar("Job")
 Tools = TypeVar("Tools")
 
 _LARGEST_SIZES = {"cells": 4096, "landmarks": 128, "transit_nodes": 65_535, "levels": 6}
@@ -112,6 +111,20 @@ class Workshop:
             work(numbered[1], own)
 
         self.share(list(enumerate(jobs)), (new_tools() for _ in range(self.threads)), counted)
+
+    def spread(
+        self, work: Callable[..., Result], parts: dict[str, Any], jobs: Sequence[Job]
+    ) -> Iterator[tuple[Job, Result]]:
+        """Yield each job with `work(*parts, job)`, which may run on another machine."""
+        for done, pair in enumerate(zip(jobs, self._map(work, parts, jobs), strict=True)):
+            self.progress.update(done, len(jobs))
+            yield pair
+
+    def _map(
+        self, work: Callable[..., Result], parts: dict[str, Any], jobs: Sequence[Job]
+    ) -> Iterator[Result]:
+        given = [self.part(name, kind) for name, kind in parts.items()]
+        return map_in_order(lambda job: work(*given, job), jobs, self.threads)
 
 
 def _builder(name: str) -> Any:

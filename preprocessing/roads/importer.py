@@ -7,15 +7,16 @@ from typing import Any
 import osmium
 
 from arcway.errors import InputError
+from arcway.progress import Progress
 from arcway.roads.geodesy import E7
 
 from ..indexes.positions import positions_from_lonlat
+from ..memory import MemoryBudget
 from ..osm.mending import BrokenMapError, mended
 from ..osm.reader import Extract, read_extract
 from ..osm.tags import TagReader
 from ..overflow import refuse_overflow
 from ..profile import Profile
-from ..progress import Progress
 from .connections import find_connections
 from .restrictions import resolve_restrictions
 from .sections import cut_into_sections
@@ -31,12 +32,14 @@ def import_roads(
     profile: Profile,
     speeds: Speeds | None,
     scratch: Path,
+    budget: MemoryBudget,
     progress: Progress,
 ) -> tuple[dict[str, Any], Counter[str]]:
     """Return the parts by their names, and how much was skipped for which reason."""
     skipped: Counter[str] = Counter()
     with progress.stage("read the map"):
         extract = _read(path, label, profile, scratch, skipped, progress)
+    budget.check_roads(len(extract.ways.refs))
     with progress.stage("sections"):
         network = cut_into_sections(extract, profile, speeds, skipped)
     if network is None:

@@ -1,6 +1,6 @@
 """One plain function for each service, from a parsed query to a reply."""
 
-from . import isochrone, match, nearest, route, table, trip
+from . import isochrone, match, nearest, route, search, table, trip
 
 HANDLERS = {
     "route": route.answer,
@@ -8,5 +8,6 @@ HANDLERS = {
     "table": table.answer,
     "match": match.answer,
     "trip": trip.answer,
+    "search": search.answer,
     "isochrone": isochrone.answer,
 }

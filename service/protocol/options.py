@@ -130,6 +130,12 @@ OPTIONS_OF_SERVICE = {
         "source": Option(one_of("any", "first"), "Where the trip starts.", "any"),
         "destination": Option(one_of("any", "last"), "Where it ends.", "any"),
     },
+    "search": {
+        **ON_ROADS,
+        "api_key": _GENERAL["api_key"],
+        "technique": Option(one_of(AUTO, *TECHNIQUES), "The algorithm to show.", AUTO),
+        "sample": Option(WHOLE_NUMBER, "The most places in each list.", 5000),
+    },
     "isochrone": {
         **_GENERAL,
         "minutes": Option(list_of(NUMBER, ","), "A polygon is drawn for each.", [5.0, 10.0, 15.0]),

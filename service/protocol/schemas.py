@@ -177,6 +177,17 @@ class IsochroneAnswer(Ok):
     waypoints: list[Waypoint] | UnsetType = UNSET
 
 
+class SearchAnswer(Ok):
+    """How a technique finds a route: its settled nodes in their order, and its own structure."""
+
+    weight: float
+    search: Search
+    time_us: float
+    forward: list[Location]
+    backward: list[Location]
+    structure: dict[str, list[list[float]]]
+
+
 class Status(Struct):
     """The server is up. It listens only once its dataset and its kernels are loaded."""
 
@@ -206,5 +217,6 @@ ANSWER_OF_SERVICE: dict[str, type] = {
     "table": TableAnswer,
     "match": MatchAnswer,
     "trip": TripAnswer,
+    "search": SearchAnswer,
     "isochrone": IsochroneAnswer,
 }

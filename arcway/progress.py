@@ -1,6 +1,7 @@
-"""Showing how far a build is: bars on a terminal, log lines elsewhere."""
+"""Showing how far the work is: bars on a terminal, log lines elsewhere."""
 
 import logging
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -56,9 +57,15 @@ class ProgressBars(Progress):
             rich.progress.BarColumn(),
             rich.progress.TaskProgressColumn(),
             rich.progress.TimeElapsedColumn(),
+            redirect_stdout=False,
             console=rich.console.Console(stderr=True),
         )
         self._task = self._bar.add_task(self._stage, total=None)
         with self._bar:
             yield
             self.update(1, 1)
+
+
+def new_progress(writes_to_stdout: bool = False) -> Progress:
+    has_screen = sys.stderr.isatty() and not (writes_to_stdout and sys.stdout.isatty())
+    return ProgressBars() if has_screen else Progress()

@@ -1,0 +1,1 @@
+"""Answering a whole file of points: `arcway batch` and `arcway table`."""

@@ -1,0 +1,37 @@
+"""A route for each row of a file."""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+
+from arcway.cluster import Pool
+from arcway.files.tables import Table
+
+from .address import RouterAddress
+from .answers import with_answers
+from .inputs import TRIP_COLUMNS, Rows, read_blocks
+from .outputs import Block
+
+_ROWS_PER_JOB = 2000
+
+
+def route_trips(
+    table: Table, address: RouterAddress, pool: Pool, with_lines: bool
+) -> Iterator[Block]:
+    jobs = read_blocks(table, list(TRIP_COLUMNS), _ROWS_PER_JOB)
+    return pool(functools.partial(_route_rows, address, with_lines), jobs)
+
+
+def _route_rows(address: RouterAddress, with_lines: bool, rows: Rows) -> Block:
+    router, pairs = address.open(), rows.numbers.reshape(-1, 2, 2)
+    costs = router.costs(pairs[:, 0], pairs[:, 1], threads=1, **address.options)
+    lines: list[object] | None = None
+    if with_lines:
+        lines = [
+            router.route(pair, **address.options).geometry.tolist() if is_routed else None
+            for pair, is_routed in zip(pairs, np.isfinite(costs.weights), strict=True)
+        ]
+    assert costs.durations_s is not None
+    assert costs.distances_m is not None
+    return with_answers(rows.columns, rows.faults, costs.durations_s, costs.distances_m, lines)

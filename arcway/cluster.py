@@ -1,0 +1,55 @@
+"""Running independent jobs on this machine's threads, or on a Dask cluster."""
+
+import contextlib
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol
+
+from .errors import InputError
+from .machine import Job, Result, map_in_order
+
+_CONNECT_TIMEOUT_S = 10
+_WORKER_TIMEOUT_S = 120
+
+
+class Pool(Protocol):
+    def __call__(self, work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+        """Yield the results in the jobs' order. `work` and the jobs must be picklable."""
+
+
+@contextlib.contextmanager
+def open_pool(scheduler: str | None, threads: int | None) -> Iterator[Pool]:
+    if scheduler is None:
+        yield lambda work, jobs: map_in_order(work, jobs, threads)
+        return
+    with _connect(scheduler) as client:
+        yield lambda work, jobs: _map_on_cluster(client, work, jobs)
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("A scheduler needs Dask: pip install 'dask[distributed]'") from error
+    try:
+        client = Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+        client.wait_for_workers(1, timeout=_WORKER_TIMEOUT_S)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"Cannot work with the scheduler at {scheduler}: {error}. "
+            "Check its address, and that it has a worker."
+        ) from error
+    return client
+
+
+def _map_on_cluster(
+    client: Any, work: Callable[[Job], Result], jobs: Iterable[Job]
+) -> Iterator[Result]:
+    """The scheduler gives the jobs of a lost worker to another."""
+    ahead, running = 2 * sum(client.nthreads().values()), deque[Any]()
+    for job in jobs:
+        running.append(client.submit(work, job, pure=False))
+        if len(running) > ahead:
+            yield running.popleft().result()
+    while running:
+        yield running.popleft().result()

@@ -1,0 +1,111 @@
+"""Recording what a technique does for one route, and where its own structure lies."""
+
+import time
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from arcway.arrays import F64, I64, AnyArray
+from arcway.errors import InvalidOptionsError
+from arcway.graph.csr import Graph
+from arcway.results import SearchSpace
+from arcway.roads.geodesy import E7
+from arcway.roads.model import UNITS_PER_WHOLE, Roads
+from arcway.search.engine import Engine, find_path
+from arcway.search.stack import items_of
+from arcway.search.workspace import LOOKUPS, Workspace
+
+from .inquiry import Inquiry
+from .legs import LegFinder
+from .points import snap_together
+
+_MOST_RUNS, _ENOUGH_S = 5, 0.01
+
+
+class _Recorder(LegFinder):
+    def __init__(self, inquiry: Inquiry, technique: str, sample: int) -> None:
+        plain = inquiry.leg_finder(technique)
+        super().__init__(inquiry.desk, plain.engine, plain.search)
+        self.seconds, self.sample = 0.0, sample
+        self.nodes: dict[str, list[AnyArray]] = defaultdict(list)
+
+    def _find_path(self, engine: Engine, sources: I64, targets: I64, work: Workspace) -> int:
+        times: list[float] = []
+        while len(times) < _MOST_RUNS and sum(times) < _ENOUGH_S:
+            work.notes[LOOKUPS], started = 0, time.perf_counter()
+            cost = find_path(engine, sources, targets, work)
+            times.append(time.perf_counter() - started)
+        self.seconds += min(times)
+        self._note(engine, sources[:, 0], targets[:, 0], work)
+        return cost
+
+    def _note(self, engine: Any, sources: I64, targets: I64, work: Workspace) -> None:
+        for name, frontier in (("forward", work.forward), ("backward", work.backward)):
+            own = _thinned(items_of(frontier.settled), self.sample)
+            self.nodes[name].append(
+                engine.hierarchy.node_at[own] if "hierarchy" in engine._fields else own
+            )
+        for side, ends in (("outward", sources), ("inward", targets)):
+            if "transit" in engine._fields:
+                slots = _heads(getattr(engine.transit, side).nodes, ends)
+                self.nodes["access_nodes"].append(
+                    engine.hierarchy.node_at[engine.transit.rank_at[slots]]
+                )
+            if "hub_labels" in engine._fields:
+                hubs = _heads(getattr(engine.hub_labels, side), engine.hierarchy.rank[ends])
+                self.nodes["hubs"].append(engine.hierarchy.node_at[hubs])
+
+
+def record_search(inquiry: Inquiry, technique: str, sample: int) -> SearchSpace:
+    inquiry.need_two_points("A route")
+    if sample < 0:
+        raise InvalidOptionsError(f"The sample is {sample}. Ask for 0 or more.")
+    network, recorder = inquiry.network, _Recorder(inquiry, technique, sample)
+    spots = snap_together(network, inquiry.desk.snapper, inquiry.wishes)
+    weight = sum(leg.weight for leg in recorder.through(spots, network.continues_straight))
+
+    engine: Any = recorder.engine
+    if "landmarks" in engine._fields:
+        recorder.nodes["landmarks"].append(engine.landmarks.nodes)
+    if "transit" in engine._fields:
+        recorder.nodes["transit_nodes"].append(engine.hierarchy.node_at[engine.transit.rank_at])
+    places = {
+        name: _places(network.roads, _thinned(np.concatenate(nodes), sample))
+        for name, nodes in recorder.nodes.items()
+    }
+    if cells := _cells(engine, _thinned(np.arange(network.graph.node_count), sample), sample):
+        places["cells"] = np.column_stack([_places(network.roads, cells[0]), cells[1]])
+    forward, backward = places.pop("forward"), places.pop("backward")
+    return SearchSpace(
+        weight / UNITS_PER_WHOLE, recorder.search, recorder.seconds * 1e6, forward, backward, places
+    )
+
+
+def _cells(engine: Any, nodes: AnyArray, sample: int) -> tuple[AnyArray, AnyArray] | None:
+    if "partition" in engine._fields:
+        return nodes, engine.partition.cell[nodes]
+    if "nesting" in engine._fields:
+        return nodes, engine.nesting.code[nodes] >> engine.nesting.levels[-1, 0]
+    if "core_flags" in engine._fields:
+        ranks = _thinned(np.arange(len(engine.core_flags.cell)), sample)
+        return engine.hierarchy.node_at[ranks], engine.core_flags.cell[ranks]
+    return None
+
+
+def _thinned(items: AnyArray, most: int) -> AnyArray:
+    count = min(len(items), most)
+    return items[np.arange(count) * len(items) // max(count, 1)]
+
+
+def _heads(graph: Graph, nodes: AnyArray) -> AnyArray:
+    runs = [graph.head[graph.first_out[node] : graph.first_out[node + 1]] for node in nodes]
+    return np.unique(np.concatenate([graph.head[:0], *runs]))
+
+
+def _places(roads: Roads, nodes: AnyArray) -> F64:
+    section, first_point = roads.turns.course[nodes] >> 1, roads.sections.first_point
+    twice_middle = first_point[section].astype(np.int64) + first_point[section + 1] - 1
+    one, other = (roads.sections.lonlat_e7[(twice_middle + odd) // 2] / E7 for odd in (0, 1))
+    places: F64 = np.where(np.abs(one - other) < 180, (one + other) / 2, one)
+    return places

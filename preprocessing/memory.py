@@ -1,0 +1,46 @@
+"""Refusing a build that cannot fit, before it has taken hours."""
+
+from pathlib import Path
+
+from arcway.errors import InputError
+from arcway.machine import usable_memory_bytes
+
+from .indexes.workshop import IndexSizes
+
+# Measured lower bounds, so that no build that would fit is refused.
+_PER_PBF_BYTE = 1.5  # for the table of all nodes' places
+_PER_ROAD_POINT = 150
+_PER_NODE = {"hl": 1000, "sharc": 700, "ml-arcflags": 450, "alt": 250}
+_PER_NODE_WITH_HIERARCHY, _PER_NODE_AT_LEAST = 450, 50
+_WITHOUT_HIERARCHY = {"dijkstra", "astar", "bidirectional", "reach", "alt"}
+
+
+class MemoryBudget:
+    def __init__(self, gigabytes: float | None) -> None:
+        self._bytes = usable_memory_bytes() if gigabytes is None else gigabytes * 1e9
+
+    def check_map(self, path: Path) -> None:
+        with path.open("rb") as file:
+            is_pbf = b"OSMHeader" in file.read(16)
+        self._check(is_pbf * _PER_PBF_BYTE * path.stat().st_size, "Reading this map")
+
+    def check_roads(self, point_count: int) -> None:
+        self._check(_PER_ROAD_POINT * point_count, "Importing these roads")
+
+    def check_indexes(self, node_count: int, techniques: list[str], sizes: IndexSizes) -> None:
+        for name in techniques:
+            usual = _PER_NODE_AT_LEAST if name in _WITHOUT_HIERARCHY else _PER_NODE_WITH_HIERARCHY
+            table_bytes = (
+                4 * min(sizes.transit_nodes or 0, node_count) ** 2 * name.startswith("tnr")
+            )
+            self._check(
+                max(_PER_NODE.get(name, usual) * node_count, table_bytes), f"Building {name}"
+            )
+
+    def _check(self, needed_bytes: float, what: str) -> None:
+        if needed_bytes > self._bytes:
+            raise InputError(
+                f"{what} needs at least {needed_bytes / 1e9:.3g} GB of memory, and there are "
+                f"{self._bytes / 1e9:.3g}. Use a smaller extract or a larger machine, or pass "
+                "--memory GB to try all the same."
+            )

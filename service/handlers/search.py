@@ -1,0 +1,30 @@
+"""/search: how a technique finds a route."""
+
+import dataclasses
+
+from ..edition import Edition
+from ..protocol.messages import Reply, encode_json
+from ..protocol.numbers import json_array, rounded
+from ..protocol.options import road_options
+from ..protocol.query import Query
+
+
+def answer(edition: Edition, query: Query) -> Reply:
+    options = query.options
+    space = edition.router.search_space(
+        query.points,
+        profile=query.profile,
+        technique=options["technique"],
+        sample=options["sample"],
+        **road_options(options),
+    )
+    content = {
+        "code": "Ok",
+        "weight": space.weight,
+        "search": dataclasses.asdict(space.search),
+        "time_us": rounded(space.time_us),
+        "forward": json_array(space.forward, 5),
+        "backward": json_array(space.backward, 5),
+        "structure": {name: json_array(places, 5) for name, places in space.structure.items()},
+    }
+    return Reply(200, encode_json(content), space.search.technique)

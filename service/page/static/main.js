@@ -1,0 +1,152 @@
+// Ties the page together: every change to the state leads to one new request.
+
+import { asCurl, ask, mainPath, searchPath, setKey } from "./api.js";
+import { bindControls, showControls, shownPoints, usableTechniques } from "./controls.js";
+import { byId, setStatus } from "./dom.js";
+import { MapView } from "./map.js";
+import { compare, markChosenTechnique, showEffort, showRoutes } from "./results.js";
+import { loadState, saveState, state } from "./state.js";
+
+const SAMPLE = 6000;
+const SMALL_MAP_DEG = 0.05;
+
+let setup, view;
+let corners = null; // of the area that is being drawn
+let request = new AbortController();
+let comparison = new AbortController();
+
+function minutes() {
+  const isSmall = setup.bounds[3] - setup.bounds[1] < SMALL_MAP_DEG;
+  return state.minutes.replaceAll(" ", "") || (isSmall ? (state.profile === "foot" ? "3,6,9" : "1,2,3") : "5,10,15");
+}
+
+function change(changes, { fits = false } = {}) {
+  Object.assign(state, changes);
+  if (!usableTechniques(setup).includes(state.technique)) state.technique = "auto";
+  if (!Object.keys(changes).length || Object.keys(changes).some((name) => name !== "technique" && name !== "search")) {
+    comparison.abort();
+    byId("comparison").hidden = true;
+  }
+  saveState();
+  showControls(setup, minutes(), change);
+  markChosenTechnique();
+  if (fits) view.fit(state.points);
+  view.showRoads(state.profile);
+  view.showPoints(shownPoints(), (index, point) => change({ points: state.points.with(index, point) }));
+  showDrawing();
+  request.abort();
+  request = new AbortController();
+  attempt(request.signal, () => answer(request.signal, fits), clearAnswer);
+}
+
+function clearAnswer() {
+  view.clearAnswer();
+  byId("result").hidden = true;
+}
+
+async function answer(signal, fits) {
+  if (state.points.length < (state.view === "route" ? 2 : 1)) {
+    clearAnswer();
+    return setStatus(state.points.length ? "Click the map to set the end." : "Click the map to set the start.");
+  }
+  setStatus("Searching…", "loading");
+  const found = await ask(mainPath(minutes()), signal);
+  if (state.view === "isochrones") {
+    byId("result").hidden = true;
+    view.showIsochrones(found.features);
+  } else {
+    if (fits) view.fit(found.routes.flatMap((route) => route.geometry.coordinates));
+    showRoutes(found.routes, view);
+    const space = await ask(searchPath(state.technique, state.search ? SAMPLE : 0), signal);
+    showEffort(space);
+    view.showSearch(space);
+  }
+  setStatus("");
+}
+
+async function attempt(signal, work, onFailure) {
+  try {
+    await work();
+  } catch (error) {
+    if (signal?.aborted) return;
+    onFailure?.();
+    byId("key-form").hidden = error.code !== "Unauthorized";
+    if (error.code === "NoRoute") setStatus("No route joins these points. Move one, or clear the avoided areas.", "error");
+    else if (error.code === "Unauthorized") setStatus(byId("key").value ? "That key was refused." : "", "error");
+    else setStatus(error.message, "error");
+  }
+}
+
+// A third point goes where it lengthens the straight lines least.
+function place(point) {
+  const { points } = state;
+  if (corners) {
+    corners.push(point);
+    return showDrawing();
+  }
+  if (state.view === "isochrones") return change({ points: points.toSpliced(0, 1, point) });
+  const gap = (a, b) => L.latLng(a[1], a[0]).distanceTo([b[1], b[0]]);
+  const detours = points.slice(1).map((next, at) => gap(points[at], point) + gap(point, next) - gap(points[at], next));
+  const index = detours.length ? detours.indexOf(Math.min(...detours)) + 1 : points.length;
+  change({ points: points.toSpliced(index, 0, point) });
+}
+
+function showDrawing() {
+  view.showAreas(state.areas, corners ?? []);
+  const label = !corners ? "Avoid an area" : corners.length > 2 ? "Finish the area" : "Cancel";
+  Object.assign(byId("avoid"), { textContent: label, ariaPressed: String(Boolean(corners)) });
+  const usual = state.view === "route" ? "Click to add a point. Drag one to move it." : "Click or drag to move the point.";
+  byId("hint").textContent = corners ? "Click the corners of the area, and then finish it." : usual;
+}
+
+function toggleDrawing() {
+  const drawn = corners;
+  corners = drawn ? null : [];
+  if (drawn?.length > 2) change({ areas: [...state.areas, drawn] });
+  else showDrawing();
+}
+
+async function copyCurl() {
+  const command = asCurl(mainPath(minutes()));
+  try {
+    await navigator.clipboard.writeText(command);
+    setStatus("Copied.");
+  } catch {
+    setStatus(command); // browsers open the clipboard only to secure pages
+  }
+}
+
+async function start() {
+  setStatus("Loading the map…");
+  setup = await ask("page/setup");
+  byId("key-form").hidden = true;
+  view ??= new MapView(setup, place);
+  bindControls(setup, change);
+  loadState(setup);
+  change({}, { fits: true });
+}
+
+byId("key-form").onsubmit = (event) => {
+  event.preventDefault();
+  setKey(byId("key").value.trim());
+  attempt(null, start);
+};
+byId("avoid").onclick = toggleDrawing;
+byId("clear-areas").onclick = () => change({ areas: [] });
+byId("reset").onclick = () => change({ points: [], areas: [] });
+byId("curl").onclick = copyCurl;
+byId("compare").onclick = () => {
+  comparison.abort();
+  comparison = new AbortController();
+  const choose = (technique) => change({ technique, search: true });
+  const hide = () => (byId("comparison").hidden = true);
+  attempt(comparison.signal, () => compare(usableTechniques(setup), choose, comparison.signal), hide);
+};
+addEventListener("keydown", (event) => {
+  if (event.key === "Escape" && corners) {
+    corners = null;
+    showDrawing();
+  }
+});
+addEventListener("hashchange", () => attempt(null, start));
+attempt(null, start);

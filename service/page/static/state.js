@@ -1,0 +1,47 @@
+// What is being asked. The address bar holds all of it, so that a link shows the same.
+
+export const state = {
+  view: "route",
+  profile: "",
+  technique: "auto",
+  search: true,
+  minutes: "",
+  direction: "from",
+  points: [], // [lon, lat]
+  areas: [], // lists of such corners
+};
+
+export const spell = (points) => points.map((point) => point.join(",")).join(";");
+
+export function readPoint(text) {
+  const point = text.trim().split(/[\s,]+/).map(Number);
+  const isPlace = point.length === 2 && Math.abs(point[0]) <= 180 && Math.abs(point[1]) <= 90;
+  return isPlace ? point : null;
+}
+
+const readPoints = (text) => text.split(";").map(readPoint).filter(Boolean);
+
+export function loadState(setup) {
+  const given = new URLSearchParams(location.hash.slice(1));
+  const choose = (name, choices) => (choices.includes(given.get(name)) ? given.get(name) : choices[0]);
+  state.view = choose("view", ["route", "isochrones"]);
+  state.direction = choose("direction", ["from", "to"]);
+  state.profile = choose("profile", Object.keys(setup.profiles));
+  const techniques = setup.profiles[state.profile];
+  // A first visit shows a search that is worth looking at.
+  state.technique = given.size ? choose("technique", ["auto", ...techniques]) : "bidirectional";
+  state.search = choose("search", ["true", "false"]) === "true";
+  state.minutes = given.get("minutes") ?? "";
+  state.points = given.has("points") ? readPoints(given.get("points")) : setup.example.slice();
+  state.areas = (given.get("avoid") ?? "").split("|").map(readPoints).filter((area) => area.length > 2);
+}
+
+export function saveState() {
+  const { points, areas, ...plain } = state;
+  const all = { points: spell(points), ...plain, avoid: areas.map(spell).join("|") };
+  const kept = Object.entries(all).filter(([name, value]) => value !== "" || name === "points");
+  history.replaceState(null, "", `#${queryText(kept)}`);
+}
+
+export const queryText = (pairs) =>
+  String(new URLSearchParams(pairs)).replace(/%2C|%3B/g, decodeURIComponent);

@@ -1,0 +1,91 @@
+"""What the page loads. These addresses are the page's own, and no part of the API."""
+
+import importlib.util
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import flask
+
+from arcway.errors import InputError
+from arcway.techniques.registry import TECHNIQUES
+
+from ..api import Api
+from ..protocol.messages import JSON, Request, encode_json
+
+_STATIC = Path(__file__).parent / "static"
+_DEEPEST_ZOOM = 22
+_TILE_URL = re.compile(r"(https?://)(\{s\}\.)?([\w.:-]+)/\S*", re.ASCII)
+
+
+def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Request]) -> None:
+    policy, leaflet = _content_policy(api.settings.tile_url), _leaflet_folder()
+
+    def static(folder: Path, name: str) -> flask.Response:
+        response = flask.send_from_directory(folder, name)
+        response.headers.update(
+            {"Content-Security-Policy": policy, "X-Content-Type-Options": "nosniff"}
+        )
+        return response
+
+    def guarded(content: Callable[[], Any]) -> flask.Response:
+        api.guards.check_key(current_request(0))
+        with api.slow_lane():
+            return flask.Response(encode_json(content()), content_type=JSON)
+
+    @app.get("/")
+    def index() -> flask.Response:
+        return static(_STATIC, "index.html")
+
+    @app.get("/page/<name>")
+    def own_file(name: str) -> flask.Response:
+        return static(leaflet if name in ("leaflet.js", "leaflet.css") else _STATIC, name)
+
+    @app.get("/page/setup")
+    def setup() -> flask.Response:
+        return guarded(lambda: _setup(api))
+
+    @app.get("/page/roads/<profile>/<int:zoom>/<int:x>/<int:y>")
+    def roads(profile: str, zoom: int, x: int, y: int) -> flask.Response:
+        if zoom > _DEEPEST_ZOOM or max(x, y) >= 1 << zoom:
+            flask.abort(404)
+        edition = api.editions.current()
+        response = guarded(
+            lambda: edition.road_tiles(edition.profile_for(profile)).tile(zoom, x, y)
+        )
+        response.headers["Cache-Control"] = "private, max-age=3600"  # the URL names the dataset
+        return response
+
+
+def _setup(api: Api) -> dict[str, Any]:
+    edition = api.editions.current()
+    first = edition.profile_for(None)
+    return {
+        "dataset": edition.manifest.id,
+        "source": edition.manifest.source.name,
+        "profiles": {name: own.techniques for name, own in edition.manifest.profiles.items()},
+        "take_closures": [name for name, own in TECHNIQUES.items() if own.takes_closures],
+        "bounds": edition.road_tiles(first).bounds,
+        "example": edition.example_points(first),
+        "tile_url": api.settings.tile_url,
+        "tile_attribution": api.settings.tile_attribution,
+    }
+
+
+def _content_policy(tile_url: str) -> str:
+    tiles = _TILE_URL.fullmatch(tile_url)
+    if tile_url and not tiles:
+        raise InputError(
+            "Cannot read tile_url. Write https://HOST/{z}/{x}/{y}.png, or leave it out."
+        )
+    origin = f" {tiles[1]}{'*.' if tiles[2] else ''}{tiles[3]}" if tiles else ""
+    return (
+        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
+        f"img-src 'self' data:{origin}; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    )
+
+
+def _leaflet_folder() -> Path:
+    package: Any = importlib.util.find_spec("js_lib_leaflet")
+    return next(Path(package.origin).parent.rglob("leaflet.js")).parent
