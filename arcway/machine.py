@@ -1,6 +1,7 @@
 """What this process may use of the machine, and using all its cores."""
 
 import contextlib
+import ctypes
 import math
 import os
 from collections import deque
@@ -29,6 +30,12 @@ def usable_memory_bytes() -> int:
     with contextlib.suppress(OSError, ValueError):
         return min(size, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return size
+
+
+def release_freed_memory() -> None:
+    """The C library keeps what was freed, and a build's next stage may have no use for it."""
+    with contextlib.suppress(AttributeError, OSError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def map_in_order(

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 import rich.console
 import rich.progress
 
+from .machine import release_freed_memory
+
 log = logging.getLogger("arcway")
 
 _SECONDS_BETWEEN_LINES = 15
@@ -26,6 +28,7 @@ class Progress:
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
+        release_freed_memory()
         self._stage = self.prefix + name
         started = self._last_line = time.perf_counter()
         with self._showing():

@@ -46,7 +46,9 @@ class StoringWorkshop(Workshop):
             recipe = digest([self._recipe, name, self.sizes_of(name)])
             stage = self._writer.recall(recipe)
             if stage is None:
+                self._parts.clear()  # so that only what this builder reads is in memory
                 part = super()._obtain(name, kind)
+                self._parts.clear()
                 seconds = self.progress.seconds[self.progress.prefix + name]
                 stage = Stage({name: self._store(name, part, seconds)})
                 self._writer.remember(recipe, stage)

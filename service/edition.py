@@ -6,6 +6,7 @@ import numpy as np
 
 from arcway.dataset.reader import Dataset
 from arcway.queries.profiles import resolve_profile
+from arcway.roads import kinds
 from arcway.roads.geodesy import E7
 from arcway.roads.model import Roads
 from arcway.router import Router
@@ -30,9 +31,13 @@ class Edition:
         return self.manifest.profiles[profile].weight_name
 
     def example_points(self, profile: str) -> list[list[float]]:
-        """Return two places on the mainland, on opposite sides of its centre."""
+        """Return two places on public streets of the mainland, on opposite sides of its centre."""
         roads = self.dataset.parts(profile, Roads)
-        mainland = np.flatnonzero(roads.connections.island == 0)
+        is_street = (
+            roads.courses.kind[::2] & (kinds.PRIVATE | kinds.FERRY | kinds.RANK) < kinds.SERVICE
+        )
+        merit = 2 * (roads.connections.island == 0).view(np.uint8) + is_street
+        mainland = np.flatnonzero(merit == merit.max())
         sample = mainland[:: len(mainland) // 1000 + 1]
         places = roads.sections.lonlat_e7[roads.sections.first_point[sample]] / E7
         middle, spread = np.median(places, axis=0), places.std(axis=0)

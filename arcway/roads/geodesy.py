@@ -12,6 +12,7 @@ E7 = 10_000_000  # stored coordinates count ten-millionths of a degree, as OpenS
 EQUATOR_RADIUS_M = 6_378_137.0
 ECCENTRICITY_SQUARED = 0.00669437999014
 MEAN_RADIUS_M = 6_371_008.8
+_POINTS_AT_ONCE = 100_000
 
 
 def to_space_m(lonlat: AnyArray) -> F64:
@@ -25,7 +26,9 @@ def to_space_m(lonlat: AnyArray) -> F64:
 
 def step_lengths_m(lonlat: AnyArray) -> F64:
     """Return the distance over the surface from each point to the next."""
-    return arc_lengths_m(np.linalg.norm(np.diff(to_space_m(lonlat), axis=0), axis=1))
+    runs = (lonlat[at : at + _POINTS_AT_ONCE + 1] for at in range(0, len(lonlat), _POINTS_AT_ONCE))
+    chords = [np.linalg.norm(np.diff(to_space_m(run), axis=0), axis=1) for run in runs]
+    return arc_lengths_m(np.concatenate(chords))
 
 
 def arc_lengths_m(chord_m: AnyArray) -> F64:

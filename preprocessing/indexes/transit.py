@@ -10,7 +10,6 @@ import math
 import numpy as np
 
 from arcway.arrays import (
-    I64,
     U16,
     U32,
     U64,
@@ -31,6 +30,7 @@ from .workshop import Workshop
 NEEDS = {"hierarchy": Hierarchy, "partition": Partition}
 SIZES = ("transit_nodes",)
 
+_NODES_AT_ONCE = 100_000
 _ROWS_PER_JOB = 8 * LANES
 _TRANSIT_NODES_PER_ROOT = 5  # times the square root of the nodes: the table takes 100 bytes a node
 
@@ -44,17 +44,17 @@ def build(shop: Workshop) -> Transit:
     rank_at = np.argsort(cell[:count], kind="stable").astype(np.uint32)
     slot = inverse_permutation(rank_at)
     table = _table(shop, rank_at)
-    access = {}
 
-    def find_access(outward: bool, _: object) -> None:
-        climbing = hierarchy.up if outward else hierarchy.down
+    def find_access(climbing: Graph, outward: bool) -> Access:
+        nodes = _by_node(_access_nodes(climbing, slot, table, outward), hierarchy.rank)
         cells = np.zeros((node_count, (partition.cell_count + 63) // 64), np.uint64)
         _inherit_cells(climbing, count, cell, cells)
-        nodes = _access_nodes(climbing, slot, table, outward)
-        access[outward] = Access(_by_node(nodes, hierarchy.rank), cells[hierarchy.rank])
+        return Access(nodes, cells[hierarchy.rank])
 
-    shop.share([True, False], range(2), find_access)
-    return Transit(slot, rank_at, table, outward=access[True], inward=access[False])
+    # One after the other: they are quick, and together they would be the build's peak of memory.
+    return Transit(
+        slot, rank_at, table, find_access(hierarchy.up, True), find_access(hierarchy.down, False)
+    )
 
 
 def _table(shop: Workshop, rank_at: U32) -> U32:
@@ -80,8 +80,9 @@ def _access_nodes(climbing: Graph, slot: U32, table: U32, outward: bool) -> Grap
     first_out = np.arange(climbing.node_count + 1, dtype=np.uint32)
     access = Graph(first_out, slot.copy(), np.zeros(count, np.uint32))
     while done < climbing.node_count:
-        room = len(access.head) + 4 * climbing.node_count + count
-        access = Graph(first_out, np.resize(access.head, room), np.resize(access.weight, room))
+        room = len(access.head) + 2 * climbing.node_count + count
+        for column in (access.head, access.weight):
+            column.resize(room, refcheck=False)  # in place, which needs no second copy
         candidates = new_frontier(count, count * int(np.diff(climbing.first_out).max()))
         done = _inherit_access(climbing, table, outward, access, done, candidates)
     return access
@@ -89,8 +90,14 @@ def _access_nodes(climbing: Graph, slot: U32, table: U32, outward: bool) -> Grap
 
 def _by_node(by_rank: Graph, rank: U32) -> Graph:
     counts = np.diff(by_rank.first_out)[rank]
-    arcs: I64 = concatenated_ranges(by_rank.first_out[rank], counts)
-    return Graph(offsets_from_counts(counts), by_rank.head[arcs], by_rank.weight[arcs])
+    first_out = offsets_from_counts(counts)
+    head, weight = np.empty((2, first_out[-1]), np.uint32)
+    for first in range(0, len(rank), _NODES_AT_ONCE):
+        nodes = slice(first, first + _NODES_AT_ONCE)
+        arcs = concatenated_ranges(by_rank.first_out[rank[nodes]], counts[nodes])
+        own = slice(first_out[first], first_out[first] + len(arcs))
+        head[own], weight[own] = by_rank.head[arcs], by_rank.weight[arcs]
+    return Graph(first_out, head, weight)
 
 
 @kernel

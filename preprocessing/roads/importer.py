@@ -51,6 +51,7 @@ def import_roads(
     with progress.stage("turn graph"):
         rules = resolve_restrictions(extract.restrictions, network, skipped)
         turn_graph = build_turn_graph(network, rules, extract, profile)
+        del extract
         graph, sections, course = turn_graph.graph, network.sections, turn_graph.turns.course
         refuse_overflow(graph, "Raise the profile's lowest speeds, or lower its costs.")
         connections = find_connections(network, turn_graph, profile)

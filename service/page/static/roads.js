@@ -9,11 +9,11 @@ const STYLES = [
   ["#f7cf98", "#d9a968", 6],
   ["#f9dcae", "#d9b47c", 5.5],
   ["#fdeecb", "#d6c08e", 5],
-  ["#fffaea", "#cfc6a6", 4.5],
-  ["#ffffff", "#c6c8bf", 4],
-  ["#ffffff", "#ced1c8", 3],
-  ["#fbfbf9", "#d6d9d0", 1.6],
-  ["#c5cbbd", null, 0.8],
+  ["#fffaea", "#c2b790", 4.5],
+  ["#ffffff", "#b7bab0", 4.4],
+  ["#ffffff", "#bfc3b9", 3.4],
+  ["#fbfbf9", "#c9cdc3", 1.6],
+  ["#b4bcab", null, 0.8],
   ["#93b4d4", null, 1],
 ];
 

@@ -9,7 +9,7 @@ const ENDINGS = { one: "st", two: "nd", few: "rd", other: "th" };
 
 export const count = (number) => number.toLocaleString("en");
 export const length = (m) => (m < 1000 ? `${Math.round(m)} m` : `${(m / 1000).toFixed(1)} km`);
-export const time = (us) => (us < 1000 ? `${us.toFixed(us < 10 ? 1 : 0)} µs` : `${(us / 1000).toFixed(1)} ms`);
+export const time = (us) => (us < 1000 ? `${us.toFixed(us < 10 ? 1 : 0)}\u00a0µs` : `${(us / 1000).toFixed(1)}\u00a0ms`);
 
 export function duration(s) {
   const [whole, minutes] = [Math.round(s), Math.round(s / 60)];
