@@ -20,15 +20,28 @@ services:
     command: [serve, /data]
     environment:
       ARCWAY_REDIS: redis://redis:6379
+      ARCWAY_PROXIES: "1"
     volumes:
       - dataset:/data:ro
-    ports:
-      - 127.0.0.1:5000:5000
+    deploy:
+      replicas: 2 # they hold no state, so there can be any number
+    stop_grace_period: 35s # for the requests in flight
     depends_on:
       preprocess:
         condition: service_completed_successfully
       redis:
         condition: service_started
+    restart: unless-stopped
+
+  proxy:
+    image: nginxinc/nginx-unprivileged:stable-alpine
+    volumes:
+      - ./docker/nginx.conf:/etc/nginx/conf.d/default.conf:ro
+    ports:
+      - 127.0.0.1:5000:8080
+    depends_on:
+      arcway:
+        condition: service_healthy
     restart: unless-stopped
 
   redis:

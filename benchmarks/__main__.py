@@ -9,7 +9,7 @@ from arcway.folders import cache_folder
 
 from .setting import Setting
 
-NAMES = ("agreement", "protocol", "building", "serving", "techniques", "scale")
+NAMES = ("agreement", "protocol", "building", "serving", "techniques", "vectors", "scale")
 
 
 @click.command()

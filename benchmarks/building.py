@@ -17,8 +17,9 @@ def run(setting: Setting) -> None:
 def compare_builds(osrm: Osrm, arcway: Arcway, rounds: int) -> Cost:
     costs = [(osrm.build(), build_afresh(arcway)) for _ in range(rounds)]
     theirs, ours = (Cost(*medians) for medians in np.median(costs, axis=0))
-    for what, unit, their, our in zip(("time", "memory"), ("s", "MB"), theirs, ours, strict=True):
+    for what, unit, their, our in zip(("time", "memory"), ("s", "MB"), theirs, ours, strict=False):
         report(f"build {what}", f"{our / their:.2f} x OSRM's ({our:.1f} and {their:.1f} {unit})")
+    report("cores in use", f"{ours.cpu_s / ours.seconds:.2f}")
     return ours
 
 

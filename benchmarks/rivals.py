@@ -19,6 +19,7 @@ _OSRM_RELEASE = "osrm-bindings==26.10.0"
 class Cost(NamedTuple):
     seconds: float
     peak_mb: float
+    cpu_s: float
 
 
 def timed(command: Sequence[object]) -> Cost:
@@ -30,7 +31,9 @@ def timed(command: Sequence[object]) -> Cost:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"{command} failed:\n{complaints.decode()}")
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+    return Cost(
+        time.perf_counter() - started, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime
+    )
 
 
 class Server(NamedTuple):
@@ -100,7 +103,8 @@ class Osrm:
         profile = self._home / "share/profiles/car.lua"
         extract = timed([self._home / "bin/osrm-extract", "--profile", profile, self._map])
         contract = timed([self._home / "bin/osrm-contract", self._base])
-        return Cost(extract.seconds + contract.seconds, max(extract.peak_mb, contract.peak_mb))
+        peak_mb = max(extract.peak_mb, contract.peak_mb)
+        return Cost(extract.seconds + contract.seconds, peak_mb, extract.cpu_s + contract.cpu_s)
 
     def serve(self, core: int | None = None) -> Any:
         if not self._map.with_name("map.osrm.hsgr").exists():

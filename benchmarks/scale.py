@@ -30,7 +30,7 @@ def run(setting: Setting) -> None:
     large = compare_builds(osrm, ours, rounds=1)  # OSRM takes a quarter of an hour
     network = read_manifest(ours.folder).profiles["car"]
     report("size", f"{network.counts['nodes']:,} nodes, {stored_bytes(network) / 1e6:,.0f} MB")
-    for what, one, many in zip(("time", "memory"), small, large, strict=True):
+    for what, one, many in zip(("time", "memory"), small, large, strict=False):
         report(f"growth of the build's {what}", f"{many / one / _SIDE**2:.2f} x the map's")
 
     router, pairs = arcway.Router(ours.folder), random_points(ours, 2, 100)

@@ -8,6 +8,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 import arcway
+from arcway.service.cache import RedisCache
+from arcway.service.redis_link import RedisLink
+from tests.support.processes import RedisServer
 
 from .load import SERVER_CORE, put_load
 from .rivals import Arcway, Osrm, Server
@@ -27,6 +30,7 @@ def run(setting: Setting) -> None:
         _compare_times("/table 1000 x 1000", theirs, flask, tables)
         compare_loads("/match", theirs, {"Flask": flask}, [traces(setting)] * setting.rounds)
     _time_library(ours, their_rate, setting.rounds)
+    _time_redis(setting)
 
 
 @contextlib.contextmanager
@@ -109,3 +113,15 @@ def _time_library(ours: Arcway, their_rate: float, rounds: int) -> None:
     report(
         "a million pairs, two cores", f"{one_s / two_s:.2f} x one ({two_s:.1f} and {one_s:.1f} s)"
     )
+
+
+def _time_redis(setting: Setting) -> None:
+    server = RedisServer(setting.work)
+    server.start()
+    try:
+        cache = RedisCache(RedisLink(server.url, timeout_s=1), ttl_s=60)
+        cache.put(b"key", bytes(800))
+        each_s = _seconds(lambda: [cache.get(b"key") for _ in range(5000)]) / 5000
+    finally:
+        server.kill()
+    report("a look-up in Redis on loopback", f"{each_s * 1e6:.0f} µs")

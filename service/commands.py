@@ -1,5 +1,6 @@
 """The sub-commands that serve a dataset, or that answer as the service would."""
 
+import contextlib
 import hashlib
 import sys
 from pathlib import Path
@@ -22,6 +23,7 @@ from .handlers import HANDLERS
 from .launcher import serve as run_server
 from .protocol.query import Query, read_options
 from .settings import Settings, load_settings
+from .warm_up import warm_up, warm_up_elsewhere
 
 _HOST = click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
 _PORT = click.option("--port", type=int, help="The port to listen on.  [default: 5000]")
@@ -49,7 +51,12 @@ def serve(config: str | None, no_cache: bool, **flags: Any) -> None:
 def demo(**flags: Any) -> None:
     """Serve the bundled map of central Helsinki. Map data: OpenStreetMap contributors, ODbL."""
     settings = load_settings(None, {**flags, "dataset": str(SAMPLE_MAP), "workers": 1})
-    run_server(_with_dataset(settings, profile="car,bike,foot", techniques="all"))
+    is_first_run = not _folder_for(settings.dataset).exists()
+    with warm_up_elsewhere(settings) if is_first_run else contextlib.nullcontext():
+        settings = _with_dataset(settings, profile="car,bike,foot", techniques="all")
+        if is_first_run:
+            warm_up(Edition(settings))
+    run_server(settings)
 
 
 @click.command(context_settings=WITH_NEGATIVE_NUMBERS)
@@ -93,6 +100,10 @@ def _with_dataset(settings: Settings, **options: Any) -> Settings:
         if not Path(source).exists():
             raise InputError(f"There is no {source}. Name a dataset's folder, or a map file.")
         return settings
+    folder = build(source, _folder_for(source), **options)
+    return msgspec.structs.replace(settings, dataset=str(folder))
+
+
+def _folder_for(source: str) -> Path:
     name = source if "://" in source else str(Path(source).resolve())
-    folder = cache_folder() / "datasets" / hashlib.sha256(name.encode()).hexdigest()[:16]
-    return msgspec.structs.replace(settings, dataset=str(build(source, folder, **options)))
+    return cache_folder() / "datasets" / hashlib.sha256(name.encode()).hexdigest()[:16]

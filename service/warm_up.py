@@ -1,19 +1,51 @@
 """Loading or compiling the kernels before the first request, by asking sample queries."""
 
 import contextlib
+import multiprocessing
+import signal
+import tempfile
+from collections.abc import Iterator
 
+import msgspec
+
+from arcway.building import build
 from arcway.errors import QueryError
+from arcway.machine import usable_cores
+from arcway.techniques.queued_dijkstra import QUEUES
 
 from .edition import Edition
 from .handlers import HANDLERS
 from .protocol.query import parse_request
+from .settings import Settings
 
 
-def warm_up(edition: Edition) -> None:
-    for target in sample_targets(edition):
+def warm_up(edition: Edition, backwards: bool = False) -> None:
+    for target in sample_targets(edition)[:: -1 if backwards else 1]:
         query = parse_request(target)
         with contextlib.suppress(QueryError):  # on a tiny map, some have no answer
             HANDLERS[query.service](edition, query)
+
+
+@contextlib.contextmanager
+def warm_up_elsewhere(settings: Settings) -> Iterator[None]:
+    """Have another core compile the kernels for queries, while the map is being built."""
+    if usable_cores() < 2:
+        yield
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        helper = multiprocessing.get_context("spawn").Process(target=_help, args=(settings, folder))
+        helper.start()
+        try:
+            yield
+        finally:
+            helper.terminate()
+            helper.join()
+
+
+def _help(settings: Settings, folder: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
+    build(settings.dataset, folder, techniques="none")
+    warm_up(Edition(msgspec.structs.replace(settings, dataset=folder)), backwards=True)
 
 
 def sample_targets(edition: Edition) -> list[str]:
@@ -29,6 +61,7 @@ def sample_targets(edition: Edition) -> list[str]:
         targets += [
             f"/route/{pair}?annotations=true&steps=true&alternatives=true",
             f"/nearest/v1/{profile}/{here}?avoid={corner};{corner};{corner}",
+            *(f"/route/v1/{profile}/{here};{here}?queue={queue}" for queue in QUEUES),
             f"/table/{pair}",
             f"/table/v1/{profile}/{here};{here}?technique=dijkstra",
             f"/trip/{pair}",

@@ -1,10 +1,13 @@
+import contextlib
 import itertools
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 import arcway
 from arcway.cli import main
@@ -37,12 +40,13 @@ def draw(tmp_path):
     """Build a dataset from a picture. See `Drawing` for the arguments."""
     numbers = itertools.count()
 
-    def build(picture, *, profile="car", techniques="all", **details):
+    def build(picture, *, profile="car", techniques="all", speeds=None, **details):
         drawing = Drawing(picture, **details)
         folder = tmp_path / f"town{next(numbers)}"
         source = folder.with_suffix(".osm")
         source.write_text(drawing.xml(), encoding="utf-8")
-        return Town(drawing, arcway.build(source, folder, profile=profile, techniques=techniques))
+        arcway.build(source, folder, profile=profile, techniques=techniques, speeds=speeds)
+        return Town(drawing, folder)
 
     return build
 
@@ -95,6 +99,16 @@ def serve(tmp_path):
     yield start
     for server in servers:
         server.stop()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    with sync_playwright() as playwright:
+        if not (program or Path(playwright.chromium.executable_path).exists()):
+            pytest.skip("Chromium is not installed")
+        with contextlib.closing(playwright.chromium.launch(executable_path=program)) as chromium:
+            yield chromium
 
 
 @pytest.fixture

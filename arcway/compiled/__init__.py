@@ -15,8 +15,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
 from numba.cpython.unsafe.numbers import leading_zeros
-from numba.extending import overload_method
+from numba.extending import intrinsic, overload_method
 
 from .cache import KernelCache
 
@@ -74,6 +76,21 @@ def helper(function: Function) -> Function:
 def bit_length(value: int) -> int:
     """Return the place of the highest set bit, counted from 1, in one instruction."""
     return 64 - leading_zeros(wide(value))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(typing_context: Any, array: Any, item: Any) -> Any:
+    """prefetch(array, item) starts to load an item, counted over all axes. It never faults."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        how = [cgutils.int32_t(code) for code in (0, 3, 1)]  # to read, into all caches, as data
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *how])
+
+    return numba.void(array, numba.int64), generate
 
 
 _method_names: set[str] = set()

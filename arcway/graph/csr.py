@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.arrays import U32, AnyArray, frozen, offsets_from_owners, owners_from_offsets
-from arcway.compiled import helper, wide
+from arcway.compiled import helper, prefetch, wide
 
 # Costs stay below this, so that the sum of two still fits in 32 bits.
 INFINITY = 2**31 - 1
@@ -44,6 +44,13 @@ def graph_from_arcs(node_count: int, tail: AnyArray, head: AnyArray, weight: Any
 @helper
 def arcs_of(graph: Graph, node: int) -> range:
     return range(wide(graph.first_out[node]), wide(graph.first_out[node + 1]))
+
+
+@helper
+def prefetch_arcs(graph: Graph, node: int) -> None:
+    for arc in range(wide(graph.first_out[node]), wide(graph.first_out[node + 1]) + 15, 16):
+        prefetch(graph.head, arc)  # 16 of them fill a cache line
+        prefetch(graph.weight, arc)
 
 
 @helper

@@ -33,13 +33,10 @@ def narrate(
         step["length_cm"] += stretch["length_cm"]
         step["time_cs"] += stretch["time_cs"]
         step["weight"] += stretch["weight"]
-        arriving, leaving = (
-            stretch["course"],
-            stretches[min(place + 1, len(stretches) - 1)]["course"],
-        )
-        if place == len(stretches) - 1 or (arriving == leaving and not stretch["ends_at_junction"]):
+        if place == len(stretches) - 1 or _is_resumed(stretch, stretches[place + 1]):
             continue
 
+        arriving, leaving = stretch["course"], stretches[place + 1]["course"]
         crossing = _cross(roads, guidance, crossings, stretch, leaving)
         branches = guidance.branches[crossing["first_branch"] : crossing["end_branch"]]
         maneuver, modifier = _maneuver_at(roads, step, arriving, leaving, branches)
@@ -57,6 +54,13 @@ def narrate(
     steps[count]["last_vertex"], steps[count]["end_crossing"] = len(line) - 1, crossings + 1
     first, second = _main_roads(steps[:count])
     return count + 1, first, second
+
+
+@helper
+def _is_resumed(stretch: Any, following: Any) -> bool:
+    """Say whether only a silent via point lies between two stretches."""
+    stays = following["last_vertex"] == stretch["last_vertex"] or not stretch["ends_at_junction"]
+    return bool(following["course"] == stretch["course"] and stays)
 
 
 @helper

@@ -49,7 +49,7 @@ def _go_on(snapper: Snapper, flood: Flood, node: int, cost: int, time_cs: int) -
         head, through = wide(graph.head[arc]), cost + graph.weight[arc]
         course = wide(roads.turns.course[head])
         # Private roads lead nowhere else, and their penalty would keep the search going for long.
-        is_barred = roads.courses.kind[course] & ~kind & PRIVATE and time_cs > 0
+        is_barred = roads.courses.kind[course] & ~kind & PRIVATE > 0
         if len(snapper.is_closed):
             is_barred |= snapper.is_closed[course >> 1]
         if through < flood.tree.cost[head] and not is_barred:

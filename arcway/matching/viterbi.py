@@ -134,7 +134,7 @@ def _transit(
         node = settle_next(tree, UNGUIDED)
         if node != NONE:
             cost, before = wide(tree.cost[node]), wide(tree.parent[node])
-            if _arrive(roads, node, cost, before, 0, states):
+            if _arrive(roads, node, cost, before, -1, states):
                 longest_cm = min(longest_cm, _worst_useful(states))
             _turn_off(snapper, node, cost, before, tree)
 
@@ -147,7 +147,7 @@ def _arrive(
     for state in states:
         if state["node"] == node:
             ahead_cm = _before_cm(roads, node, state["position"])
-            if ahead_cm >= done_cm and cost + ahead_cm < state["cost"]:
+            if ahead_cm > done_cm and cost + ahead_cm < state["cost"]:
                 state["cost"], state["before"], has_arrived = cost + ahead_cm, before, True
     return has_arrived
 
@@ -191,7 +191,7 @@ def _stand_still(roads: Roads, trace: Trace, fix: int, earlier: AnyArray, states
             if old["node"] == state["node"]:
                 staying = old["cost"] + _emission_cm(roads, trace, fix, old["position"])
                 moving = state["cost"] + _emission_cm(roads, trace, fix, state["position"])
-                is_behind = _before_cm(roads, old["node"], state["position"]) < _before_cm(
+                is_behind = _before_cm(roads, old["node"], state["position"]) <= _before_cm(
                     roads, old["node"], old["position"]
                 )
                 is_near = (

@@ -18,6 +18,8 @@ from arcway.techniques.registry import AUTO, TECHNIQUES
 
 from .road_network import RoadNetwork
 
+_MOST_KEPT = 4  # sets of excluded classes: each holds a copy of the weights
+
 
 class Closure:
     def __init__(self, network: RoadNetwork, is_closed: Bools) -> None:
@@ -52,6 +54,17 @@ class Closure:
         return name, parts._replace(**{part: getattr(self, part) for part in graphs})
 
 
+def _excluding(network: RoadNetwork, bits: int) -> Closure:
+    closure: Closure | None = network.exclusions.get(bits)
+    if closure is None:
+        kind = network.roads.courses.kind
+        closure = Closure(network, (kind[::2] | kind[1::2]) & bits > 0)
+        if len(network.exclusions) >= _MOST_KEPT:
+            network.exclusions.clear()
+        network.exclusions[bits] = closure
+    return closure
+
+
 def _without(graph: Graph, is_gone: Bools) -> Graph:
     weight = graph.weight.copy()
     weight[is_gone] = INFINITY
@@ -74,10 +87,7 @@ def find_closure(
     ways = np.array([] if closed_ways is None else list(closed_ways))
     if len(ways) and ways.dtype.kind not in "iu":
         raise InvalidValueError("Give the closed ways as OpenStreetMap's ids, in whole numbers.")
-    if bits and bits not in network.exclusions:
-        kind = network.roads.courses.kind
-        network.exclusions[bits] = Closure(network, (kind[::2] | kind[1::2]) & bits > 0)
-    excluded: Closure | None = network.exclusions.get(bits)
+    excluded = _excluding(network, bits) if bits else None
     if not polygons and not len(ways):
         return excluded
 

@@ -114,12 +114,12 @@ def _matching(
     trace_back(network.roads, lattice, fixes, anchors, doubts)
     spots = np.empty(len(fixes), SPOT)
     spots_at(network.roads, anchors, wishes, spots)
-    found = [finder.between(one[1:], other[:1]) for one, other in itertools.pairwise(anchors)]
+    legs = (finder.between(one[1:], other[:1]) for one, other in itertools.pairwise(anchors))
+    found = list(filter(None, legs))
+    assert len(found) == len(fixes) - 1, "the lattice has a way between all its states"
     ends = {numbers[0], numbers[-1], *(numbers if stops is None else stops)}
     places = [place for place, fix in enumerate(numbers) if fix in ends]
-    route = make_route(
-        network, list(filter(None, found)), wishes, spots, finder.search, details, places
-    )
+    route = make_route(network, found, wishes, spots, finder.search, details, places)
 
     # A good match lies near its fixes, is about as long as they say, and rests on many of them.
     misfit = np.mean((spots["distance_m"] / trace.accuracy_m[fixes]) ** 2) / 16

@@ -3,16 +3,20 @@
 from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
+import numpy as np
+
 from arcway.dataset.manifest import ArrayEntry
 from arcway.dataset.reader import Dataset
 from arcway.errors import InvalidOptionsError
 from arcway.graph.csr import Graph
+from arcway.matching.viterbi import STATES
 from arcway.search.engine import Engine
 from arcway.search.workspace import Workspace, new_workspace
 from arcway.techniques.queued_dijkstra import dijkstra_with
 from arcway.techniques.registry import AUTO, TECHNIQUES, find_technique
 
 Tool = TypeVar("Tool")
+_MOST_ORIGINS = 2 * STATES  # that turn off into a search at once, which map matching has
 _LISTS = ("transit", "hub_labels")  # parts that are stored as graphs, but never searched
 
 
@@ -82,4 +86,6 @@ class Network:
                 for path, field in part.fields.items()
                 if isinstance(field, ArrayEntry) and path.endswith("head") and name not in _LISTS
             )
-            return Kit(new_workspace(self.graph.node_count, max(searched)), self._spare_kits)
+            at_start = _MOST_ORIGINS * int(np.diff(self.graph.first_out).max())
+            work = new_workspace(self.graph.node_count, max(searched) + at_start)
+            return Kit(work, self._spare_kits)

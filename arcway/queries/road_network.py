@@ -51,7 +51,7 @@ class RoadNetwork(Network):
         if dataset.has_part(name, "hierarchy"):
             self.hierarchy = dataset.part(name, "hierarchy", Hierarchy)
             self.measures = dataset.part(name, "hierarchy_measures", HierarchyMeasures)
-        self.exclusions: dict[int, Any] = {}  # the closures for each set of classes, once made
+        self.exclusions: dict[int, Any] = {}  # the closures for some sets of classes
 
     def road_name(self, section: int) -> str:
         return self.text(self._signs[self._sign[section], NAME])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.arrays import I32, I64
-from arcway.compiled import compiled_methods, helper, wide
+from arcway.compiled import compiled_methods, helper, prefetch, wide
 from arcway.graph.csr import Graph
 from arcway.search.workspace import Workspace, trace_to_meeting
 
@@ -33,9 +33,12 @@ class LandmarkGuide(NamedTuple):
         return True
 
     def potential(self, node: int) -> int:
-        bound = np.int32(0)
+        bound, row = np.int32(0), self.columns[node]
         for column in range(len(self.goal)):
-            bound = max(bound, np.int32(self.columns[node, column] - self.goal[column]))
+            bound = max(bound, np.int32(row[column] - self.goal[column]))
+        # The nodes that come next have numbers near this one's, as a rule.
+        for ahead in range(1, 5):
+            prefetch(self.columns, (node + 1) * len(row) + 16 * ahead - 16)
         return wide(bound)
 
 

@@ -9,7 +9,7 @@ smallest key reaches the best path's cost.
 from typing import NamedTuple
 
 from arcway.arrays import I64, U32
-from arcway.compiled import compiled_methods, helper, wide
+from arcway.compiled import compiled_methods, helper, prefetch, wide
 from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of, find_arc
 from arcway.search.frontier import UNGUIDED, Frontier, Guide, offer, relax, reset, settle_next
 from arcway.search.stack import append, take_last
@@ -113,6 +113,7 @@ def unpack_stacked(halves: U32, work: Workspace, keep: int) -> None:
     while work.scratch[0] > keep:
         arc = take_last(work.scratch)
         while halves[arc, 0] != NONE:
+            prefetch(halves, 2 * wide(halves[arc, 1]))
             append(work.scratch, wide(halves[arc, 1]))
             arc = wide(halves[arc, 0])
         extend_path(work, wide(halves[arc, 1]))

@@ -12,7 +12,7 @@ import numpy as np
 
 from arcway.arrays import I64
 from arcway.compiled import compiled_methods, helper, wide
-from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of
+from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of, prefetch_arcs
 from arcway.search.frontier import reset
 from arcway.search.stack import append
 from arcway.search.workspace import FREE_NOTES, LOOKUPS, MEETING, Workspace, begin_path, extend_path
@@ -36,6 +36,9 @@ class HubLabelling(NamedTuple):
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
         (outward, inward), rank = self.hub_labels, self.hierarchy.rank
+        for ends, labels in ((sources, outward), (targets, inward)):
+            for row in range(len(ends)):
+                prefetch_arcs(labels, wide(rank[ends[row, 0]]))
         reset(work.forward)
         reset(work.backward)
         # Spreading one label over an array, for the other to read, beats merging the two.

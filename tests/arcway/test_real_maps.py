@@ -1,9 +1,11 @@
 """Every technique on every real map, against SciPy and against the map file itself."""
 
 import gzip
+import itertools
 
 import numpy as np
 import pytest
+import shapely
 
 import arcway
 from arcway.dataset.reader import Dataset
@@ -65,6 +67,56 @@ def test_our_dijkstra_is_scipys(built, name):
     engine = dataset.parts("car", TECHNIQUES["dijkstra"].engine)
     find_costs(engine, node_pairs(sources, targets), work, False, found)
     assert np.array_equal(found[:, 0], scipy_distances(graph, sources)[np.arange(40), targets])
+
+
+def test_matching_recovers_known_routes_from_noisy_fixes(built):
+    folder, rng = built("porto.osm.pbf"), np.random.default_rng(3)
+    router, recovered, total = arcway.Router(folder), 0, 0
+    for pair in random_pairs(folder, 60)[1::2]:
+        route = router.route(pair, annotations=True)
+        true = route.legs[0].annotations
+        elapsed_s = np.append(0, true.duration_s.cumsum())
+        times = np.arange(0, elapsed_s[-1], 5)
+        fixes = np.column_stack([np.interp(times, elapsed_s, axis) for axis in route.geometry.T])
+        fixes += rng.normal(0, 10, fixes.shape) / (83_800, 111_100)
+        legs = [
+            leg
+            for m in router.match(fixes, timestamps=times, annotations=True)
+            for leg in m.route.legs
+        ]
+        found = {pair for leg in legs for pair in itertools.pairwise(leg.annotations.nodes)}
+        recovered += true.distance_m[[own in found for own in itertools.pairwise(true.nodes)]].sum()
+        total += route.distance_m
+        assert sum(leg.distance_m for leg in legs) < 1.1 * route.distance_m + 100
+    assert recovered >= 0.95 * total
+
+
+def test_alternatives_are_legal_bounded_and_different(built, shared_maps):
+    folder, rules = built("milan.osm.pbf"), RoadRules(shared_maps / "milan.osm.pbf")
+    router, counts = arcway.Router(folder), []
+    for pair in random_pairs(folder, 120)[1::2]:
+        best = router.route(pair, alternatives=2, annotations=True)
+        on_best = set(itertools.pairwise(best.legs[0].annotations.nodes))
+        counts.append(len(best.alternatives))
+        for other in best.alternatives:
+            own = other.legs[0].annotations
+            is_shared = [segment in on_best for segment in itertools.pairwise(own.nodes)]
+            assert best.weight <= other.weight <= 1.25 * best.weight
+            assert own.distance_m[is_shared].sum() <= 0.701 * best.distance_m
+            assert not rules.faults(own.nodes.tolist(), own.ways.tolist())
+    assert np.count_nonzero(counts) > 30
+
+
+@pytest.mark.parametrize("name", ["andorra.osm.pbf", "porto.osm.pbf"])
+def test_tables_and_isochrones_agree_with_routes(built, name):
+    router, points = arcway.Router(built(name)), random_pairs(built(name), 30).reshape(-1, 2)
+    costs = router.costs(points.repeat(len(points), axis=0), np.tile(points, (len(points), 1)))
+    table = router.table(points)
+    assert table.durations_s.ravel() == pytest.approx(costs.durations_s, abs=0.2)
+    # Where two routes weigh the very same, each may take its own.
+    assert np.isclose(table.distances_m.ravel(), costs.distances_m, rtol=0).mean() > 0.99
+    areas = [shapely.geometry.shape(area) for area in router.isochrones(points[0], [3, 20, 40])]
+    assert all(area.is_valid for area in areas)
 
 
 def test_the_checker_sees_a_broken_rule(draw):

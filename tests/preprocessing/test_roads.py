@@ -117,3 +117,45 @@ def test_any_place_on_earth(draw, origin):
     assert route.distance_m == pytest.approx(200, abs=0.1)
     assert [w.distance_m for w in route.waypoints] == pytest.approx([100, 100], abs=0.1)
     assert np.abs(route.geometry[:, 0]).max() <= 180
+
+
+def test_one_dataset_holds_several_profiles(draw):
+    town = detour(draw, {"highway": "footway"}, profile="car,bike,foot")
+    assert (
+        town.route("s", "t", profile="driving") == town.route("s", "t", profile="bike") == "sacdbt"
+    )
+    assert town.route("s", "t", profile="walking") == "sambt"
+    assert town.find("s", "t", profile="foot").duration_s == pytest.approx(400 / (5 / 3.6), abs=0.2)
+
+
+def test_a_ferry_is_boarded_at_its_ends_unless_asked(draw):
+    town = draw("a---b-1-c---d---e---f", ways={"ab": {}, "bcde": {"route": "ferry"}, "ef": {}})
+    assert town.find("1", "f").distance_m == pytest.approx(400, abs=0.1)
+    assert town.find("1", "f", snapping="any").distance_m == pytest.approx(350, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{a},{m},7.2\n{m},{a},0\n1,2,50",
+        "From;To;Speed (km/h)\r\n{a};{m};7,2\r\n{m};{a};0\r\n1;2;50",
+    ],
+)
+def test_measured_speeds_hold_for_their_segment_and_direction(draw, tmp_path, text):
+    (tmp_path / "speeds.csv").write_text(text.format(a=ord("a"), m=ord("m")))
+    town = detour(draw, speeds=tmp_path / "speeds.csv")
+    segments = town.find("1", "b").legs[0].annotations
+    assert segments.speed_m_per_s == pytest.approx([2, 24 / 3.6], abs=0.01)
+    assert segments.is_measured.tolist() == [True, False]
+    assert town.route("t", "s") == "tbdcas"
+    assert town.skipped == {"speeds: no such segment": 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("1,2,50", "same map"), ("97,109,-3", "line 1"), ("97,1.09E+02,5", "full digits")],
+)
+def test_a_bad_speeds_file_is_named(draw, tmp_path, text, message):
+    (tmp_path / "speeds.csv").write_text(text)
+    with pytest.raises(arcway.InputError, match=message):
+        detour(draw, speeds=tmp_path / "speeds.csv")

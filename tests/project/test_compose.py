@@ -26,5 +26,8 @@ def test_its_commands_and_variables_exist():
         main.get_command(None, name).make_context(name, arguments)
         for variable in service.get("environment", {}):
             assert variable.removeprefix("ARCWAY_").lower() in Settings.__struct_fields__
+    assert services["arcway"]["deploy"]["replicas"] > 1
+    assert all(volume.endswith(":ro") for volume in services["arcway"]["volumes"])
+    assert (ROOT / services["proxy"]["volumes"][0].partition(":")[0]).is_file()
     waits_for = services["arcway"]["depends_on"]["preprocess"]
     assert waits_for["condition"] == "service_completed_successfully"

@@ -2,12 +2,16 @@
 
 import ast
 import shutil
+import site
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
 import pytest
+
+from tests.support.doors import ROUTE
+from tests.support.processes import Server
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = {
@@ -64,3 +68,16 @@ def test_the_wheel_holds_every_source_and_data_file_in_one_package(wheel):
     }
     names = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
     assert names == expected | {"arcway/sample/NOTICE"}
+
+
+def test_the_demo_runs_from_the_wheel(wheel, tmp_path):
+    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+    # Without the site module the editable install is out of sight, and its dependencies are not.
+    folders = [str(tmp_path / "site"), *site.getsitepackages()]
+    program = f"import sys; sys.path[:0] = {folders}; from arcway.cli import main; main()"
+    server = Server(tmp_path / "log", ["demo"], {}, [sys.executable, "-S", "-c", program])
+    try:
+        server.wait_until_ready()
+        assert [server.get(t).status for t in (ROUTE, "/", "/page/leaflet.js")] == [200] * 3
+    finally:
+        server.stop()

@@ -1,12 +1,20 @@
 import pytest
 
-from tests.support.doors import FlaskDoor
+from tests.support.doors import ExpressDoor, FlaskDoor
 
 
-@pytest.fixture
-def open_door():
+@pytest.fixture(params=[FlaskDoor, ExpressDoor])
+def open_door(request):
     """Serve a dataset in this process, with some settings."""
-    return FlaskDoor
+    return request.param
+
+
+@pytest.fixture(params=[[], ["--express"]], ids=["flask", "express"])
+def start(request, serve):
+    """Serve a dataset under gunicorn, with some flags and settings."""
+    return lambda folder, *flags, **settings: serve(
+        "serve", folder, *flags, *request.param, **{"workers": 1} | settings
+    )
 
 
 @pytest.fixture

@@ -1,12 +1,13 @@
 import time
 
 import pytest
+import trustme
 
 import arcway
 from arcway.folders import SAMPLE_MAP
 from arcway.service.cache import LocalCache
 from tests.support.doors import ROUTE
-from tests.support.processes import wait_for
+from tests.support.processes import RedisServer, tls_tunnel, wait_for
 
 
 def states(door, count, target=ROUTE):
@@ -86,3 +87,31 @@ def test_garbage_in_redis_is_a_miss(open_door, helsinki, redis_server, spoil):
 def test_a_full_redis_costs_only_the_caching(open_door, helsinki, redis_server):
     redis_server.client.config_set("maxmemory", 1)
     assert states(open_door(helsinki, redis=redis_server.url), 2) == ["MISS", "MISS"]
+
+
+def test_cheap_answers_skip_the_cache_when_asked(open_door, helsinki, redis_server):
+    door = open_door(helsinki, redis=redis_server.url, cache_min_cost_ms=60_000)
+    assert states(door, 3) == ["MISS", "BYPASS", "BYPASS"]
+    assert redis_server.client.keys() == []
+    assert states(open_door(helsinki, cache_min_cost_ms=1e-6), 2) == ["MISS", "HIT"]
+
+
+def test_redis_with_a_password_and_tls(open_door, helsinki, tmp_path, caplog):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
+        tmp_path / "own.pem"
+    )
+    server = RedisServer(tmp_path, "--requirepass", "p@ss-hush")
+    server.start()
+    try:
+        with tls_tunnel(server.port, tmp_path / "own.pem") as port:
+            url = f"rediss://:p%40ss-hush@127.0.0.1:{port}?ssl_ca_certs={tmp_path / 'ca.pem'}"
+            door = open_door(helsinki, redis=url, redis_timeout_s=5)
+            assert states(door, 2) == ["MISS", "HIT"]
+            for wrong in (url.replace("p%40ss", "other"), url.partition("?")[0]):
+                assert states(open_door(helsinki, redis=wrong), 1) == ["BYPASS"]
+    finally:
+        server.kill()
+    assert "Redis is out of reach" in caplog.text
+    assert "hush" not in caplog.text + door.get("/info").body.decode()

@@ -87,7 +87,7 @@ def test_a_polyline_may_hold_a_question_mark_and_a_backslash(api, quote):
 @pytest.mark.parametrize(
     ("target", "code", "words"),
     [
-        ("/route", "InvalidUrl", "Its form is"),
+        ("/route/v1", "InvalidUrl", "Its form is"),
         (ROUTE.replace("route", "rout"), "InvalidService", "Did you mean 'route'"),
         (ROUTE.replace("v1", "v2"), "InvalidVersion", "Use v1"),
         (f"/route/v1/car/{WEST}", "InvalidOptions", "at least two"),
@@ -145,3 +145,137 @@ def test_arrays_are_written_as_json(values, decimals):
     written = json.loads(encode_json(json_array(np.array(values), decimals)))
     error = 0.7 * 10**-decimals
     assert np.allclose(np.array(written, float), values, rtol=0, atol=error, equal_nan=True)
+
+
+@pytest.mark.parametrize("geometries", ["polyline", "polyline6", "geojson"])
+def test_steps_are_the_librarys(api, helsinki, geometries):
+    router, rng = arcway.Router(helsinki), np.random.default_rng(0)
+    for points in rng.uniform((24.936, 60.165), (24.953, 60.178), (25, 2, 2)).tolist():
+        body = {"coordinates": points, "steps": True, "geometries": geometries}
+        (leg,) = api.post("/route/v1/car", body).json["routes"][0]["legs"]
+        expected = router.route(points, steps=True).legs[0]
+        assert leg["summary"] == expected.summary
+        for step, own in zip(leg["steps"], expected.steps, strict=True):
+            maneuver, line = step["maneuver"], step["geometry"]
+            assert (maneuver["type"], maneuver.get("modifier")) == (own.maneuver, own.modifier)
+            assert (step["name"], step["distance"]) == (
+                own.name,
+                pytest.approx(own.distance_m, abs=0.051),
+            )
+            assert [
+                (i["bearings"], i["entry"], i.get("in"), i.get("classes", []))
+                for i in step["intersections"]
+            ] == [(i.bearings, i.is_open, i.arrival, i.classes) for i in own.intersections]
+            decimals = 6 if geometries == "polyline6" else 5
+            line = (
+                line["coordinates"]
+                if geometries == "geojson"
+                else polyline.decode(line, decimals, True)
+            )
+            assert np.allclose(line, own.geometry, rtol=0, atol=1e-5)
+
+
+def test_any_name_survives_in_json(open_door, draw):
+    name = 'Å "quoted" \\ tab\t名' + "x" * 200
+    town = draw("a---b", ways={"ab": {"name": name}})
+    (leg,) = (
+        open_door(town.folder)
+        .get(f"/route/v1/car/{town.in_url('ab')}?steps=true")
+        .json["routes"][0]["legs"]
+    )
+    assert leg["summary"] == leg["steps"][0]["name"] == name
+
+
+@pytest.mark.parametrize(
+    ("service", "options", "body"),
+    [
+        (
+            "route",
+            "alternatives=2&annotations=speed,ways",
+            {"alternatives": 2, "annotations": ["speed", "ways"]},
+        ),
+        (
+            "route",
+            "bearings=;90,170&radiuses=unlimited;",
+            {"bearings": [None, [90, 170]], "radiuses": ["unlimited", None]},
+        ),
+        (
+            "route",
+            "overview=false&approaches=curb;&exclude=toll",
+            {"overview": "false", "approaches": ["curb", None], "exclude": ["toll"]},
+        ),
+        (
+            "route",
+            "avoid=24.944,60.169;24.946,60.169;24.945,60.171",
+            {
+                "avoid": {
+                    "type": "Polygon",
+                    "coordinates": [[[24.944, 60.169], [24.946, 60.169], [24.945, 60.171]]],
+                }
+            },
+        ),
+        ("table", "sources=1&destinations=all&scale_factor=2", {"sources": [1], "scale_factor": 2}),
+        ("nearest", "number=2", {"number": 2}),
+        (
+            "match",
+            "timestamps=0;200&radiuses=20;20",
+            {"timestamps": [0, 200], "radiuses": [20, 20]},
+        ),
+        ("trip", "roundtrip=false&source=first", {"roundtrip": False, "source": "first"}),
+    ],
+)
+def test_a_post_gives_what_the_get_gives(open_door, helsinki, service, options, body):
+    api = open_door(helsinki, cache=False)
+    got = api.get(f"/{service}/v1/car/{WEST};{EAST}?{options}")
+    assert (got.status, got.body) == (
+        200,
+        api.post(f"/{service}/v1/car", {"coordinates": POINTS, **body}).body,
+    )
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        (b"", "one JSON object"),
+        (b"[]", "one JSON object"),
+        (b"{}", "Give the coordinates"),
+        (b'{"coordinates": [[1, 2], [3]]}', "Cannot read the coordinates"),
+        (b'{"coordinates": [[1, 2], [3, 4]], "format": "flatbuffers"}', "flatbuffers"),
+        (b'{"coordinates": [[1, 2], [3, 4]], "steps": [true]}', "option steps"),
+    ],
+)
+def test_a_bad_body_is_named(api, body, words):
+    answer = api.get("/route/v1/car", method="POST", body=body)
+    assert (answer.status, answer.json["code"]) == (400, "InvalidQuery")
+    assert words in answer.json["message"]
+
+
+def test_a_browser_may_post_from_anywhere(api):
+    answer = api.get("/table/v1/car", method="OPTIONS")
+    assert (answer.status, answer.headers["Access-Control-Allow-Origin"]) == (204, "*")
+    assert "POST" in answer.headers["Access-Control-Allow-Methods"]
+
+
+def test_a_tables_cell_is_the_route_and_far_points_snap(api):
+    table = api.get(f"/table/v1/car/{WEST};{EAST};60.17,24.94?annotations=duration,distance").json
+    route = api.get(ROUTE).json["routes"][0]
+    assert (table["durations"][0][1], table["distances"][0][1]) == (
+        route["duration"],
+        route["distance"],
+    )
+    assert table["sources"][2]["distance"] > 4e6
+
+
+def test_the_requests_of_rs_osrm_package(api):
+    grid = np.random.default_rng(0).uniform((24.9, 60.1), (25, 60.2), (451, 2)).tolist()
+    letters = urllib.parse.quote(polyline.encode(grid, geojson=True))
+    options = f"sources=0&destinations={';'.join(map(str, range(1, 451)))}&generate_hints=false"
+    table = api.get(f"/table/v1/car/polyline({letters})?{options}").json
+    assert (np.shape(table["durations"]), "hint" in table["sources"][0]) == ((1, 450), False)
+
+    trip = api.get(f"/trip/v1/car/{WEST};{EAST};{NORTH}?geometries=geojson").json
+    keys = ["waypoint_index", "distance", "name", "location", "hint", "trips_index"]
+    assert [list(waypoint) for waypoint in trip["waypoints"]] == [keys] * 3
+    assert all(
+        w["location"] in trip["trips"][0]["geometry"]["coordinates"] for w in trip["waypoints"]
+    )

@@ -1,13 +1,14 @@
 """The service under a real gunicorn."""
 
 import contextlib
+import json
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.support.doors import ROUTE
+from tests.support.doors import EAST, ROUTE, WEST
 from tests.support.processes import ask, wait_for
 
 
@@ -20,8 +21,8 @@ def samples(server):
     }
 
 
-def test_workers_share_the_dataset_redis_and_their_metrics(serve, helsinki, redis_server):
-    server = serve("serve", helsinki, "--workers", 2, "--redis", redis_server.url)
+def test_workers_share_the_dataset_redis_and_their_metrics(start, helsinki, redis_server):
+    server = start(helsinki, "--workers", 2, "--redis", redis_server.url)
     wait_for(lambda: len(server.workers()) == 2)
     assert server.get(f"{ROUTE}?technique=tnr").headers["X-Cache"] == "MISS"
     with ThreadPoolExecutor(8) as pool:
@@ -56,3 +57,54 @@ def test_a_port_that_is_taken_is_named(run, helsinki):
         done = run("serve", helsinki, "--port", taken.getsockname()[1])
     assert done.exit_code == 1
     assert "Choose another with --port" in done.stderr
+
+
+def test_the_requests_of_vroom(start, helsinki):
+    server, stops = start(helsinki), ";".join([WEST, EAST] * 600)
+    with socket.create_connection(("127.0.0.1", server.port)) as client:
+        target = f"/table/v1/car/{stops}?annotations=duration,distance&sources=0"
+        client.sendall(f"GET {target} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n".encode())
+        reply = client.makefile("rb").read()
+    assert b"chunked" not in reply
+    assert len(json.loads(reply[reply.index(b"{") :])["durations"][0]) == 1200
+
+
+def test_what_is_not_http_gets_json_and_stays_out_of_the_log(serve, helsinki):
+    server = serve("serve", helsinki)
+    with socket.create_connection(("127.0.0.1", server.port)) as client:
+        client.sendall(b"GET /route/v1/car/1, 2?api_key=hush HTTP/1.1\r\n\r\n")
+        assert b'{"code":"InvalidUrl"' in client.makefile("rb").read()
+    assert "hush" not in server.log
+
+
+def test_both_doors_give_the_same_bytes(serve, helsinki):
+    flask, express = (
+        serve("serve", helsinki, workers=1),
+        serve("serve", helsinki, "--express", workers=1),
+    )
+    options = [
+        "",
+        "",
+        "?steps=true&annotations=true",
+        "?technique=dijkstra",
+        "?exclude=toll",
+        "?no",
+    ]
+    for target in [*(ROUTE + text for text in options), f"/nearest/v1/car/{WEST}", "/route/", "/x"]:
+        one, other = flask.get(target), express.get(target)
+        assert (one.status, one.body) == (other.status, other.body)
+        for name in ("Content-Type", "X-Cache", "X-Technique", "Access-Control-Allow-Origin"):
+            assert one.headers[name] == other.headers[name]
+    counts = [
+        {k: v for k, v in samples(s).items() if k[0].endswith("total")} for s in (flask, express)
+    ]
+    assert counts[0] == counts[1]
+
+
+def test_two_servers_share_one_redis_on_a_read_only_dataset(serve, helsinki, redis_server):
+    before = {path: path.stat().st_mtime_ns for path in helsinki.rglob("*")}
+    limit = {"redis": redis_server.url, "workers": 1, "rate_limit": 3, "rate_period_s": 10**8}
+    one, other = serve("serve", helsinki, **limit), serve("serve", helsinki, "--express", **limit)
+    answers = [server.get(ROUTE) for server in (one, other, one, other, one)]
+    assert [a.headers["X-Cache"] or a.status for a in answers] == ["MISS", "HIT", "HIT", 429, 429]
+    assert {path: path.stat().st_mtime_ns for path in helsinki.rglob("*")} == before

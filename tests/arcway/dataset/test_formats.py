@@ -1,0 +1,48 @@
+"""Datasets as earlier releases stored them. Neither they nor their answers may ever be made anew."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import arcway
+from arcway.techniques.registry import TECHNIQUES
+
+DATA = Path(__file__).parents[2] / "data"
+ANSWERS = json.loads((DATA / "format-1.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stored")
+    shutil.unpack_archive(DATA / "format-1.zip", folder)
+    return folder
+
+
+@pytest.mark.parametrize("profile", ANSWERS["roads"])
+def test_roads_of_format_1_give_their_answers(stored, profile):
+    router, points = arcway.Router(stored / "roads", profile=profile), ANSWERS["points"]
+    expected = ANSWERS["roads"][profile]
+    assert router.techniques == [name for name in TECHNIQUES if name in ANSWERS["techniques"]]
+    for technique in router.techniques:
+        weights = [
+            [router.route([a, b], technique=technique).weight for b in points] for a in points
+        ]
+        assert weights == expected["weights"]
+    table = router.table(points)
+    assert [table.durations_s.tolist(), table.distances_m.tolist()] == expected["table"]
+    (leg,) = router.route(points[:2], steps=True, annotations=True).legs
+    signs = [[s.name, s.ref, s.destinations, s.mode] for s in leg.steps]
+    assert all(sign in signs for sign in expected["signs"])
+    assert [leg.annotations.ways.tolist(), leg.annotations.is_measured.tolist()] == expected[
+        "segments"
+    ]
+    assert router.route(points[:2], exclude="toll").weight == expected["without_toll"]
+
+
+def test_a_graph_of_format_1_gives_its_answers(stored):
+    router = arcway.GraphRouter(stored / "graph")
+    for technique in ANSWERS["techniques"]:
+        route = router.route("hill", "port", technique=technique)
+        assert (route.distance, route.nodes) == (2.5, ["hill", "town", "port"])

@@ -1,0 +1,119 @@
+"""The map page, in real Chromium."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import arcway
+from arcway.folders import SAMPLE_MAP
+
+expect.set_options(timeout=30_000)
+HAS_INK = """(canvas) => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"""
+
+
+@pytest.fixture
+def visit(browser, serve):
+    """Open the page. It may ask only its own server, and must raise and break nothing."""
+    context, faults = browser.new_context(permissions=["clipboard-read", "clipboard-write"]), []
+
+    def open_page(folder, fragment="", **settings):
+        server, page = serve("serve", folder, workers=1, **settings), context.new_page()
+        page.on("pageerror", faults.append)
+        page.on("console", lambda m: "Security Policy" in m.text and faults.append(m.text))
+        page.on(
+            "request", lambda r: r.url.startswith((server.url, "data:")) or faults.append(r.url)
+        )
+        page.goto(f"{server.url}/{fragment}")
+        return server, page
+
+    yield open_page
+    context.close()
+    assert faults == []
+
+
+def test_it_opens_on_a_route_with_its_search_and_compares_all(visit, helsinki):
+    _, page = visit(helsinki)
+    expect(page.locator("#steps li").first).to_contain_text("Head ")
+    expect(page.locator("#legend")).to_contain_text("Settled from the end")
+    expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
+    assert page.locator(".leaflet-search-pane canvas").evaluate(HAS_INK)
+    page.wait_for_load_state("networkidle")
+    assert any(tile.evaluate(HAS_INK) for tile in page.locator("canvas.leaflet-tile").all())
+
+    page.get_by_role("button", name="Compare all").click()
+    expect(page.locator("#verdict")).to_have_text("All 13 found the same cost.")
+    for technique, structure in (("tnr", "Access nodes"), ("alt", "Landmarks"), ("sharc", "Cells")):
+        page.get_by_role("button", name=technique, exact=True).click()
+        expect(page.locator("#legend")).to_contain_text(structure)
+
+
+def test_points_and_areas_are_set_by_mouse_and_kept_in_the_url(visit, tmp_path):
+    server, page = visit(arcway.build(SAMPLE_MAP, tmp_path / "two", profile="car,foot"))
+    expect(page.locator("path.route")).to_be_visible()
+    page.get_by_label("foot").check()
+    page.locator("#map").click(position={"x": 300, "y": 400})
+    expect(page.locator("#stops li")).to_have_count(3)
+    before = page.get_by_role("textbox", name="Start").input_value()
+    page.locator("#map .pin.start").drag_to(
+        page.locator("#map"), target_position={"x": 350, "y": 550}
+    )
+    expect(page.get_by_role("textbox", name="Start")).not_to_have_value(before)
+
+    page.get_by_role("button", name="Avoid an area").click()
+    for x, y in ((400, 300), (460, 300), (430, 250)):
+        page.locator("#map").click(position={"x": x, "y": y})
+    page.get_by_role("button", name="Finish the area").click()
+    expect(page).to_have_url(re.compile("profile=foot.*avoid="))
+
+    page.reload()
+    expect(page.locator("#stops li")).to_have_count(3)
+    page.get_by_role("button", name="Copy as curl").click()
+    expect(page.locator("#routes button")).to_have_count(1)
+    target = page.evaluate("navigator.clipboard.readText()").removeprefix(f"curl '{server.url}")[
+        :-1
+    ]
+    assert ("avoid=" in target, len(server.get(target).json["routes"][0]["legs"])) == (True, 2)
+
+    page.get_by_label("Isochrones").check()
+    expect(page.locator("path.isochrone")).to_have_count(3)
+
+
+def test_the_keyboard_is_enough_at_a_phones_width(visit, helsinki):
+    _, page = visit(helsinki, "#points=")
+    page.set_viewport_size({"width": 360, "height": 700})
+    expect(page.locator("#status")).to_have_text("Click the map to set the start.")
+    page.locator("#map").press("Enter")
+    page.get_by_role("textbox", name="End").fill("24.9522, 60.1693")
+    page.keyboard.press("Enter")
+    expect(page.locator("#routes button").first).to_contain_text("min")
+    assert page.evaluate("[document.body, panel].every((e) => e.scrollWidth <= 360)")
+
+
+def test_a_name_is_never_markup_and_failures_are_said(visit, draw):
+    name = "<script>document.title='run'</script><img src=x onerror=alert(1)>"
+    town = draw("a-1-2-b", ways={"ab": {"name": name, "oneway": "yes"}})
+    server, page = visit(town.folder, f"#points={town.in_url('12')}")
+    expect(page.locator("#steps")).to_contain_text(name)
+    assert (page.title(), page.locator("#steps img, #steps script").count()) == ("Arcway", 0)
+    assert (
+        "default-src 'none'; script-src 'self';"
+        in server.get("/").headers["Content-Security-Policy"]
+    )
+
+    page.goto(f"{server.url}/#points={town.in_url('21')}")
+    expect(page.locator("#status")).to_contain_text("No route joins")
+    server.stop()
+    page.get_by_label("Isochrones").check()
+    expect(page.locator("#status")).to_contain_text("does not answer")
+
+
+def test_it_asks_for_a_key_and_keeps_it_out_of_the_url(visit, helsinki):
+    _, page = visit(helsinki, api_keys="sesame")
+    for key in ("wrong", "sesame"):
+        page.get_by_label("This server needs an API key").fill(key)
+        page.keyboard.press("Enter")
+        expect(page.locator("#status" if key == "wrong" else "#steps")).to_contain_text(
+            re.compile("refused|Head")
+        )
+    assert "sesame" not in page.url

@@ -1,0 +1,159 @@
+"""The document against real answers, and the server against all that the document suggests."""
+
+import jsonschema
+import openapi_spec_validator
+import pytest
+import schemathesis
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from schemathesis.checks import not_a_server_error
+
+from arcway.service import create_app
+from arcway.service.protocol.openapi import openapi_document
+from arcway.service.protocol.options import OPTIONS_OF_SERVICE
+from tests.support.doors import EAST, NORTH, WEST, FlaskDoor
+
+PLACES, FULL = f"{WEST};{NORTH};{EAST}", "steps=true&annotations=true"
+DOCUMENT = openapi_document()
+
+
+def fits(content, path, status):
+    """Answers may gain fields later, so only here does a field that is not listed fail."""
+    schemas = {
+        n: s | {"additionalProperties": False} for n, s in DOCUMENT["components"]["schemas"].items()
+    }
+    response = DOCUMENT["paths"][path]["get"]["responses"]["200" if status == 200 else "4XX"]
+    schema = response["content"]["application/json"]["schema"] | {
+        "components": {"schemas": schemas}
+    }
+    return list(jsonschema.Draft202012Validator(schema).iter_errors(content)) == []
+
+
+def test_the_document_is_valid_and_lists_every_address(api, helsinki):
+    openapi_spec_validator.validate(api.get("/openapi.json").json)
+    rules = {rule.rule for rule in create_app(helsinki, page=False).url_map.iter_rules()}
+    assert rules - DOCUMENT["paths"].keys() == {"/<service>/<path:rest>"}
+    assert all(f"/{service}/v1/{{profile}}" in DOCUMENT["paths"] for service in OPTIONS_OF_SERVICE)
+
+
+@pytest.mark.parametrize(
+    ("service", "rest", "status"),
+    [
+        ("route", f"{PLACES}?{FULL}&search_space=true", 200),
+        (
+            "route",
+            f"{WEST};{EAST}?alternatives=3&geometries=geojson&steps=true&annotations=ways",
+            200,
+        ),
+        ("route", f"{WEST};{WEST}?overview=by_legs&skip_waypoints=true&{FULL}", 200),
+        ("route", f"{WEST};0,0", 400),
+        ("nearest", f"{WEST}?number=2", 200),
+        ("nearest", PLACES, 200),
+        ("table", f"{PLACES}?annotations=duration,distance&fallback_speed=9", 200),
+        ("match", f"{WEST};0,0;{EAST}?radiuses=30;;30&{FULL}", 200),
+        ("trip", f"{PLACES}?{FULL}&generate_hints=false", 200),
+        ("isochrone", f"{WEST}?minutes=1,2", 200),
+        ("search", f"{PLACES}?technique=tnr", 200),
+    ],
+)
+def test_an_answer_has_its_documented_shape(api, service, rest, status):
+    answer, path = (
+        api.get(f"/{service}/v1/car/{rest}"),
+        f"/{service}/v1/{{profile}}/{{coordinates}}",
+    )
+    assert (answer.status, fits(answer.json, path, status)) == (status, True)
+    assert not fits(answer.json | {"extra": 1}, path, status)
+
+
+@pytest.fixture(scope="module")
+def schema(helsinki):
+    return schemathesis.openapi.from_wsgi("/openapi.json", create_app(helsinki))
+
+
+@schemathesis.pytest.from_fixture("schema").parametrize()
+@settings(max_examples=25)
+def test_schemathesis_finds_no_server_error(case):
+    case.call_and_validate(checks=[not_a_server_error])
+
+
+@pytest.fixture(scope="module")
+def door(helsinki):
+    return FlaskDoor(helsinki)
+
+
+WORDS = st.sampled_from(
+    [
+        *[
+            "",
+            "0",
+            "1",
+            "2",
+            "-1",
+            "0.5",
+            "90",
+            "360",
+            "1e308",
+            "-1e308",
+            "1e-320",
+            "9" * 15,
+            "9" * 400,
+        ],
+        *[
+            "nan",
+            "inf",
+            "true",
+            "false",
+            "curb",
+            "any",
+            "toll",
+            "unlimited",
+            "all",
+            "ch",
+            "alt",
+            "radix",
+        ],
+        *[
+            "first",
+            "last",
+            "to",
+            "geojson",
+            "distance",
+            "ways",
+            "\x00",
+            "٣",
+            "²",
+            WEST,
+            EAST,
+            NORTH,
+        ],
+    ]
+)
+LISTS = st.builds(str.join, st.sampled_from(";;,|"), st.lists(WORDS, min_size=1, max_size=3))
+JSON = st.recursive(
+    WORDS
+    | st.none()
+    | st.booleans()
+    | st.integers()
+    | st.floats(allow_nan=False, allow_infinity=False),
+    lambda inner: (
+        st.lists(inner, max_size=4)
+        | st.dictionaries(
+            st.sampled_from(["type", "coordinates", "features", "geometry"]),
+            inner | st.just("Polygon"),
+        )
+    ),
+    max_leaves=8,
+)
+POINTS = st.sampled_from([WEST, EAST, NORTH] * 5 + ["180,90", "-180,-90", "0,0", "1e9,nan"])
+
+
+@pytest.mark.parametrize("service", OPTIONS_OF_SERVICE)
+@settings(max_examples=400)
+@given(st.data())
+def test_odd_options_get_an_answer_or_a_refusal(door, service, data):
+    names = st.sampled_from(list(OPTIONS_OF_SERVICE[service]))
+    options = data.draw(st.dictionaries(names, LISTS | WORDS | JSON, max_size=2))
+    points = data.draw(st.lists(POINTS, min_size=1, max_size=1 if service == "isochrone" else 3))
+    answer = door.post(f"/{service}/v1/car", {"coordinates": ";".join(points), **options})
+    assert answer.status in (200, 400)
+    assert fits(answer.json, f"/{service}/v1/{{profile}}/{{coordinates}}", answer.status)

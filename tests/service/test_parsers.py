@@ -1,0 +1,40 @@
+"""Whatever the readers are given, they answer, or refuse with one of our own errors."""
+
+import contextlib
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import arcway
+from arcway.service.protocol.query import parse_request, read_body
+
+PIECES = [
+    *"/?&=;,.()|%-e19 \x00\udc80名",
+    "/route/v1/car/",
+    "polyline(",
+    "nan",
+    "1e999",
+    "radiuses=",
+    ".json",
+]
+
+
+@settings(max_examples=1000)
+@given(
+    st.lists(st.sampled_from(PIECES) | st.text(max_size=5)).map("".join),
+    st.sampled_from(["", "polyline(", "1,2"]),
+)
+def test_urls_and_polylines(rest, start):
+    with contextlib.suppress(arcway.QueryError):
+        assert all(
+            len(point) == 2 for point in parse_request(f"/route/v1/car/{start}{rest}").points
+        )
+
+
+@settings(max_examples=500)
+@given(
+    st.lists(st.sampled_from([*map(str.encode, '{}[]":,\\1a'), b"\xff", b"1e999"])).map(b"".join)
+)
+def test_bodies(body):
+    with contextlib.suppress(arcway.QueryError):
+        assert isinstance(read_body(body, 10), dict)
