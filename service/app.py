@@ -64,8 +64,8 @@ def flask_app(api: Api) -> flask.Flask:
     def openapi() -> flask.Response:
         return respond(Reply(200, encode_json(openapi_document())))
 
-    @app.route("/<service>/<path:rest>", methods=["GET", "POST", "OPTIONS"])
-    def query(service: str, rest: str) -> flask.Response:
+    @app.route("/<path:path>", methods=["GET", "POST", "OPTIONS"])
+    def query(path: str) -> flask.Response:
         if flask.request.method == "OPTIONS":
             return respond(PREFLIGHT)
         return respond(api.answer(current_request(api.settings.max_body_bytes)))

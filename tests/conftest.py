@@ -21,6 +21,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: "built" not in item.fixturenames)  # the longest file starts first
+
+
 def pytest_terminal_summary(terminalreporter):
     skipped = len(terminalreporter.stats.get("skipped", []))
     if skipped and os.environ.get("ARCWAY_TEST_STRICT"):

@@ -130,13 +130,16 @@ def _transit(
             cost = earlier[before >> 1]["cost"] + (before & 1) * _U_TURN_CM - done_cm
             _arrive(roads, node, cost, before, done_cm, states)
             _turn_off(snapper, node, cost, before, tree)
-    while tree.queue.min_key() < longest_cm:
+    useful_cm = longest_cm
+    while tree.queue.min_key() < useful_cm:
         node = settle_next(tree, UNGUIDED)
         if node != NONE:
             cost, before = wide(tree.cost[node]), wide(tree.parent[node])
             if _arrive(roads, node, cost, before, -1, states):
-                longest_cm = min(longest_cm, _worst_useful(states))
+                useful_cm = min(useful_cm, _worst_useful(states))
             _turn_off(snapper, node, cost, before, tree)
+    for state in states:
+        state["cost"] = state["cost"] if state["cost"] < longest_cm else INFINITY
 
 
 @helper

@@ -55,11 +55,7 @@ class Tabulator:
                 landmarks = network.dataset.part(network.name, "landmarks", Landmarks).columns
             graph = (closure or network).graph
             words = fill_by_trees(network.roads, graph, landmarks, ends, column, desk.work)
-        of_section = network.roads.connections.end_junction.reshape(-1, 2)
-        junctions = of_section[origins["section"]], of_section[goals["section"]]
-        mend_neighbours(
-            *desk.snapper[:2], (origins, goals), junctions, column, desk.terminals, words
-        )
+        mend_neighbours(desk, origins, goals, column, words)
         values = words.view(np.float64)
         _read_words(words, values)
         return values

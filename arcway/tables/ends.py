@@ -17,6 +17,7 @@ from arcway.roads.model import WEIGHT, Roads
 from arcway.roads.tracing import arc_measure, sum_before, sum_between
 
 NO_PATH = INFINITY << 32
+_KEYS = 4096  # a section is known by a hash here: a clash costs only a needless try
 
 
 class Ends(NamedTuple):
@@ -60,25 +61,43 @@ def _lay_ends(
         ends.first[row + 1] = count
 
 
-@kernel
 def mend_neighbours(
+    desk: Desk, origins: AnyArray, goals: AnyArray, column: int, words: U64
+) -> None:
+    """Try the routes that take no turn, which no search finds."""
+    roads, is_closed, *_ = desk.snapper
+    goal_keys = goals["section"] % _KEYS
+    near_row = np.full(_KEYS, -1)
+    _mend(roads, is_closed, (origins, goals), (goal_keys, near_row), column, desk.terminals, words)
+
+
+@kernel
+def _mend(
     roads: Roads,
     is_closed: Bools,
     spots: tuple[AnyArray, AnyArray],
-    junctions: tuple[U32, U32],
+    keys: tuple[I64, I64],
     column: int,
     room: Terminals,
     words: U64,
 ) -> None:
-    """Try the routes that take no turn, which no search finds. Their sections share a junction."""
-    for row in range(words.shape[0]):
-        one, other = junctions[0][row, 0], junctions[0][row, 1]
-        for place in range(words.shape[1]):
-            near, far = junctions[1][place, 0], junctions[1][place, 1]
-            if (one == near) | (one == far) | (other == near) | (other == far):
-                count = anchors_at(roads, is_closed, spots[0][row], True, room.origins)
-                goals = anchors_at(roads, is_closed, spots[1][place], False, room.goals)
-                word = _direct_word(roads, room.origins[:count], room.goals[:goals], column)
+    """Such a route's goal lies on a section that touches an end of the origin's course."""
+    (goal_keys, near_row), links = keys, roads.connections
+    for row in range(len(words)):
+        origins = room.origins[: anchors_at(roads, is_closed, spots[0][row], True, room.origins)]
+        for origin in origins:
+            for side in range(2):
+                junction = links.end_junction[roads.turns.course[origin["node"]] ^ side]
+                for place in range(
+                    links.first_arrival[junction], links.first_arrival[junction + 1]
+                ):
+                    near_row[(links.arrivals[place] >> 1) % _KEYS] = row
+        for place in range(len(goal_keys)):
+            if near_row[goal_keys[place]] == row:
+                goals = room.goals[
+                    : anchors_at(roads, is_closed, spots[1][place], False, room.goals)
+                ]
+                word = _direct_word(roads, origins, goals, column)
                 if word >> 32 <= wide(words[row, place] >> 32):
                     words[row, place] = word
 

@@ -1,5 +1,6 @@
 """Real clients of the OSRM protocol, against a running server."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -59,4 +60,9 @@ def test_leaflet_routing_machine(browser, node_modules, start, helsinki):
     expect(page.locator(".leaflet-overlay-pane path").first).to_be_attached()
 
     page.evaluate("control.spliceWaypoints(0, 1, L.latLng(0, 0))")
-    page.wait_for_function("document.title.includes('400')")  # which only CORS lets it see
+    expect(page).to_have_title(re.compile("request failed"))
+    refused = f"{server.url}/route/v1/car/0,0;0,0"
+    assert (
+        page.evaluate("(url) => fetch(url).then((reply) => reply.json())", refused)["code"]
+        == "NoSegment"
+    )

@@ -32,7 +32,7 @@ def fits(content, path, status):
 def test_the_document_is_valid_and_lists_every_address(api, helsinki):
     openapi_spec_validator.validate(api.get("/openapi.json").json)
     rules = {rule.rule for rule in create_app(helsinki, page=False).url_map.iter_rules()}
-    assert rules - DOCUMENT["paths"].keys() == {"/<service>/<path:rest>"}
+    assert rules - DOCUMENT["paths"].keys() == {"/<path:path>"}
     assert all(f"/{service}/v1/{{profile}}" in DOCUMENT["paths"] for service in OPTIONS_OF_SERVICE)
 
 
@@ -70,9 +70,15 @@ def schema(helsinki):
     return schemathesis.openapi.from_wsgi("/openapi.json", create_app(helsinki))
 
 
-@schemathesis.pytest.from_fixture("schema").parametrize()
-@settings(max_examples=25)
-def test_schemathesis_finds_no_server_error(case):
+@pytest.mark.parametrize("mode", schemathesis.GenerationMode)
+@settings(max_examples=200)
+@given(st.data())
+def test_schemathesis_finds_no_server_error(schema, mode, data):
+    operations = [result.ok() for result in schema.get_all_operations()]
+    operation = data.draw(st.sampled_from([own for own in operations if "{" in own.path]))
+    case = data.draw(operation.as_strategy(generation_mode=mode))
+    if data.draw(st.booleans()):  # so that the options get past the parser, to the map
+        case.path_parameters = {"profile": "car", "coordinates": f"{WEST};{EAST}"}
     case.call_and_validate(checks=[not_a_server_error])
 
 

@@ -98,7 +98,7 @@ def test_a_polyline_may_hold_a_question_mark_and_a_backslash(api, quote):
         (f"{ROUTE}?overvew=full", "InvalidQuery", "Did you mean 'overview'"),
         (f"{ROUTE}?technique=tnx", "InvalidQuery", "Did you mean 'tnr'"),
         (f"{ROUTE}?radiuses=5", "InvalidOptions", "one for each"),
-        (f"{ROUTE}?bearings=90;", "InvalidQuery", "direction and a range"),
+        (f"{ROUTE}?bearings=90;", "InvalidQuery", "each item is 2 numbers"),
         (f"{ROUTE}.flatbuffers", "InvalidQuery", "flatbuffers"),
         (ROUTE + f";{WEST}" * 600, "TooBig", "max_route_points"),
         (f"/nearest/v1/car/{WEST}?number=0", "InvalidOptions", "1 or more"),

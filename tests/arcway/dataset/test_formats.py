@@ -1,4 +1,4 @@
-"""Datasets as earlier releases stored them. Neither they nor their answers may ever be made anew."""
+"""Datasets as releases stored them. Neither they nor their answers may ever be made anew."""
 
 import json
 import shutil

@@ -9,7 +9,8 @@ import arcway
 from arcway.folders import SAMPLE_MAP
 
 expect.set_options(timeout=30_000)
-HAS_INK = """(canvas) => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"""
+HAS_INK = """(canvas) =>
+    canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"""
 
 
 @pytest.fixture
