@@ -1,15 +1,18 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
 
-.PHONY: demo test lint pin
+.PHONY: demo test soak lint pin
 
 demo: $(VENV)/.has-arcway
 	$(BIN)/arcway demo $(ARGS)
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(ARGS)
+
+soak: $(VENV)/.has-test
+	ARCWAY_TEST_SOAK=200000 $(BIN)/pytest -k soak
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -1,6 +1,9 @@
 """Refusing a query that is too large before any work is done, and telling quick from slow."""
 
+import numpy as np
+
 from arcway.roads.areas import read_polygons
+from arcway.roads.geodesy import step_lengths_m
 from arcway.techniques.registry import AUTO, TECHNIQUES
 
 from .edition import Edition
@@ -9,6 +12,7 @@ from .protocol.query import Query
 
 _MOST_QUICK_POINTS = 10
 _MOST_QUICK_RESULTS = 100
+_NODES_PER_SQUARE_KM = 300  # of a city
 _POINT_LIMITS = {
     "table": "max_table_points",
     "match": "max_match_points",
@@ -48,8 +52,10 @@ def check_limits(edition: Edition, query: Query) -> bool:
         check("max_table_cells", rows * columns, "cells")
     if service == "nearest" and not closes_roads:
         return count * options["number"] <= _MOST_QUICK_RESULTS
-    if not is_quick:
-        nodes = edition.manifest.profiles[query.profile].counts["nodes"]
+    nodes = edition.manifest.profiles[query.profile].counts["nodes"]
+    if service == "match":
+        check("max_search_work", _matching_work(query, nodes), "nodes to search at worst")
+    elif not is_quick:
         check("max_search_work", _searches(edition, query) * nodes, "nodes to search at worst")
     return False
 
@@ -63,5 +69,12 @@ def _searches(edition: Edition, query: Query) -> int:
         if has_hierarchy and options["technique"] == AUTO and not is_closed:
             return 0
         return len(options["sources"] or query.points) * len(set(options["annotations"]))
-    # A trace's searches end at its next fix.
-    return {"match": 1, "isochrone": 1, "trip": 2 * count}.get(query.service, max(count - 1, 1))
+    return 2 * count if query.service == "trip" else max(count - 1, 1)
+
+
+def _matching_work(query: Query, node_count: int) -> int:
+    """The search from a fix covers a disc that grows with the gap to the next one."""
+    if len(query.points) < 2:
+        return 0
+    gaps_km = step_lengths_m(np.nan_to_num(query.points).clip(-180, 180)) / 1000
+    return int(np.minimum(_NODES_PER_SQUARE_KM * np.pi * (2 * gaps_km) ** 2, node_count).sum())

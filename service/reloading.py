@@ -1,5 +1,6 @@
 """Picking up a newly built dataset. A request keeps the edition that it began with."""
 
+import gc
 import logging
 import os
 import threading
@@ -17,6 +18,7 @@ from .warm_up import warm_up
 log = logging.getLogger("arcway")
 
 _SECONDS_BETWEEN_LOOKS = 0.5
+_SECONDS_TO_RELEASE = 30  # by which the requests on an old edition are over
 _SECONDS_BETWEEN_TRIES = 2  # of a broken dataset, which may be one that is still being copied
 
 
@@ -52,6 +54,9 @@ class Editions:
         else:
             self.latest, self._stamp, self.refusal = edition, stamp, ""
             log.info("Now serving dataset %s.", edition.manifest.id)
+            release = threading.Timer(_SECONDS_TO_RELEASE, _release_old_editions)
+            release.daemon = True
+            release.start()
 
     def _read_stamp(self) -> object:
         try:
@@ -59,6 +64,12 @@ class Editions:
         except OSError:
             return None
         return status.st_ino, status.st_ctime_ns, status.st_size
+
+
+def _release_old_editions() -> None:
+    """They hold cycles, and a server makes too little garbage for those to be found soon."""
+    gc.unfreeze()
+    gc.collect()
 
 
 def _watch(reference: "weakref.ref[Editions]") -> None:

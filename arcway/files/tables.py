@@ -18,6 +18,7 @@ from .text import read_lines
 log = logging.getLogger("arcway")
 
 _SEPARATORS = ",;\t| "
+_GUESS = "Line %d of %s is taken for a heading, and the first columns for: %s."
 _SAMPLE_LINES = 2000
 _MOST_LINES_ABOVE_HEADER = 30
 
@@ -172,7 +173,7 @@ class Table:
             if fits and not cells[0].startswith(("#", "%")):
                 for number, text in enumerate(self._sample[: line - 1], 1):
                     if text.strip() and not text.startswith(("#", "%")):
-                        log.info("Line %d of %s is taken for a heading.", number, self.path)
+                        log.info(_GUESS, number, self.path, ", ".join(self.place))
                 return separator, line, width
         return None
 

@@ -38,7 +38,8 @@ def test_slow_searches_have_a_budget_and_quick_ones_need_none(open_door, helsink
     api = open_door(helsinki, max_search_work=3000)  # which is one search of this graph
     fitting = [f"/route/{THREE}", f"/table/{THREE}", f"{ROUTE}?technique=dijkstra"]
     assert [api.get(target).status for target in fitting] == [200] * 3
-    for target in (f"/route/{THREE}?technique=astar", f"/table/{THREE}?exclude=toll"):
+    zigzag = f"/match/{THREE};{EAST}"
+    for target in (f"/route/{THREE}?technique=astar", f"/table/{THREE}?exclude=toll", zigzag):
         assert "max_search_work" in api.get(target).json["message"]
 
 
