@@ -24,6 +24,7 @@ from .protocol.query import Query, parse_request, read_body
 from .redis_link import RedisLink
 from .reloading import Editions
 from .settings import Settings
+from .warm_up import Samples, for_all_services
 
 log = logging.getLogger("arcway")
 
@@ -40,13 +41,13 @@ class Job(NamedTuple):
 
 
 class Api:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, samples: Samples = for_all_services) -> None:
         if not settings.dataset:
             raise InputError("Name the dataset's folder, or set ARCWAY_DATASET.")
         link = RedisLink(settings.redis, settings.redis_timeout_s) if settings.redis else None
         self.settings, self.guards = settings, Guards(settings, link)
         self._caching = Caching(settings, link)
-        self.editions, self.metrics = Editions(settings), Metrics()
+        self.editions, self.metrics = Editions(settings, samples), Metrics()
         # Slow queries wait for each other, and never in the way of quick ones.
         self._lanes = [SimpleQueue[None]() for _ in ("slow", "quick")]
         for lane in self._lanes * settings.threads:

@@ -23,7 +23,7 @@ from .handlers import HANDLERS
 from .launcher import serve as run_server
 from .protocol.query import Query, read_options
 from .settings import Settings, load_settings
-from .warm_up import warm_up, warm_up_elsewhere
+from .warm_up import for_the_page, warm_up, warm_up_elsewhere
 
 _HOST = click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
 _PORT = click.option("--port", type=int, help="The port to listen on.  [default: 5000]")
@@ -55,8 +55,8 @@ def demo(**flags: Any) -> None:
     with warm_up_elsewhere(settings) if is_first_run else contextlib.nullcontext():
         settings = _with_dataset(settings, profile="car,bike,foot", techniques="all")
         if is_first_run:
-            warm_up(Edition(settings))
-    run_server(settings)
+            warm_up(Edition(settings), lambda *_: [])  # the techniques are this core's share
+    run_server(settings, for_the_page)  # to start soon, it compiles other services when asked
 
 
 @click.command(context_settings=WITH_NEGATIVE_NUMBERS)

@@ -22,17 +22,18 @@ from .app import flask_app
 from .express import ExpressApp
 from .metrics import SHARED_FOLDER_VARIABLE
 from .settings import Settings
+from .warm_up import Samples, for_all_services
 
 log = logging.getLogger("arcway")
 
 
-def serve(settings: Settings) -> None:
+def serve(settings: Settings, samples: Samples = for_all_services) -> None:
     """Serve until the process is told to stop."""
     _refuse_unusable_address(settings)
     counters, launcher = tempfile.mkdtemp(prefix="arcway-metrics-"), os.getpid()
     os.environ[SHARED_FOLDER_VARIABLE] = counters
     try:
-        server = _Server(Api(settings))
+        server = _Server(Api(settings, samples))
         gc.freeze()  # or else each worker's collector would walk, and so copy, all that is loaded
         server.run()
     finally:

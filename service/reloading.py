@@ -13,7 +13,7 @@ from arcway.errors import ArcwayError
 
 from .edition import Edition
 from .settings import Settings
-from .warm_up import warm_up
+from .warm_up import Samples, warm_up
 
 log = logging.getLogger("arcway")
 
@@ -23,12 +23,12 @@ _SECONDS_BETWEEN_TRIES = 2  # of a broken dataset, which may be one that is stil
 
 
 class Editions:
-    def __init__(self, settings: Settings) -> None:
-        self._settings, self._watching_in = settings, 0
+    def __init__(self, settings: Settings, samples: Samples) -> None:
+        self._settings, self._samples, self._watching_in = settings, samples, 0
         self._stamp, self._next_try = self._read_stamp(), 0.0
         self.refusal = ""  # why the dataset on disk is not the one that is served
         self.latest = Edition(settings)
-        warm_up(self.latest)
+        warm_up(self.latest, samples)
 
     def current(self) -> Edition:
         """Return the edition to serve. Threads do not survive a fork, so this starts the watch."""
@@ -45,7 +45,7 @@ class Editions:
             return
         try:
             edition = Edition(self._settings)
-            warm_up(edition)
+            warm_up(edition, self._samples)
         except Exception as error:
             refusal = str(error) if isinstance(error, ArcwayError) else repr(error)
             if refusal != self.refusal:

@@ -4,13 +4,14 @@ import contextlib
 import multiprocessing
 import signal
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import msgspec
 
 from arcway.building import build
 from arcway.errors import QueryError
 from arcway.machine import usable_cores
+from arcway.tables.tours import MOST_STOPS_EXACTLY
 from arcway.techniques.queued_dijkstra import QUEUES
 
 from .edition import Edition
@@ -18,17 +19,43 @@ from .handlers import HANDLERS
 from .protocol.query import parse_request
 from .settings import Settings
 
+Samples = Callable[[str, float, float], list[str]]  # of a profile and a place
 
-def warm_up(edition: Edition, backwards: bool = False) -> None:
-    for target in sample_targets(edition)[:: -1 if backwards else 1]:
-        query = parse_request(target)
-        with contextlib.suppress(QueryError):  # on a tiny map, some have no answer
-            HANDLERS[query.service](edition, query)
+
+def for_the_page(profile: str, lon: float, lat: float) -> list[str]:
+    here, corner = f"v1/{profile}/{lon},{lat}", f"{lon + 0.01},{lat + 0.01}"
+    return [
+        f"/route/{here};{lon + 0.001},{lat}?steps=true&alternatives=true",
+        f"/isochrone/{here}?minutes=0.1",
+        f"/nearest/{here}?avoid={corner};{corner};{corner}",
+    ]
+
+
+def for_all_services(profile: str, lon: float, lat: float) -> list[str]:
+    twice = f"v1/{profile}/{lon},{lat};{lon},{lat}"
+    return [
+        *for_the_page(profile, lon, lat),
+        *(f"/route/{twice}?annotations=true&queue={queue}" for queue in QUEUES),
+        *(f"/{service}/{twice}" for service in ("table", "match", "trip")),
+        f"/table/{twice}?technique=dijkstra",
+        f"/trip/{twice}{f';{lon},{lat}' * MOST_STOPS_EXACTLY}",
+    ]
+
+
+def warm_up(edition: Edition, samples: Samples, with_techniques: bool = True) -> None:
+    """All samples stay in one place, so that they are quick on any map."""
+    for profile, network in edition.manifest.profiles.items():
+        lon, lat = edition.example_points(profile)[0]
+        stay = f"/route/v1/{profile}/{lon},{lat};{lon},{lat}?technique="
+        targets = [stay + name for name in network.techniques if with_techniques]
+        for query in map(parse_request, targets + samples(profile, lon, lat)):
+            with contextlib.suppress(QueryError):  # on a tiny map, some have no answer
+                HANDLERS[query.service](edition, query)
 
 
 @contextlib.contextmanager
 def warm_up_elsewhere(settings: Settings) -> Iterator[None]:
-    """Have another core compile the kernels for queries, while the map is being built."""
+    """Have another core compile the kernels for the page, while the map is being built."""
     if usable_cores() < 2:
         yield
         return
@@ -37,6 +64,7 @@ def warm_up_elsewhere(settings: Settings) -> Iterator[None]:
         helper.start()
         try:
             yield
+            helper.join()
         finally:
             helper.terminate()
             helper.join()
@@ -45,28 +73,5 @@ def warm_up_elsewhere(settings: Settings) -> Iterator[None]:
 def _help(settings: Settings, folder: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
     build(settings.dataset, folder, techniques="none")
-    warm_up(Edition(msgspec.structs.replace(settings, dataset=folder)), backwards=True)
-
-
-def sample_targets(edition: Edition) -> list[str]:
-    """All stay in one place, so that they are quick on any map."""
-    targets = []
-    for profile, network in edition.manifest.profiles.items():
-        lon, lat = edition.example_points(profile)[0]
-        here, near = f"{lon},{lat}", f"{lon + 0.001},{lat}"
-        pair, corner = f"v1/{profile}/{here};{near}", f"{lon + 0.01},{lat + 0.01}"
-        targets += [
-            f"/route/v1/{profile}/{here};{here}?technique={name}" for name in network.techniques
-        ]
-        targets += [
-            f"/route/{pair}?annotations=true&steps=true&alternatives=true",
-            f"/nearest/v1/{profile}/{here}?avoid={corner};{corner};{corner}",
-            *(f"/route/v1/{profile}/{here};{here}?queue={queue}" for queue in QUEUES),
-            f"/table/{pair}",
-            f"/table/v1/{profile}/{here};{here}?technique=dijkstra",
-            f"/trip/{pair}",
-            f"/trip/{pair}{f';{here}' * 14}",
-            f"/match/v1/{profile}/{here};{here}",
-            f"/isochrone/v1/{profile}/{here}?minutes=0.1",
-        ]
-    return targets
+    edition = Edition(msgspec.structs.replace(settings, dataset=folder))
+    warm_up(edition, for_the_page, with_techniques=False)
