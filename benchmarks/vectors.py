@@ -30,5 +30,5 @@ def run(setting: Setting) -> None:
         with mock.patch.object(kernel, "_cache", NullCache()):  # cached code cannot be inspected
             kernel.recompile()
         code = "".join(kernel.inspect_asm().values())
-        count = len(re.findall(r"vp(?:add|min|cmp)\w+\s.*[yz]mm", code))
-        report(name.rpartition(".")[2], f"{count} wide additions, minima and comparisons")
+        count = len(re.findall(r"vp(?:add|min|cmp|or|tern)\w+\s.*[yz]mm", code))
+        report(name.rpartition(".")[2], f"{count} instructions on 256 bits or more")
