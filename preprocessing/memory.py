@@ -7,7 +7,7 @@ from arcway.machine import usable_memory_bytes
 
 from .indexes.workshop import IndexSizes
 
-# Measured lower bounds, so that no build that would fit is refused.
+# Bytes, estimated on the low side, so that a build that would fit is not refused.
 _PER_PBF_BYTE = 1.5  # for the table of all nodes' places
 _PER_ROAD_POINT = 150
 _PER_NODE = {"hl": 1000, "sharc": 700, "ml-arcflags": 450, "alt": 250}
