@@ -1,5 +1,7 @@
 """The library's door to any weighted graph, with nothing to build first."""
 
+from __future__ import annotations  # so that help() prints the types briefly
+
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -29,7 +31,7 @@ class PathTree:
     """
 
     def __init__(
-        self, graph: "Digraph", source: int, algorithm: str, tree: Tree, cycle: list[int]
+        self, graph: Digraph, source: int, algorithm: str, tree: Tree, cycle: list[int]
     ) -> None:
         self._ids, self._parent = graph._ids, tree.parent
         self.source: NodeId = graph.nodes.item(source)
@@ -97,7 +99,7 @@ class Digraph:
         weighted: bool = True,
         columns: Mapping[str, str] | None = None,
         encoding: str | None = None,
-    ) -> "Digraph":
+    ) -> Digraph:
         """Read a DIMACS file, with the .co file beside it, or a CSV list of arcs.
 
         `columns` gives the headers of "source", "target" or "weight", if they are unusual.
@@ -106,7 +108,7 @@ class Digraph:
         return cls(*found[:3], nodes=found.nodes, coordinates=found.coordinates, directed=directed)
 
     @classmethod
-    def from_sparse(cls, matrix: Any, *, coordinates: ArrayLike | None = None) -> "Digraph":
+    def from_sparse(cls, matrix: Any, *, coordinates: ArrayLike | None = None) -> Digraph:
         """Take a square SciPy sparse matrix. Each stored entry is an arc, even one that is 0."""
         if not hasattr(matrix, "tocsr") or matrix.shape != matrix.shape[:1] * 2:
             raise InputError("Give a square sparse matrix, such as scipy.sparse.csr_array(array).")

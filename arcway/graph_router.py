@@ -1,5 +1,7 @@
 """The library's door to a dataset that was built from a plain graph."""
 
+from __future__ import annotations  # so that help() prints the types briefly
+
 import os
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The library's door to a dataset of roads."""
 
+from __future__ import annotations  # so that help() prints the types briefly
+
 import math
 import os
 from collections.abc import Sequence
@@ -35,7 +37,7 @@ class Router:
     `max_snap_distance_m` of a road.
 
     Every query takes `radiuses`, `bearings`, `approaches`, `snapping`, `exclude`, `avoid` and
-    `closed_ways`. docs/library.md explains them.
+    `closed_ways`. docs/api.md explains them.
     """
 
     def __init__(

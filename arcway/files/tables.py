@@ -62,7 +62,7 @@ class Table:
             found = self._find_first_row(readings)
         if found is None:
             raise InputError(
-                f"Cannot find the header of {path}, which starts {self._sample[0].strip()[:80]!r}. "
+                f"Some columns are missing from {path}, which starts {self._sample[0].strip()[:80]!r}. "
                 f"It needs {self._wanted()}. Rename its columns, or pass --column NAME=HEADER."
             )
         self._separator, self._first_line, self._width = found
@@ -179,7 +179,7 @@ class Table:
 
     def _wanted(self) -> str:
         required = [key for key, column in self._columns.items() if column.is_required]
-        return f"the columns {', '.join(self._columns[key].names[0] for key in required)}"
+        return f"the columns {', '.join(required)}"
 
 
 def _with_names(columns: Mapping[str, Column], chosen: Mapping[str, str]) -> dict[str, Column]:

@@ -44,7 +44,13 @@ class Inquiry:
         exclude: str | Iterable[str] = (),
         avoid: Any = None,
         closed_ways: Iterable[int] | None = None,
+        **unknown: Any,
     ) -> None:
+        if unknown:
+            raise TypeError(
+                f"This query takes no keyword '{next(iter(unknown))}'. "
+                "help(arcway.Router) lists those of each."
+            )
         self.network, self.kit, self.closure = network, kit, None
         self.desk = kit.tool("desk", network.new_desk)
         self.wishes = make_wishes(points, radius_m, radiuses, bearings)

@@ -159,3 +159,8 @@ def test_threads_share_a_router_and_results_are_plain_values(helsinki):
         routes = list(pool.map(router.route, pairs))
     for pair, route in zip(pairs, pickle.loads(pickle.dumps(routes)), strict=True):
         assert route.__geo_interface__ == router.route(pair).__geo_interface__
+
+
+def test_a_misspelt_keyword_is_named(helsinki):
+    with pytest.raises(TypeError, match="takes no keyword 'step'"):
+        arcway.Router(helsinki).route([(24.9, 60.1)] * 2, step=True)
