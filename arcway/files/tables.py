@@ -62,7 +62,7 @@ class Table:
             found = self._find_first_row(readings)
         if found is None:
             raise InputError(
-                f"Some columns are missing from {path}, which starts {self._sample[0].strip()[:80]!r}. "
+                f"Columns are missing in {path}, which starts {self._sample[0].strip()[:80]!r}. "
                 f"It needs {self._wanted()}. Rename its columns, or pass --column NAME=HEADER."
             )
         self._separator, self._first_line, self._width = found
