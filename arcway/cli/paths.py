@@ -61,7 +61,7 @@ def _write(graph: Digraph, trees: Iterable[PathTree], target: str | None, with_p
             columns.append([csv_cell(" -> ".join(map(str, path))) for path in found])
         start = f"{csv_cell(str(tree.source))},"
         rows = f"\n{start}".join(map(",".join, zip(*columns, strict=True)))
-        sys.stdout.write(f"{header}{start}{rows}\n")
+        sys.stdout.buffer.write(f"{header}{start}{rows}\n".encode())
         header = ""
         if tree.negative_cycle and not has_warned:
             has_warned = True

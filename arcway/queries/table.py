@@ -22,7 +22,6 @@ from .inquiry import Inquiry
 from .points import AS_GOAL, AS_ORIGIN, snap_twice, waypoints_at
 
 TABLE_TECHNIQUES = ("ch", "alt", "dijkstra")
-_NO_LANDMARKS = frozen(np.zeros((0, 0), np.int32))
 
 Indices = Sequence[int] | None
 
@@ -50,7 +49,7 @@ class Tabulator:
             sweeper = self._inquiry.kit.tool("sweeper", lambda _: Sweeper(hierarchy))
             words = np.ascontiguousarray(sweeper.fill(*ends, network.measures[column == LENGTH]))
         else:
-            landmarks = _NO_LANDMARKS
+            landmarks = frozen(np.zeros((network.graph.node_count, 0), np.int32))
             if self.technique == "alt":
                 landmarks = network.dataset.part(network.name, "landmarks", Landmarks).columns
             graph = (closure or network).graph
