@@ -56,17 +56,17 @@ def check_limits(edition: Edition, query: Query) -> bool:
     if service == "match":
         check("max_search_work", _matching_work(query, nodes), "nodes to search at worst")
     elif not is_quick:
-        check("max_search_work", _searches(edition, query) * nodes, "nodes to search at worst")
+        searches = _searches(edition, query, closes_roads)
+        check("max_search_work", searches * nodes, "nodes to search at worst")
     return False
 
 
-def _searches(edition: Edition, query: Query) -> int:
+def _searches(edition: Edition, query: Query, closes_roads: bool) -> int:
     """Count the searches that may each cover the whole graph."""
     options, count = query.options, len(query.points)
     if query.service == "table":
-        is_closed = options["exclude"] or options["avoid"] or options["closed_ways"]
         has_hierarchy = edition.dataset.has_part(query.profile, "hierarchy")
-        if has_hierarchy and options["technique"] == AUTO and not is_closed:
+        if has_hierarchy and options["technique"] == AUTO and not closes_roads:
             return 0
         return len(options["sources"] or query.points) * len(set(options["annotations"]))
     return 2 * count if query.service == "trip" else max(count - 1, 1)
