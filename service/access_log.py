@@ -43,4 +43,5 @@ def logged(
     with contextlib.suppress(OSError):  # a full disk under the log must not fail the request
         sys.stdout.write(encode_json(line).decode() + "\n")
         sys.stdout.flush()
-    return reply._replace(more_headers=(*reply.more_headers, ("X-Request-Id", request_id)))
+    reply.more_headers += (("X-Request-Id", request_id),)
+    return reply

@@ -1,11 +1,10 @@
 """What happens to a query behind either door: check, parse, limit, cache, answer, count."""
 
-import contextlib
 import logging
 import time
-from collections.abc import Iterator
 from queue import SimpleQueue
-from typing import NamedTuple
+
+import msgspec
 
 from arcway.dataset.summary import summarise
 from arcway.errors import InputError, QueryError
@@ -29,7 +28,7 @@ from .warm_up import Samples, for_all_services
 log = logging.getLogger("arcway")
 
 
-class Job(NamedTuple):
+class Job(msgspec.Struct):
     """A request that has been read. Nothing has been counted or changed yet."""
 
     request: Request
@@ -38,6 +37,20 @@ class Job(NamedTuple):
     query: Query | None
     refusal: Exception | None
     is_quick: bool
+
+
+class _Lane(SimpleQueue[None]):
+    """A semaphore. That of `threading` is written in Python, and takes ten times as long."""
+
+    def __init__(self, width: int) -> None:
+        for _ in range(width):
+            self.put(None)
+
+    def __enter__(self) -> None:
+        self.get()
+
+    def __exit__(self, *_: object) -> None:
+        self.put(None)
 
 
 class Api:
@@ -49,27 +62,13 @@ class Api:
         self._caching = Caching(settings, link)
         self.editions, self.metrics = Editions(settings, samples), Metrics()
         # Slow queries wait for each other, and never in the way of quick ones.
-        self._lanes = [SimpleQueue[None]() for _ in ("slow", "quick")]
-        for lane in self._lanes * settings.threads:
-            lane.put(None)  # a semaphore, but one that is written in C
+        self.slow_lane, self._quick_lane = _Lane(settings.threads), _Lane(settings.threads)
 
     def answer(self, request: Request) -> Reply:
         """Answer on one of many threads."""
         job = self.prepare(request)
-        lane = self._lanes[job.is_quick]
-        lane.get()
-        try:
+        with self._quick_lane if job.is_quick else self.slow_lane:
             return self.finish(job)
-        finally:
-            lane.put(None)
-
-    @contextlib.contextmanager
-    def slow_lane(self) -> Iterator[None]:
-        self._lanes[False].get()
-        try:
-            yield
-        finally:
-            self._lanes[False].put(None)
 
     def prepare(self, request: Request) -> Job:
         started, edition, query = time.perf_counter(), self.editions.current(), None
@@ -81,20 +80,20 @@ class Api:
             return Job(request, started, edition, query, error, True)
 
     def finish(self, job: Job) -> Reply:
-        request, started, edition, query, refusal, is_quick = job
+        request, query, refusal = job.request, job.query, job.refusal
         try:
             if getattr(refusal, "status", None) != 401:  # a stranger uses up nobody's share
                 self.guards.check_rate(request)
             if refusal or not query:
                 raise refusal or AssertionError
-            reply = self._caching.answer(HANDLERS[query.service], edition, query, is_quick)
+            reply = self._caching.answer(HANDLERS[query.service], job.edition, query, job.is_quick)
         except QueryError as error:
             reply = error_reply(error)
         except Exception:
             log.exception("A request failed.")
             message = "The server failed on this request. Its log has the cause."
             reply = error_reply(ProtocolError("InternalError", message, 500))
-        seconds = time.perf_counter() - started
+        seconds = time.perf_counter() - job.started
         self.metrics.count(query.service if query else "none", reply, seconds)
         if self.settings.access_log:
             client = self.guards.address_of(request)
@@ -113,5 +112,6 @@ class Api:
             size = max(len(request.body), int(request.header("content-length") or 0))
             refuse_above(settings.max_body_bytes, size, "bytes of body", "max_body_bytes")
             body = read_body(request.body, settings.max_json_depth)
-        service, profile, points, options = parse_request(request.target, body)
-        return Query(service, edition.profile_for(profile), points, options)
+        query = parse_request(request.target, body)
+        query.profile = edition.profile_for(query.profile)
+        return query

@@ -32,7 +32,9 @@ class Caching:
 
     def answer(self, handler: Handler, edition: Edition, query: Query, is_quick: bool) -> Reply:
         if self._cache is None or query.service == "search":  # which reports its own time
-            return Reply(*handler(edition, query)[:3], "BYPASS")
+            reply = handler(edition, query)
+            reply.cache = "BYPASS"
+            return reply
         # Even the look-up is saved for a kind of query that usually costs too little to be stored.
         least_ms, kind = self._settings.cache_min_cost_ms, _kind_of(query, is_quick)
         key = None
@@ -52,7 +54,8 @@ class Caching:
         self._usual_ms[kind] = cost_ms + _MEMORY * (self._usual_ms.get(kind, cost_ms) - cost_ms)
         if key and cost_ms >= least_ms and len(reply.body) <= self._settings.cache_max_entry_bytes:
             self._cache.put(key, b"%s\n%s" % (reply.technique.encode(), reply.body))
-        return Reply(*reply[:3], "MISS" if key else "BYPASS")
+        reply.cache = "MISS" if key else "BYPASS"
+        return reply
 
     def state(self) -> dict[str, str | bool]:
         if self._cache and self._link:
@@ -61,7 +64,7 @@ class Caching:
 
     def _identity(self, edition: Edition, query: Query) -> bytes:
         # JSON has one spelling for all that is not finite, so the radiuses go in as text.
-        radiuses, limit_m = repr(query.options["radiuses"]), self._settings.max_snap_distance_m
+        radiuses, limit_m = repr(query.on_roads.get("radiuses")), self._settings.max_snap_distance_m
         return _encode_identity((edition.manifest.id, __version__, limit_m, radiuses, query))
 
 

@@ -86,9 +86,9 @@ def route(folder: str, points: Any, profile: str | None, **options: str) -> None
         body = msgspec.json.encode(GraphRouter(folder).route(*points, **how))
     else:
         places = list(map(read_point, points))
-        chosen = read_options("route", (item for item in options.items() if item[1] is not None))
+        chosen = read_options("route", {k: v for k, v in options.items() if v is not None})
         edition = Edition(load_settings(None, {"dataset": folder}))
-        query = Query("route", edition.profile_for(profile), places, chosen)
+        query = Query("route", edition.profile_for(profile), places, *chosen)
         body = HANDLERS["route"](edition, query).body
     click.echo(msgspec.json.format(body) if sys.stdout.isatty() else body)
 

@@ -1,51 +1,110 @@
-"""The ASGI door. It answers quick queries on the event loop, and hands all else to Flask."""
+"""The express door: gunicorn's ASGI worker, with quick queries answered as soon as they are read.
+
+A trip through ASGI costs a task, a future and a timer, which take as long as a route. So a quick
+query is answered inside the parser's callback. All else goes on to Flask, in a thread.
+This overrides private methods of gunicorn's, so its version is bounded.
+"""
 
 import functools
+import re
 import urllib.parse
-from collections.abc import Awaitable, Callable
 from typing import Any
 
 from a2wsgi import WSGIMiddleware
+from gunicorn.asgi.protocol import ASGIProtocol
+from gunicorn.workers import gasgi
 
-from .api import Api
+from .api import Api, Job
 from .app import flask_app
-from .protocol.messages import Request, joined_target
+from .protocol.errors import unreadable_http
+from .protocol.messages import Request, error_reply, joined_target, on_the_wire
 
-Message = dict[str, Any]
+# Printable ASCII without "#". Any other URL is left for gunicorn to judge.
+_QUICK_URL = re.compile(rb'(/(?:route|nearest)/[!"$->@-~]{,2000})(?:\?([!"$-~]{,2000}))?')
+_TOO_LONG = 414, 431
 
-_QUICK_SERVICES = b"/route/", b"/nearest/"
-_LONGEST_QUICK_URL = 2000
 
+class ExpressApp(WSGIMiddleware):
+    """The ASGI app, for all that is not quick."""
 
-class ExpressApp:
     def __init__(self, api: Api) -> None:
-        self._api = api
         wsgi_app: Any = flask_app(api)
-        self._flask: Any = WSGIMiddleware(wsgi_app, workers=api.settings.connections)
+        super().__init__(wsgi_app, workers=api.settings.connections)
+        self.api = api
 
-    async def __call__(
-        self,
-        scope: Message,
-        receive: Callable[[], Awaitable[Message]],
-        send: Callable[[Message], Awaitable[None]],
-    ) -> None:
-        path, options = scope.get("raw_path", b""), scope.get("query_string", b"")
-        is_short = len(path) + len(options) <= _LONGEST_QUICK_URL
-        if scope.get("method") == "GET" and is_short and path.startswith(_QUICK_SERVICES):
-            target = joined_target(urllib.parse.unquote(path), options)
-            header = functools.partial(_header, scope["headers"])
-            job = self._api.prepare(Request(target, None, header, (scope["client"] or [""])[0]))
+
+class ExpressWorker(gasgi.ASGIWorker):  # type: ignore[misc]
+    def run(self) -> None:
+        gasgi.ASGIProtocol = Connection  # gunicorn has no setting for this
+        super().run()
+
+
+class Connection(ASGIProtocol):  # type: ignore[misc]
+    def connection_made(self, transport: Any) -> None:
+        super().connection_made(transport)
+        self._api: Api = self.app.api
+        self._client: str = (transport.get_extra_info("peername") or [""])[0]
+        self._job: Job | None = None
+        self._has_answered, self._unsent_bytes = False, 0
+        self._watch = self.worker.loop.call_later(self._keepalive, self._drop_if_silent)
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._watch.cancel()
+        super().connection_lost(error)
+        self._request_ready.set()  # or else the connection's task would wait on for seconds
+
+    def _on_headers_complete(self) -> bool:
+        parser = self._callback_parser
+        url = _QUICK_URL.fullmatch(parser.path)
+        is_plain = parser.method == b"GET" and not (parser.content_length or parser.is_chunked)
+        if url and is_plain and not self._flow_control.write_paused:
+            target = joined_target(urllib.parse.unquote(url[1].decode()), url[2])
+            header = functools.partial(_header, parser)
+            job = self._api.prepare(Request(target, None, header, self._client))
             if job.is_quick:
-                reply = self._api.finish(job)
-                headers = [(name.encode(), value.encode()) for name, value in reply.headers()]
-                await send(
-                    {"type": "http.response.start", "status": reply.status, "headers": headers}
-                )
-                await send({"type": "http.response.body", "body": reply.body})
-                return
-        await self._flask(scope, receive, send)
+                self._job = job
+                return False
+        return bool(super()._on_headers_complete())
+
+    def _feed_callback_parser(self, data: bytes) -> bool:
+        """Return whether the connection stays open."""
+        while super()._feed_callback_parser(data):
+            if self._job is None:
+                return True
+            parser, reply = self._callback_parser, self._api.finish(self._job)
+            self._job, self._has_answered = None, True
+            stays = (
+                parser.should_keep_alive and self.worker.alive and not parser.remaining_truncated
+            )
+            self._safe_write(on_the_wire(reply, "keep-alive" if stays else "close"))
+            if not stays:
+                self._close_transport()
+                break
+            data = parser.remaining()  # a client may send more before it has its answer
+            parser.reset()
+            if not data:
+                return True
+        return False
+
+    def _send_error_response(self, status: int, *details: object) -> None:
+        """Gunicorn's own is plain text, and may quote a URL with a key in it."""
+        self._safe_write(on_the_wire(error_reply(unreadable_http(status in _TOO_LONG)), "close"))
+
+    def _arm_keepalive_timer(self) -> None:
+        self._has_answered = True
+
+    def _drop_if_silent(self) -> None:
+        """One timer, which looks now and then, in place of one for each request."""
+        unsent_bytes = self.transport.get_write_buffer_size()
+        is_working = self._current_request is not None and not unsent_bytes
+        if self._has_answered or is_working or unsent_bytes != self._unsent_bytes:
+            self._has_answered, self._unsent_bytes = False, unsent_bytes
+            self._watch = self.worker.loop.call_later(self._keepalive, self._drop_if_silent)
+        else:
+            self.transport.abort()
 
 
-def _header(headers: list[tuple[bytes, bytes]], name: str) -> str | None:
+def _header(parser: Any, name: str) -> str | None:
     wanted = name.encode()
-    return b",".join(value for own, value in headers if own == wanted).decode("latin-1") or None
+    values = [value for own, value in parser.asgi_headers if own == wanted]
+    return b",".join(values).decode("latin-1") or None

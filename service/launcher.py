@@ -19,10 +19,11 @@ from arcway.machine import usable_cores
 
 from .api import Api
 from .app import flask_app
-from .express import ExpressApp
+from .express import ExpressApp, ExpressWorker
 from .metrics import SHARED_FOLDER_VARIABLE
 from .settings import Settings
 from .warm_up import Samples, for_all_services
+from .worker import Worker
 
 log = logging.getLogger("arcway")
 
@@ -51,7 +52,7 @@ class _Server(BaseApplication):  # type: ignore[misc]
         options = {
             "bind": f"{_in_url(settings.host)}:{settings.port}",
             "workers": settings.workers or usable_cores(),
-            "worker_class": "asgi" if settings.express else f"{__package__}.worker.Worker",
+            "worker_class": ExpressWorker if settings.express else Worker,
             # Threads are made as needed. With one for each connection, slow clients hold up nobody.
             "threads": settings.connections,
             "worker_connections": 2 * settings.connections,

@@ -18,26 +18,32 @@ _POINT_LIMITS = {
     "match": "max_match_points",
     "trip": "max_trip_points",
 }
+_CLOSURES = "exclude", "avoid", "closed_ways"
 _LIST_LIMITS = {"closed_ways": "max_closed_ways", "minutes": "max_isochrones"}
 
 
 def check_limits(edition: Edition, query: Query) -> bool:
     """Return whether the query takes less than about a millisecond."""
     service, options, count = query.service, query.options, len(query.points)
+    technique = "dijkstra" if options.get("queue") else options.get("technique", AUTO)
+    if technique == AUTO:
+        technique = edition.manifest.profiles[query.profile].techniques[-1]
+    closes_roads = bool(query.on_roads) and any(map(query.on_roads.get, _CLOSURES))
+    is_quick = TECHNIQUES[technique].is_quick and not closes_roads
+    is_plain_route = service == "route" and is_quick and not options["alternatives"]
+    if is_plain_route and count <= edition.settings.max_route_points:
+        return count <= _MOST_QUICK_POINTS
+    return _check_all(edition, query, is_quick, closes_roads)
+
+
+def _check_all(edition: Edition, query: Query, is_quick: bool, closes_roads: bool) -> bool:
+    service, options, count = query.service, query.options | query.on_roads, len(query.points)
 
     def check(setting: str, amount: float, what: str) -> None:
         refuse_above(getattr(edition.settings, setting), amount, what, setting)
 
     check(_POINT_LIMITS.get(service, "max_route_points"), count, "coordinates")
-    closes_roads = bool(options["exclude"] or options["avoid"] or options["closed_ways"])
-    technique = "dijkstra" if options.get("queue") else options.get("technique", AUTO)
-    if technique == AUTO:
-        technique = edition.manifest.profiles[query.profile].techniques[-1]
-    is_quick = TECHNIQUES[technique].is_quick and not closes_roads
-    if service == "route" and is_quick and not options["alternatives"]:
-        return count <= _MOST_QUICK_POINTS
-
-    if options["avoid"]:
+    if options.get("avoid"):
         corners = sum(len(ring) for rings in read_polygons(options["avoid"]) for ring in rings)
         check("max_polygon_vertices", corners, "vertices of polygons")
     for name, setting in _LIST_LIMITS.items():

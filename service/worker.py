@@ -9,8 +9,8 @@ from typing import Any
 from gunicorn.http.errors import LimitRequestHeaders, LimitRequestLine, ParseException
 from gunicorn.workers.gthread import ThreadWorker
 
-from .protocol.errors import ProtocolError
-from .protocol.messages import error_reply, status_line
+from .protocol.errors import ProtocolError, unreadable_http
+from .protocol.messages import error_reply, on_the_wire
 
 _LINGER_MS = 20
 _SILENCE_S = 20  # after which a client that is in the middle of a request is dropped
@@ -45,18 +45,10 @@ class Worker(ThreadWorker):  # type: ignore[misc]
 
     def handle_error(self, request: Any, client: Any, address: Any, error: Exception) -> None:
         """Gunicorn's own would answer in HTML, and log the URL with any key in it."""
-        if isinstance(error, LimitRequestLine | LimitRequestHeaders):
-            refusal = ProtocolError("TooBig", "The URL or a header is too long. Use POST.")
-        elif isinstance(error, ParseException):
-            refusal = ProtocolError("InvalidUrl", "This is not valid HTTP. Percent-encode the URL.")
+        if isinstance(error, ParseException):
+            refusal = unreadable_http(isinstance(error, LimitRequestLine | LimitRequestHeaders))
         else:
             self.log.exception("A request failed.")
             refusal = ProtocolError("InternalError", "The server's log has the cause.", 500)
-        reply = error_reply(refusal)
-        lines = [
-            f"HTTP/1.1 {status_line(reply.status)}",
-            "Connection: close",
-        ]
-        lines += [f"{name}: {value}" for name, value in reply.headers()]
         with contextlib.suppress(OSError):
-            client.sendall("\r\n".join([*lines, "", ""]).encode() + reply.body)
+            client.sendall(on_the_wire(error_reply(refusal), "close"))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arcway.arrays import U32, frozen
+from arcway.compiled import packed
 from arcway.dataset.reader import Dataset
 from arcway.graph.csr import Graph
 from arcway.guidance.steps import Guide
@@ -21,6 +22,7 @@ from .network import Kit, Network
 NONE_CLOSED = frozen(np.zeros(0, np.bool_))
 
 
+@packed
 class Desk(NamedTuple):
     """What a query on roads needs beside a search's workspace."""
 

@@ -11,6 +11,7 @@ section: a point's number, plus the share of the segment that follows it.
 from typing import NamedTuple
 
 from arcway.arrays import I32, I64, U8, U16, U32
+from arcway.compiled import packed
 from arcway.graph.csr import Graph
 
 UNITS_PER_WHOLE = 100  # lengths are in centimetres, times in centiseconds, weights in either
@@ -49,6 +50,7 @@ class Connections(NamedTuple):
     restricted_entry: int  # the weight of entering a restricted course from an open one
 
 
+@packed
 class Labels(NamedTuple):
     node_id: I64  # OpenStreetMap's, of each point
     way_id: I64  # OpenStreetMap's, of each section
@@ -87,6 +89,7 @@ class HierarchyMeasures(NamedTuple):
     length_cm: U32
 
 
+@packed
 class Roads(NamedTuple):
     """What the kernels on roads read. Each field is the dataset's part of that name."""
 

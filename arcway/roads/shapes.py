@@ -10,6 +10,7 @@ from arcway.graph.csr import NONE
 
 # The line may move by this share of its extent: about a pixel, when it fills a screen.
 _TOLERANCE = 1 / 1000
+_BLOCK = 16
 
 
 def simplified(line: F64, stops: list[int]) -> F64:
@@ -17,7 +18,9 @@ def simplified(line: F64, stops: list[int]) -> F64:
     waiting = np.empty(len(line) + len(stops), np.int64)
     waiting[: len(stops)] = stops
     kept = np.empty((len(line) + len(stops), 2))
-    return kept[: _simplify(line, waiting, len(stops), np.empty((3, len(line)), np.float32), kept)]
+    return kept[
+        : _simplify(line, waiting, len(stops), np.empty((2, len(line) + _BLOCK), np.float32), kept)
+    ]
 
 
 @brief_kernel
@@ -35,7 +38,7 @@ def _simplify(line: F64, waiting: I64, waiting_count: int, room: F32, kept: F64)
     done = count = 0
     while waiting_count:
         end = waiting[waiting_count - 1] + 1
-        step = _farthest(x[done:end], y[done:end], room[2], tolerance)
+        step = _farthest(x[done:], y[done:], end - 1 - done, tolerance)
         if step:
             waiting[waiting_count] = done + step
             waiting_count += 1
@@ -47,17 +50,20 @@ def _simplify(line: F64, waiting: I64, waiting_count: int, room: F32, kept: F64)
 
 
 @helper
-def _farthest(x: F32, y: F32, squares: F32, tolerance: float) -> int:
-    """Return the row that strays most from the segment between the ends, or 0 if none does."""
-    x0, y0, dx, dy = x[0], y[0], x[-1] - x[0], y[-1] - y[0]
-    per_square = np.float32(1) / max(dx * dx + dy * dy, np.float32(1e-30))
-    for row in range(len(x)):  # apart from the search below, this runs on vector instructions
+def _farthest(x: F32, y: F32, last: int, tolerance: float) -> int:
+    """Return the row that strays most from the segment from row 0 to `last`, or 0 if none does."""
+    x0, y0, dx, dy = x[0], y[0], x[last] - x[0], y[last] - y[0]
+    per_square, most = np.float32(1) / max(dx * dx + dy * dy, np.float32(1e-30)), wide(0)
+    for row in range((last + _BLOCK - 1) & -_BLOCK):  # whole blocks run on vector instructions
         east, north = x[row] - x0, y[row] - y0
         share = min(max((east * dx + north * dy) * per_square, np.float32(0)), np.float32(1))
         east, north = east - share * dx, north - share * dy
-        squares[row] = east * east + north * north
-    # Floats that are not negative compare as their bits do, which needs no branch.
-    bits, most = squares.view(np.int32), wide(0)
-    for row in range(len(x) - 1):
-        most = max(most, wide(bits[row]) << 32 | row)
-    return most & NONE if squares[most & NONE] > tolerance * tolerance else 0
+        word = _bits(east * east + north * north) << 32 | row
+        most = max(most, word if row < last else 0)
+    return most & NONE if most >> 32 > _bits(tolerance * tolerance) else 0
+
+
+@helper
+def _bits(square: float) -> int:
+    """Floats that are not negative compare as their bits do, which needs no branch."""
+    return wide(np.float32(square).view(np.int32))

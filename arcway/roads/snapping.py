@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arcway.arrays import AnyArray, Bools
-from arcway.compiled import helper, hot_kernel, wide
+from arcway.compiled import helper, hot_kernel, packed, prefetch, wide
 from arcway.graph.csr import INFINITY
 from arcway.queues.heap import Heap
 
@@ -48,6 +48,7 @@ NOWHERE = -1
 _JUNCTION_RADIUS_M = 0.15
 
 
+@packed
 class Snapper(NamedTuple):
     roads: Roads
     is_closed: Bools  # of each section, or empty
@@ -112,7 +113,11 @@ def find_spots(snapper: Snapper, wish: Any, needs: int, spots: AnyArray) -> bool
                     queue.push(wide(gap_m * 10), child)
         else:
             first = FANOUT * (box - tree.first_leaf)
-            for item in range(first, min(first + FANOUT, len(tree.segment))):
+            items = range(first, min(first + FANOUT, len(tree.segment)))
+            prefetch(tree.section, first)
+            for item in items:
+                prefetch(snapper.roads.sections.lonlat_e7, 2 * wide(tree.segment[item]))
+            for item in items:
                 _consider(snapper, plane, wish, needs, item, spots)
     for place in range(len(spots)):
         if spots[place]["section"] != NOWHERE:

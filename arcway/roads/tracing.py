@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from arcway.arrays import F64, U32
-from arcway.compiled import brief_kernel, helper, wide
+from arcway.compiled import brief_kernel, helper, prefetch, wide
 from arcway.graph.csr import find_arc
 
 from .geodesy import E7
@@ -72,6 +72,7 @@ def turn_time_cs(roads: Roads, trail: Trail, place: int) -> int:
 @helper
 def measure(roads: Roads, trail: Trail) -> tuple[int, int, int]:
     """Return the trail's length, its time, and its number of segments."""
+    _load_ahead(roads, trail.nodes)
     sections, last = roads.sections, len(trail.nodes) - 1
     length_cm = time_cs = segments = 0
     for place in range(last + 1):
@@ -79,14 +80,28 @@ def measure(roads: Roads, trail: Trail) -> tuple[int, int, int]:
         if place > 0:
             time_cs += turn_time_cs(roads, trail, place)
         if 0 < place < last:
-            far = wide(max(start, end))
-            length_cm += sections.along[far, LENGTH]
-            time_cs += sections.along[far, TIME + (course & 1)]
+            length_cm += course_total(sections, course, LENGTH)
+            time_cs += course_total(sections, course, TIME)
         else:
             length_cm += sum_between(sections, course, start, end, LENGTH)
             time_cs += sum_between(sections, course, start, end, TIME)
         segments += segments_between(start, end)
     return length_cm, time_cs, max(segments, 1)
+
+
+@helper
+def _load_ahead(roads: Roads, nodes: U32) -> None:
+    """Bring a trail's data into the cache. In loops without a branch, many loads run at once."""
+    graph, turns, sections = roads.graph, roads.turns, roads.sections
+    for node in nodes:
+        prefetch(sections.first_point, wide(turns.course[node] >> 1))
+        prefetch(graph.head, wide(graph.first_out[node]))
+        prefetch(turns.time_cs, wide(graph.first_out[node]))
+    for node in nodes:
+        first, last = course_ends(sections, wide(turns.course[node]) & ~1)
+        prefetch(sections.along, last * sections.along.shape[1])
+        prefetch(sections.lonlat_e7, 2 * first)
+        prefetch(sections.lonlat_e7, 2 * last)
 
 
 @helper

@@ -28,3 +28,10 @@ def take_last(stack: U32) -> int:
     size = stack[0]
     stack[0] = size - 1
     return wide(stack[size])
+
+
+@helper
+def pour(stack: U32, into: U32) -> None:
+    """Move all items to another stack, which turns their order round."""
+    while stack[0] > 0:
+        append(into, take_last(stack))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.arrays import I64, U32
-from arcway.compiled import helper, wide
+from arcway.compiled import helper, packed, wide
 from arcway.graph.csr import NONE
 
 from .frontier import Frontier, new_frontier
@@ -17,6 +17,7 @@ LOOKUPS = 1  # how many table entries the search read
 FREE_NOTES = 2  # from here on, a technique keeps what it likes
 
 
+@packed
 class Workspace(NamedTuple):
     forward: Frontier
     backward: Frontier

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.arrays import I32, I64
-from arcway.compiled import compiled_methods, helper, prefetch, wide
+from arcway.compiled import compiled_methods, helper, packed, prefetch, wide
 from arcway.graph.csr import Graph
 from arcway.search.workspace import Workspace, trace_to_meeting
 
@@ -42,6 +42,7 @@ class LandmarkGuide(NamedTuple):
         return wide(bound)
 
 
+@packed
 @compiled_methods
 class Alt(NamedTuple):
     graph: Graph

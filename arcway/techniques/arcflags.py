@@ -8,7 +8,7 @@ to the node where it last enters the target's cell, and then stays inside: all i
 from typing import NamedTuple
 
 from arcway.arrays import I64, U8, U16, U32
-from arcway.compiled import compiled_methods, helper
+from arcway.compiled import compiled_methods, helper, packed
 from arcway.graph.bitset import has_bit
 from arcway.graph.csr import Graph
 from arcway.search.stack import append
@@ -41,6 +41,7 @@ class FlagGuide(NamedTuple):
         return 0
 
 
+@packed
 @compiled_methods
 class ArcFlags(NamedTuple):
     graph: Graph

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from arcway.arrays import I32, I64
-from arcway.compiled import compiled_methods, wide
+from arcway.compiled import compiled_methods, packed, wide
 from arcway.graph.csr import INFINITY, Graph
 from arcway.search.workspace import Workspace, trace_to_meeting
 
@@ -40,6 +40,7 @@ class StraightLineGuide(NamedTuple):
         return wide(least)
 
 
+@packed
 @compiled_methods
 class AStar(NamedTuple):
     graph: Graph

@@ -8,12 +8,13 @@ path's cost: a path through a node that neither has settled costs at least that 
 from typing import NamedTuple
 
 from arcway.arrays import I64
-from arcway.compiled import compiled_methods, helper, wide
+from arcway.compiled import compiled_methods, helper, packed, wide
 from arcway.graph.csr import INFINITY, NONE, Graph
 from arcway.search.frontier import UNGUIDED, Frontier, relax, settle_next, start
 from arcway.search.workspace import MEETING, Workspace, trace_from_meeting, trace_to_meeting
 
 
+@packed
 @compiled_methods
 class Bidirectional(NamedTuple):
     graph: Graph

@@ -9,11 +9,12 @@ smallest key reaches the best path's cost.
 from typing import NamedTuple
 
 from arcway.arrays import I64, U32
-from arcway.compiled import compiled_methods, helper, prefetch, wide
+from arcway.compiled import compiled_methods, helper, packed, wide
 from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of, find_arc
 from arcway.search.frontier import UNGUIDED, Frontier, Guide, offer, relax, reset, settle_next
-from arcway.search.stack import append, take_last
-from arcway.search.workspace import MEETING, Workspace, begin_path, extend_path
+from arcway.search.shortcuts import unpack_stacked
+from arcway.search.stack import append, pour
+from arcway.search.workspace import MEETING, Workspace, begin_path
 
 from .bidirectional import meet
 
@@ -25,11 +26,10 @@ class Hierarchy(NamedTuple):
     node_at: U32  # each rank
     up: Graph  # the arcs that climb
     down: Graph  # the arcs that descend, reversed: they are stored at their lower end too
-    # [arc, 2], for the arcs of `up` and then those of `down`: the two arcs that a shortcut
-    # stands for, or NONE and the node at which an original arc ends.
-    halves: U32
+    halves: U32  # see shortcuts.py: for the arcs of `up`, and then those of `down`
 
 
+@packed
 @compiled_methods
 class ContractionHierarchy(NamedTuple):
     hierarchy: Hierarchy
@@ -93,27 +93,14 @@ def unpack_summit(hierarchy: Hierarchy, work: Workspace) -> None:
     """Write the path through the node at which the two searches met."""
     begin_path(work)
     rank = work.notes[MEETING]
+    while work.backward.parent[rank] != NONE:
+        lower = wide(work.backward.parent[rank])
+        append(work.path, len(hierarchy.up.head) + find_arc(hierarchy.down, lower, rank))
+        rank = lower
+    pour(work.path, work.scratch)
+    rank = work.notes[MEETING]
     while work.forward.parent[rank] != NONE:
         lower = wide(work.forward.parent[rank])
         append(work.scratch, find_arc(hierarchy.up, lower, rank))
         rank = lower
-    extend_path(work, wide(hierarchy.node_at[rank]))
-    unpack_stacked(hierarchy.halves, work, wide(0))
-    rank = work.notes[MEETING]
-    while work.backward.parent[rank] != NONE:
-        lower = wide(work.backward.parent[rank])
-        append(work.scratch, len(hierarchy.up.head) + find_arc(hierarchy.down, lower, rank))
-        unpack_stacked(hierarchy.halves, work, wide(0))
-        rank = lower
-
-
-@helper
-def unpack_stacked(halves: U32, work: Workspace, keep: int) -> None:
-    """Add the arcs on the scratch stack to the path, last one first, until `keep` are left."""
-    while work.scratch[0] > keep:
-        arc = take_last(work.scratch)
-        while halves[arc, 0] != NONE:
-            prefetch(halves, 2 * wide(halves[arc, 1]))
-            append(work.scratch, wide(halves[arc, 1]))
-            arc = wide(halves[arc, 0])
-        extend_path(work, wide(halves[arc, 1]))
+    unpack_stacked(hierarchy.halves, wide(hierarchy.node_at[rank]), work)

@@ -8,7 +8,7 @@ shortest path's stretch in the core joins two such nodes, so all its arcs are fl
 from typing import NamedTuple
 
 from arcway.arrays import I64, U8
-from arcway.compiled import compiled_methods, helper, wide
+from arcway.compiled import compiled_methods, helper, packed, wide
 from arcway.graph.csr import INFINITY, NONE, Graph
 from arcway.search.frontier import UNGUIDED, Frontier, relax, settle_next
 from arcway.search.stack import append
@@ -36,6 +36,7 @@ class CoreGuide(NamedTuple):
         return 0
 
 
+@packed
 @compiled_methods
 class Chase(NamedTuple):
     hierarchy: Hierarchy

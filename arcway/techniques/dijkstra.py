@@ -7,12 +7,13 @@ is over when the queue's smallest key is no better than the best path to a targe
 from typing import NamedTuple
 
 from arcway.arrays import I64
-from arcway.compiled import compiled_methods, helper
+from arcway.compiled import compiled_methods, helper, packed
 from arcway.graph.csr import INFINITY, NONE, Graph
 from arcway.search.frontier import UNGUIDED, Guide, relax, reset, settle_next, start
 from arcway.search.workspace import MEETING, Workspace, trace_to_meeting
 
 
+@packed
 @compiled_methods
 class Dijkstra(NamedTuple):
     graph: Graph

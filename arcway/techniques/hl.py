@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.arrays import I64
-from arcway.compiled import compiled_methods, helper, wide
+from arcway.compiled import compiled_methods, helper, packed, wide
 from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of, prefetch_arcs
 from arcway.search.frontier import reset
-from arcway.search.stack import append
-from arcway.search.workspace import FREE_NOTES, LOOKUPS, MEETING, Workspace, begin_path, extend_path
+from arcway.search.shortcuts import unpack_stacked
+from arcway.search.stack import append, pour
+from arcway.search.workspace import FREE_NOTES, LOOKUPS, MEETING, Workspace, begin_path
 
-from .ch import Hierarchy, unpack_stacked
+from .ch import Hierarchy
 
 _SOURCE, _TARGET = FREE_NOTES, FREE_NOTES + 1
 
@@ -29,6 +30,7 @@ class HubLabels(NamedTuple):
     inward: Graph
 
 
+@packed
 @compiled_methods
 class HubLabelling(NamedTuple):
     hierarchy: Hierarchy
@@ -67,14 +69,13 @@ class HubLabelling(NamedTuple):
             append(work.scratch, len(hierarchy.up.head) + arc)
             rank = wide(hierarchy.down.head[arc])
 
-        rank, descending = work.notes[_SOURCE], wide(work.scratch[0])
-        extend_path(work, wide(hierarchy.node_at[rank]))
+        rank = work.notes[_SOURCE]
         while rank != hub:
             arc = _step_to_hub(hierarchy.up, self.hub_labels.outward, rank, hub)
-            append(work.scratch, arc)
-            unpack_stacked(hierarchy.halves, work, descending)
+            append(work.path, arc)
             rank = wide(hierarchy.up.head[arc])
-        unpack_stacked(hierarchy.halves, work, wide(0))
+        pour(work.path, work.scratch)
+        unpack_stacked(hierarchy.halves, wide(hierarchy.node_at[work.notes[_SOURCE]]), work)
 
 
 @helper

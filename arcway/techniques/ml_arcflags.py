@@ -9,7 +9,7 @@ graph. So a path that leaves the supercell and comes back keeps its flags.
 from typing import NamedTuple
 
 from arcway.arrays import I64, U8, U32
-from arcway.compiled import bit_length, compiled_methods, wide
+from arcway.compiled import bit_length, compiled_methods, packed, wide
 from arcway.graph.csr import Graph
 from arcway.search.workspace import Workspace, trace_to_meeting
 
@@ -52,6 +52,7 @@ class LevelGuide(NamedTuple):
         return 0
 
 
+@packed
 @compiled_methods
 class MultiLevelArcFlags(NamedTuple):
     graph: Graph

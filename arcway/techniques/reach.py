@@ -9,7 +9,7 @@ plain rule, on the sum of both keys, would stop too early.
 from typing import NamedTuple
 
 from arcway.arrays import I64, U32
-from arcway.compiled import compiled_methods, helper, wide
+from arcway.compiled import compiled_methods, helper, packed, wide
 from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of
 from arcway.search.frontier import UNGUIDED, Frontier, offer, settle_next, start
 from arcway.search.workspace import Workspace, trace_from_meeting, trace_to_meeting
@@ -21,6 +21,7 @@ class Reaches(NamedTuple):
     bound: U32  # of each node, from above
 
 
+@packed
 @compiled_methods
 class ReachPruning(NamedTuple):
     graph: Graph

@@ -8,12 +8,12 @@ lead back down. From each node of a shortest path, an open arc leads to a later 
 from typing import NamedTuple
 
 from arcway.arrays import I64, U32
-from arcway.compiled import compiled_methods, wide
+from arcway.compiled import compiled_methods, packed, wide
 from arcway.graph.csr import NONE, Graph, find_arc
+from arcway.search.shortcuts import unpack_stacked
 from arcway.search.stack import append
-from arcway.search.workspace import MEETING, Workspace, begin_path, extend_path
+from arcway.search.workspace import MEETING, Workspace, begin_path
 
-from .ch import unpack_stacked
 from .dijkstra import search_forward
 from .ml_arcflags import LevelGuide, Nesting
 
@@ -21,9 +21,10 @@ from .ml_arcflags import LevelGuide, Nesting
 class FlaggedShortcuts(NamedTuple):
     graph: Graph  # original arcs and shortcuts, none of them parallel
     words: I64  # [word, arc]: 64 flags in each
-    halves: U32  # as a hierarchy's. Rows past the graph's arcs are needed for unpacking alone.
+    halves: U32  # see shortcuts.py. Rows past the graph's arcs are needed for unpacking alone.
 
 
+@packed
 @compiled_methods
 class Sharc(NamedTuple):
     nesting: Nesting
@@ -43,5 +44,4 @@ class Sharc(NamedTuple):
             parent = wide(work.forward.parent[node])
             append(work.scratch, find_arc(graph, parent, node))
             node = parent
-        extend_path(work, node)
-        unpack_stacked(halves, work, wide(0))
+        unpack_stacked(halves, node, work)

@@ -12,20 +12,20 @@ locality filter tests for such a cell, and only then does a small search below t
 from typing import NamedTuple
 
 from arcway.arrays import I64, U32, U64
-from arcway.compiled import compiled_methods, helper, wide
-from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of
+from arcway.compiled import compiled_methods, helper, packed, prefetch, wide
+from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of, prefetch_arcs
 from arcway.search.frontier import reset
-from arcway.search.stack import append
+from arcway.search.shortcuts import unpack_stacked
+from arcway.search.stack import append, pour
 from arcway.search.workspace import (
     FREE_NOTES,
     LOOKUPS,
     MEETING,
     Workspace,
     begin_path,
-    extend_path,
 )
 
-from .ch import Hierarchy, search_upward, unpack_stacked, unpack_summit
+from .ch import Hierarchy, search_upward, unpack_summit
 
 # The best path through the table: its ends, and their arcs in the access graphs.
 _SOURCE, _ENTRY, _EXIT, _TARGET = range(FREE_NOTES, FREE_NOTES + 4)
@@ -59,6 +59,7 @@ class BelowTransitGuide(NamedTuple):
         return 0
 
 
+@packed
 @compiled_methods
 class TransitNodeRouting(NamedTuple):
     hierarchy: Hierarchy
@@ -66,6 +67,8 @@ class TransitNodeRouting(NamedTuple):
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
         outward, inward = self.transit.outward.nodes, self.transit.inward.nodes
+        load_ahead(self.hierarchy, self.transit.outward, sources)
+        load_ahead(self.hierarchy, self.transit.inward, targets)
         best = wide(INFINITY)
         for source in range(len(sources)):
             for target in range(len(targets)):
@@ -77,6 +80,15 @@ class TransitNodeRouting(NamedTuple):
 
     def unpack(self, work: Workspace) -> None:
         unpack_transit(self.hierarchy, self.transit, work)
+
+
+@helper
+def load_ahead(hierarchy: Hierarchy, access: Access, terminals: I64) -> None:
+    for row in range(len(terminals)):
+        node = terminals[row, 0]
+        prefetch(access.cells, node * access.cells.shape[1])
+        prefetch(hierarchy.rank, node)
+        prefetch_arcs(access.nodes, node)
 
 
 @helper
@@ -138,14 +150,14 @@ def unpack_transit(hierarchy: Hierarchy, transit: Transit, work: Workspace) -> N
         unpack_summit(hierarchy, work)
         return
     begin_path(work)
-    extend_path(work, work.notes[_SOURCE])
-    # Climbing arcs are found in the path's order. Descending ones come last first, and wait.
+    # Climbing arcs are found in the path's order. Descending ones come last first.
     up, down, first_down = hierarchy.up, hierarchy.down, len(hierarchy.up.head)
     front, entry = wide(hierarchy.rank[work.notes[_SOURCE]]), work.notes[_ENTRY]
     back, exit_arc = wide(hierarchy.rank[work.notes[_TARGET]]), work.notes[_EXIT]
     while front >= len(transit.slot):
         arc, entry = _step_to_access(hierarchy, up, transit.outward.nodes, front, entry)
-        front = _follow(hierarchy, arc, work)
+        append(work.path, arc)
+        front = wide(up.head[arc])
     while back >= len(transit.slot):
         arc, exit_arc = _step_to_access(hierarchy, down, transit.inward.nodes, back, exit_arc)
         append(work.scratch, first_down + arc)
@@ -153,21 +165,15 @@ def unpack_transit(hierarchy: Hierarchy, transit: Transit, work: Workspace) -> N
     while front != back:
         # The lower end is not the summit, so one of its own arcs is on the path.
         if front > back:
-            front = _follow(hierarchy, _step_from(up, transit, front, back), work)
+            arc = _step_from(up, transit, front, back)
+            append(work.path, arc)
+            front = wide(up.head[arc])
         else:
             arc = _step_into(down, transit, front, back)
             append(work.scratch, first_down + arc)
             back = wide(down.head[arc])
-    unpack_stacked(hierarchy.halves, work, wide(0))
-
-
-@helper
-def _follow(hierarchy: Hierarchy, up_arc: int, work: Workspace) -> int:
-    """Add a climbing arc to the path, and return the rank at its head."""
-    waiting = wide(work.scratch[0])
-    append(work.scratch, up_arc)
-    unpack_stacked(hierarchy.halves, work, waiting)
-    return wide(hierarchy.up.head[up_arc])
+    pour(work.path, work.scratch)
+    unpack_stacked(hierarchy.halves, work.notes[_SOURCE], work)
 
 
 @helper

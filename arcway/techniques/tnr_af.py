@@ -8,7 +8,7 @@ lies on such a path in both directions, so each has the flag of the other's regi
 from typing import NamedTuple
 
 from arcway.arrays import I64, U8
-from arcway.compiled import compiled_methods, helper, wide
+from arcway.compiled import compiled_methods, helper, packed, wide
 from arcway.graph.csr import INFINITY, Graph, arcs_of
 from arcway.search.workspace import Workspace
 
@@ -22,6 +22,7 @@ class AccessFlags(NamedTuple):
     inward: I64
 
 
+@packed
 @compiled_methods
 class FlaggedTransitNodeRouting(NamedTuple):
     hierarchy: Hierarchy

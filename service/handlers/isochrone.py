@@ -4,7 +4,6 @@ from ..edition import Edition
 from ..protocol.answers import Json, add_waypoints
 from ..protocol.messages import Reply, encode_json
 from ..protocol.numbers import json_array
-from ..protocol.options import road_options
 from ..protocol.query import Query
 
 
@@ -15,7 +14,7 @@ def answer(edition: Edition, query: Query) -> Reply:
         options["minutes"],
         direction=options["direction"],
         profile=query.profile,
-        **road_options(options),
+        **query.on_roads,
     )
     features = [
         {

@@ -1,7 +1,7 @@
 """/match: the likeliest way that a GPS trace took."""
 
 from ..edition import Edition
-from ..protocol.answers import Json, leg_options, route_json, visit_json
+from ..protocol.answers import Json, route_json, visit_json
 from ..protocol.messages import Reply, encode_json
 from ..protocol.query import Query
 
@@ -12,7 +12,9 @@ def answer(edition: Edition, query: Query) -> Reply:
         query.points,
         profile=query.profile,
         **{name: options[name] for name in ("timestamps", "gaps", "tidy", "waypoints")},
-        **leg_options(options),
+        steps=options["steps"],
+        annotations=bool(options["annotations"]),
+        **query.on_roads,
     )
     routes, tracepoints = [], list[Json | None]([None] * len(query.points))
     for number, matching in enumerate(matchings):

@@ -6,7 +6,6 @@ from arcway.queries.points import one_for_each
 from ..edition import Edition
 from ..protocol.answers import Json, waypoint_json
 from ..protocol.messages import Reply, encode_json
-from ..protocol.options import road_options
 from ..protocol.query import Query
 
 _PER_POINT = {"radiuses", "bearings", "approaches"}
@@ -21,7 +20,7 @@ def answer(edition: Edition, query: Query) -> Reply:
 
 
 def _near(edition: Edition, query: Query, index: int) -> list[Json]:
-    options = road_options(query.options)
+    options = query.on_roads.copy()
     for name in _PER_POINT & options.keys():
         options[name] = one_for_each(query.points, options[name], name)[index : index + 1]
     try:

@@ -3,7 +3,7 @@
 import dataclasses
 
 from ..edition import Edition
-from ..protocol.answers import Json, add_waypoints, leg_options, route_json
+from ..protocol.answers import Json, add_waypoints, route_json
 from ..protocol.messages import Reply, encode_json
 from ..protocol.query import Query
 
@@ -18,7 +18,9 @@ def answer(edition: Edition, query: Query) -> Reply:
         continue_straight=options["continue_straight"],
         waypoints=options["waypoints"],
         alternatives=options["alternatives"],
-        **leg_options(options),
+        steps=options["steps"],
+        annotations=bool(options["annotations"]),
+        **query.on_roads,
     )
     weight_name = edition.weight_name(query.profile)
     routes = [route_json(own, weight_name, options) for own in (route, *route.alternatives)]

@@ -5,7 +5,6 @@ import dataclasses
 from ..edition import Edition
 from ..protocol.messages import Reply, encode_json
 from ..protocol.numbers import json_array, rounded
-from ..protocol.options import road_options
 from ..protocol.query import Query
 
 
@@ -16,7 +15,7 @@ def answer(edition: Edition, query: Query) -> Reply:
         profile=query.profile,
         technique=options["technique"],
         sample=options["sample"],
-        **road_options(options),
+        **query.on_roads,
     )
     content = {
         "code": "Ok",

@@ -6,7 +6,6 @@ from ..edition import Edition
 from ..protocol.answers import Json, add_waypoints
 from ..protocol.messages import Reply, encode_json
 from ..protocol.numbers import json_array
-from ..protocol.options import road_options
 from ..protocol.query import Query
 
 _PASSED_ON = ("sources", "destinations", "fallback_speed", "fallback_coordinate", "scale_factor")
@@ -21,7 +20,7 @@ def answer(edition: Edition, query: Query) -> Reply:
         durations="duration" in options["annotations"],
         distances="distance" in options["annotations"],
         **{name: options[name] for name in _PASSED_ON},
-        **road_options(options),
+        **query.on_roads,
     )
     content: Json = {"code": "Ok"}
     if table.is_estimated is not None:

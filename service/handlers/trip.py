@@ -1,7 +1,7 @@
 """/trip: the quickest order in which to visit the coordinates."""
 
 from ..edition import Edition
-from ..protocol.answers import Json, leg_options, route_json, visit_json
+from ..protocol.answers import Json, route_json, visit_json
 from ..protocol.messages import Reply, encode_json
 from ..protocol.query import Query
 
@@ -12,7 +12,9 @@ def answer(edition: Edition, query: Query) -> Reply:
         query.points,
         profile=query.profile,
         **{name: options[name] for name in ("roundtrip", "source", "destination")},
-        **leg_options(options),
+        steps=options["steps"],
+        annotations=bool(options["annotations"]),
+        **query.on_roads,
     )
     route = route_json(trip.route, edition.weight_name(query.profile), options)
     content: Json = {"code": "Ok", "trips": [route]}

@@ -31,7 +31,7 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
 
     def guarded(content: Callable[[], Any]) -> flask.Response:
         api.guards.check_key(current_request(0))
-        with api.slow_lane():
+        with api.slow_lane:
             return flask.Response(encode_json(content()), content_type=JSON)
 
     @app.get("/")

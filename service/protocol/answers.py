@@ -10,7 +10,6 @@ from arcway.roads.shapes import simplified
 
 from . import polyline
 from .numbers import json_array, rounded
-from .options import road_options
 from .steps import steps_json
 
 Json = dict[str, Any]
@@ -29,13 +28,6 @@ def visit_json(waypoint: Waypoint, index: int | None, options: Json) -> Json:
     """A waypoint of a trip or a match. Some clients read its keys by their order."""
     found: Json = {"waypoint_index": index, "distance": None, "name": None, "location": None}
     return found | waypoint_json(waypoint, options)
-
-
-def leg_options(options: Json) -> Json:
-    """Return the library's keywords for what the legs must hold."""
-    found = road_options(options)
-    found["steps"], found["annotations"] = options["steps"], bool(options["annotations"])
-    return found
 
 
 def add_waypoints(answer: Json, key: str, waypoints: Iterable[Waypoint], options: Json) -> None:

@@ -19,6 +19,12 @@ def refuse_above(limit: float, count: float, what: str, setting: str) -> None:
         )
 
 
+def unreadable_http(is_too_long: bool) -> ProtocolError:
+    if is_too_long:
+        return ProtocolError("TooBig", "The URL or a header is too long. Use POST.")
+    return ProtocolError("InvalidUrl", "This is not valid HTTP. Percent-encode the URL.")
+
+
 def quoted(text: object) -> str:
     """Show a piece of a request in a message, however long or odd it is."""
     shown = ascii(text)

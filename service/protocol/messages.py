@@ -1,10 +1,12 @@
 """A request and a reply, as they pass between a door and the handlers."""
 
+import email.utils
 import functools
 import http
+import operator
+import time
 import urllib.parse
 from collections.abc import Callable
-from typing import NamedTuple
 
 import msgspec
 
@@ -14,6 +16,8 @@ from .errors import ProtocolError
 
 JSON = "application/json; charset=UTF-8"
 
+Headers = tuple[tuple[str, str], ...]
+
 _CORS = (
     ("Access-Control-Allow-Origin", "*"),
     ("Access-Control-Expose-Headers", "*"),
@@ -22,28 +26,44 @@ _CORS = (
 encode_json = msgspec.json.Encoder().encode
 
 
-class Request(NamedTuple):
+class Request(msgspec.Struct):
     target: str  # the path and the query string, percent-decoded
     body: bytes | None = None  # of a POST
     header: Callable[[str], str | None] = lambda name: None  # takes a name in lower case
     client: str = ""
 
 
-class Reply(NamedTuple):
+class Reply(msgspec.Struct):
     status: int
     body: bytes
     technique: str = ""
     cache: str = ""  # HIT, MISS or BYPASS
     content_type: str = JSON
-    more_headers: tuple[tuple[str, str], ...] = ()
+    more_headers: Headers = ()
 
     def headers(self) -> list[tuple[str, str]]:
-        headers = [("Content-Type", self.content_type), ("Content-Length", str(len(self.body)))]
-        if self.cache:
-            headers.append(("X-Cache", self.cache))
-        if self.technique:
-            headers.append(("X-Technique", self.technique))
-        return [*headers, *self.more_headers, *_CORS]
+        described = _describe(self.content_type, self.cache, self.technique, self.more_headers)
+        return [*described, ("Content-Length", str(len(self.body)))]
+
+
+def _describe(content_type: str, cache: str, technique: str, more: Headers) -> Headers:
+    own = ("Content-Type", content_type), ("X-Cache", cache), ("X-Technique", technique)
+    return *filter(operator.itemgetter(1), own), *more, *_CORS
+
+
+def on_the_wire(reply: Reply, connection: str) -> bytes:
+    """Return the whole HTTP response. `connection` is "keep-alive" or "close"."""
+    kind = reply.content_type, reply.cache, reply.technique, reply.more_headers
+    head = _head(reply.status, kind, connection, int(time.time()))
+    return b"%bContent-Length: %d\r\n\r\n%b" % (head, len(reply.body), reply.body)
+
+
+@functools.lru_cache(maxsize=64)
+def _head(status: int, kind: tuple[str, str, str, Headers], connection: str, time_s: int) -> bytes:
+    date = email.utils.formatdate(time_s, usegmt=True)
+    headers = ("Date", date), ("Connection", connection), *_describe(*kind)
+    lines = [f"HTTP/1.1 {status_line(status)}", *map(": ".join, headers), ""]
+    return "\r\n".join(lines).encode()
 
 
 PREFLIGHT = Reply(
@@ -62,7 +82,7 @@ def status_line(status: int) -> str:
     return f"{status} {http.HTTPStatus(status).phrase}"
 
 
-def joined_target(path: str, query_string: bytes) -> str:
+def joined_target(path: str, query_string: bytes | None) -> str:
     return f"{path}?{urllib.parse.unquote(query_string)}" if query_string else path
 
 

@@ -142,7 +142,3 @@ OPTIONS_OF_SERVICE = {
         "direction": Option(one_of("from", "to"), "From the point, or to it.", "from"),
     },
 }
-
-
-def road_options(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: options[name] for name in ON_ROADS if options[name] is not None}

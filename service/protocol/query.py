@@ -1,9 +1,9 @@
 """Reading a request's URL and body. Requests that mean the same become equal queries."""
 
 import codecs
+import functools
 import re
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -12,9 +12,15 @@ from arcway.errors import QueryError, suggest
 
 from . import polyline
 from .errors import ProtocolError, quoted, refuse_above
-from .options import OPTIONS_OF_SERVICE
+from .options import ON_ROADS, OPTIONS_OF_SERVICE
 from .values import as_text
 
+Options = dict[str, Any]
+
+_LONGEST_REMEMBERED = 300
+_USUAL_TARGET = re.compile(
+    rf"/({'|'.join(OPTIONS_OF_SERVICE)})/v1/(\w+)/([-0-9.,;]+)(?:\?(.*))?", re.DOTALL
+)
 # A polyline may hold a "?", so the options start only after its bracket.
 _TARGET = re.compile(
     r"/(\w+)/v(\d+)/([^/?]+)/?(polyline6?\([^)]*\)|[^?/]*)([^?]*)(?:\?(.*))?",
@@ -27,15 +33,32 @@ _DEFAULTS = {
 }
 
 
-class Query(NamedTuple):
+class Query(msgspec.Struct):
+    """Queries may share their options, so those must not be changed."""
+
     service: str
     profile: str
     points: list[tuple[float, float]]
-    options: dict[str, Any]  # all of the service's, in a fixed order
+    options: Options  # all of the service's own, in a fixed order
+    on_roads: Options  # those of the library's `RoadOptions` that were given
 
 
 def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
     """Read a path with its query string, both already percent-decoded, and any JSON body."""
+    match = _USUAL_TARGET.fullmatch(target)
+    service, profile, places, text = match.groups("") if match else _split_target(target)
+    if body is None:
+        read = _read_remembered if len(text) <= _LONGEST_REMEMBERED else _read_query_string
+        return Query(service, profile, _read_points(places), *read(service, text))
+    if ("coordinates" in body) == bool(places):
+        raise QueryError("Give the coordinates once: in the body, as [[lon, lat], [lon, lat]].")
+    given = _split_options(text) | body
+    points = _read_points(places or given.pop("coordinates"))
+    return Query(service, profile, points, *read_options(service, given))
+
+
+def _split_target(target: str) -> tuple[str, str, str, str]:
+    """Return the service, the profile, the places and the query string."""
     match = _TARGET.fullmatch(target)
     if not match:
         raise ProtocolError(
@@ -43,7 +66,7 @@ def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
             f"Cannot read the URL {quoted(target)}. "
             "Its form is /{service}/v1/{profile}/{lon},{lat};{lon},{lat}?{option}={value}",
         )
-    service, version, profile, places, rest, options = match.groups()
+    service, version, profile, places, rest, options = match.groups("")
     places, dot, suffix = (places + rest.removesuffix("/")).rpartition(".")
     if not (dot and len(suffix) > 2 and suffix.isalpha()):
         places, suffix = places + dot + suffix, "json"
@@ -54,12 +77,19 @@ def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
         raise ProtocolError("InvalidVersion", f"There is no version {quoted(version)}. Use v1.")
     if suffix != "json":
         raise QueryError(f"The format {quoted(suffix)} is not supported. Use json.")
-    pairs = (item.partition("=")[::2] for item in options.split("&") if item) if options else ()
-    if body is not None and ("coordinates" in body) == bool(places):
-        raise QueryError("Give the coordinates once: in the body, as [[lon, lat], [lon, lat]].")
-    given = dict(pairs) | (body or {})
-    points = _read_points(given.pop("coordinates") if body and not places else places)
-    return Query(service, profile, points, read_options(service, given.items()))
+    return service, profile, places, options
+
+
+def _split_options(text: str) -> dict[str, Any]:
+    return dict(item.partition("=")[::2] for item in text.split("&") if item)
+
+
+def _read_query_string(service: str, text: str) -> tuple[Options, Options]:
+    return read_options(service, _split_options(text))
+
+
+# A client sends the same options with one query after another.
+_read_remembered = functools.lru_cache(maxsize=256)(_read_query_string)
 
 
 def read_body(body: bytes, most_depth: int) -> dict[str, Any]:
@@ -72,9 +102,10 @@ def read_body(body: bytes, most_depth: int) -> dict[str, Any]:
         raise QueryError(f"Cannot read the body: {error}. Send one JSON object.") from error
 
 
-def read_options(service: str, given: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+def read_options(service: str, given: dict[str, Any]) -> tuple[Options, Options]:
+    """Return a query's `options` and its `on_roads`."""
     known, values = OPTIONS_OF_SERVICE[service], _DEFAULTS[service].copy()
-    for name, text in given:
+    for name, text in given.items():
         if name not in known:
             raise QueryError(
                 f"/{service} has no option {quoted(name)}. {suggest(name[:40], known)}"
@@ -83,17 +114,21 @@ def read_options(service: str, given: Iterable[tuple[str, Any]]) -> dict[str, An
             values[name] = known[name].take(text)
         except ValueError as error:
             raise QueryError(f"Cannot read the option {name}={quoted(text)}: {error}") from error
-    return values
+    on_roads = {name: value for name in ON_ROADS if (value := values.pop(name)) is not None}
+    return values, on_roads
 
 
 def _read_points(given: Any) -> list[tuple[float, float]]:
     try:
-        text = as_text(given, ";,")
+        text = given if isinstance(given, str) else as_text(given, ";,")
         if text.startswith("polyline") and text.endswith(")"):
             kind, _, letters = text[:-1].partition("(")
             return polyline.decode(letters, 6 if kind == "polyline6" else 5)
-        pairs = (pair.split(",") for pair in text.split(";"))
-        return [(float(lon), float(lat)) for lon, lat in pairs]
+        points = []
+        for pair in text.split(";"):
+            lon, lat = pair.split(",")
+            points.append((float(lon), float(lat)))
+        return points
     except ValueError as error:
         raise QueryError(
             f"Cannot read the coordinates {quoted(given)}. "

@@ -1,16 +1,21 @@
-"""The service without a socket. A door answers as `Server.get` does."""
+"""The service inside the test's own process. A door answers as `Server.get` does."""
 
 import asyncio
+import contextlib
 import json
+import string
+import sys
 import urllib.parse
+from http.client import HTTPConnection
+from unittest.mock import Mock
 
-from werkzeug.datastructures import Headers
+from gunicorn.config import Config
 
 from arcway.service import create_app
 from arcway.service.api import Api
-from arcway.service.express import ExpressApp
+from arcway.service.express import Connection, ExpressApp
 from arcway.service.settings import load_settings
-from tests.support.processes import Answer
+from tests.support.processes import Answer, ask
 
 WEST, EAST, NORTH = "24.9384,60.1699", "24.9522,60.1693", "24.9475,60.1750"  # in the sample map
 ROUTE = f"/route/v1/car/{WEST};{EAST}"
@@ -31,30 +36,25 @@ class FlaskDoor(Door):
 
 
 class ExpressDoor(Door):
+    """Each request gets a connection of its own, and a stand-in for the worker around it."""
+
     def __init__(self, folder, **settings):
         self._app = ExpressApp(Api(load_settings(None, {"dataset": str(folder), **settings})))
+        self._config = Config()
+        self._config.set("limit_request_line", 0)
 
     def get(self, target, method="GET", body=None, headers=None):
-        path, _, options = target.partition("?")
-        headers = {**(headers or {}), **({"Content-Length": len(body)} if body else {})}
-        scope = {
-            "type": "http",
-            "http_version": "1.1",
-            "method": method,
-            "path": urllib.parse.unquote(path),
-            "raw_path": path.encode(),
-            "query_string": options.encode(),
-            "headers": [(name.lower().encode(), str(v).encode()) for name, v in headers.items()],
-            "client": ("127.0.0.1", 1),
-        }
-        sent = []
+        target = urllib.parse.quote(target, safe=string.punctuation)
+        return asyncio.run(self._exchange(target, method, body, headers))
 
-        async def receive():
-            return {"type": "http.request", "body": body or b""}
-
-        async def send(message):
-            sent.append(message)
-
-        asyncio.run(self._app(scope, receive, send))
-        fields = Headers([(name.decode(), value.decode()) for name, value in sent[0]["headers"]])
-        return Answer(sent[0]["status"], fields, b"".join(part.get("body", b"") for part in sent))
+    async def _exchange(self, *request):
+        worker = Mock(cfg=self._config, asgi=self._app, loop=asyncio.get_running_loop(), state={})
+        worker.configure_mock(nr=0, nr_conns=0, max_requests=sys.maxsize, alive=True)
+        async with await worker.loop.create_server(
+            lambda: Connection(worker), "127.0.0.1"
+        ) as server:
+            with contextlib.closing(HTTPConnection(*server.sockets[0].getsockname())) as client:
+                answer = await asyncio.to_thread(ask, client, *request)
+            while worker.nr_conns:
+                await asyncio.sleep(0)
+        return answer
