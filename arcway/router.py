@@ -48,7 +48,7 @@ class Router:
         max_snap_distance_m: float = MAX_SNAP_DISTANCE_M,
     ) -> None:
         dataset = folder if isinstance(folder, Dataset) else Dataset(folder)
-        self._modes, self._max_snap_distance_m = dataset.manifest.modes, max_snap_distance_m
+        self._modes = dataset.manifest.modes
         if GRAPH_MODE in self._modes.values():
             raise DatasetError(
                 f"The dataset in {dataset.folder} holds a plain graph, and no roads. Ask it by "
@@ -91,7 +91,7 @@ class Router:
         """
         network = self._network(profile)
         with network.borrow() as kit:
-            inquiry = Inquiry(network, kit, points, self._max_snap_distance_m, **options)
+            inquiry = Inquiry(network, kit, points, network.max_snap_distance_m, **options)
             finder, details = inquiry.leg_finder(technique, queue), Details(steps, annotations)
             return find_route(inquiry, finder, continue_straight, waypoints, alternatives, details)
 
@@ -157,7 +157,7 @@ class Router:
         points = interleaved(origins, destinations)
         network = self._network(profile)
         with network.borrow() as kit:
-            inquiry = Inquiry(network, kit, points, self._max_snap_distance_m, **options)
+            inquiry = Inquiry(network, kit, points, network.max_snap_distance_m, **options)
             return find_pair_costs(inquiry, technique, weights_only, threads)
 
     def trip(
@@ -175,7 +175,7 @@ class Router:
         """Visit all points in the quickest order, or in nearly that if they are many."""
         network = self._network(profile)
         with network.borrow() as kit:
-            inquiry = Inquiry(network, kit, points, self._max_snap_distance_m, **options)
+            inquiry = Inquiry(network, kit, points, network.max_snap_distance_m, **options)
             return find_trip(inquiry, roundtrip, source, destination, Details(steps, annotations))
 
     def match(
@@ -216,7 +216,7 @@ class Router:
         """Return the area within each of the times, from the point or to it."""
         network = self._network(profile)
         with network.borrow() as kit:
-            inquiry = Inquiry(network, kit, point, self._max_snap_distance_m, **options)
+            inquiry = Inquiry(network, kit, point, network.max_snap_distance_m, **options)
             return find_isochrones(inquiry, minutes, direction)
 
     def search_space(
@@ -231,7 +231,7 @@ class Router:
         """Show how a technique finds a route. Each list of places holds at most `sample`."""
         network = self._network(profile)
         with network.borrow() as kit:
-            inquiry = Inquiry(network, kit, points, self._max_snap_distance_m, **options)
+            inquiry = Inquiry(network, kit, points, network.max_snap_distance_m, **options)
             return record_search(inquiry, technique, sample)
 
     def _network(self, profile: str | None) -> RoadNetwork:

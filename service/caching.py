@@ -64,8 +64,9 @@ class Caching:
 
     def _identity(self, edition: Edition, query: Query) -> bytes:
         # JSON has one spelling for all that is not finite, so the radiuses go in as text.
-        radiuses, limit_m = repr(query.on_roads.get("radiuses")), self._settings.max_snap_distance_m
-        return _encode_identity((edition.manifest.id, __version__, limit_m, radiuses, query))
+        radiuses, limit_m = repr(query.options["radiuses"]), self._settings.max_snap_distance_m
+        asked = query.service, query.profile, query.points, query.options
+        return _encode_identity((edition.manifest.id, __version__, limit_m, radiuses, asked))
 
 
 def _kind_of(query: Query, is_quick: bool) -> tuple[object, ...]:

@@ -40,6 +40,9 @@ class ExpressWorker(gasgi.ASGIWorker):  # type: ignore[misc]
 
 
 class Connection(ASGIProtocol):  # type: ignore[misc]
+    # Bound to the base class, which is where gunicorn looks for its fast parser afterwards.
+    _check_h1c_protocol_available = ASGIProtocol._check_h1c_protocol_available
+
     def connection_made(self, transport: Any) -> None:
         super().connection_made(transport)
         self._api: Api = self.app.api

@@ -57,6 +57,7 @@ class _Server(BaseApplication):  # type: ignore[misc]
             "threads": settings.connections,
             "worker_connections": 2 * settings.connections,
             "asgi_lifespan": "off",
+            "http_parser": "fast",
             "post_fork": lambda arbiter, worker: self._api.editions.current(),
             "keepalive": settings.keep_alive_s,
             "preload_app": True,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arcway.roads.areas import read_polygons
-from arcway.roads.geodesy import step_lengths_m
+from arcway.roads.geodesy import gaps_m
 from arcway.techniques.registry import AUTO, TECHNIQUES
 
 from .edition import Edition
@@ -18,7 +18,6 @@ _POINT_LIMITS = {
     "match": "max_match_points",
     "trip": "max_trip_points",
 }
-_CLOSURES = "exclude", "avoid", "closed_ways"
 _LIST_LIMITS = {"closed_ways": "max_closed_ways", "minutes": "max_isochrones"}
 
 
@@ -28,7 +27,7 @@ def check_limits(edition: Edition, query: Query) -> bool:
     technique = "dijkstra" if options.get("queue") else options.get("technique", AUTO)
     if technique == AUTO:
         technique = edition.manifest.profiles[query.profile].techniques[-1]
-    closes_roads = bool(query.on_roads) and any(map(query.on_roads.get, _CLOSURES))
+    closes_roads = bool(options["exclude"] or options["avoid"] or options["closed_ways"])
     is_quick = TECHNIQUES[technique].is_quick and not closes_roads
     is_plain_route = service == "route" and is_quick and not options["alternatives"]
     if is_plain_route and count <= edition.settings.max_route_points:
@@ -37,13 +36,13 @@ def check_limits(edition: Edition, query: Query) -> bool:
 
 
 def _check_all(edition: Edition, query: Query, is_quick: bool, closes_roads: bool) -> bool:
-    service, options, count = query.service, query.options | query.on_roads, len(query.points)
+    service, options, count = query.service, query.options, len(query.points)
 
     def check(setting: str, amount: float, what: str) -> None:
         refuse_above(getattr(edition.settings, setting), amount, what, setting)
 
     check(_POINT_LIMITS.get(service, "max_route_points"), count, "coordinates")
-    if options.get("avoid"):
+    if options["avoid"]:
         corners = sum(len(ring) for rings in read_polygons(options["avoid"]) for ring in rings)
         check("max_polygon_vertices", corners, "vertices of polygons")
     for name, setting in _LIST_LIMITS.items():
@@ -80,7 +79,5 @@ def _searches(edition: Edition, query: Query, closes_roads: bool) -> int:
 
 def _matching_work(query: Query, node_count: int) -> int:
     """The search from a fix covers a disc that grows with the gap to the next one."""
-    if len(query.points) < 2:
-        return 0
-    gaps_km = step_lengths_m(np.nan_to_num(query.points).clip(-180, 180)) / 1000
-    return int(np.minimum(_NODES_PER_SQUARE_KM * np.pi * (2 * gaps_km) ** 2, node_count).sum())
+    radius_km = 2 * gaps_m(query.points) / 1000
+    return int(np.fmin(_NODES_PER_SQUARE_KM * np.pi * radius_km**2, node_count).sum())

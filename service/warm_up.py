@@ -38,6 +38,7 @@ def for_all_services(profile: str, lon: float, lat: float) -> list[str]:
         *(f"/route/{twice}?annotations=true&queue={queue}" for queue in QUEUES),
         *(f"/{service}/{twice}" for service in ("table", "match", "trip")),
         f"/table/{twice}?technique=dijkstra",
+        f"/match/{twice}?exclude=ferry",
         f"/trip/{twice}{f';{lon},{lat}' * MOST_STOPS_EXACTLY}",
     ]
 

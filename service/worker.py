@@ -6,6 +6,7 @@ import socket
 import struct
 from typing import Any
 
+from gunicorn.http import wsgi
 from gunicorn.http.errors import LimitRequestHeaders, LimitRequestLine, ParseException
 from gunicorn.workers.gthread import ThreadWorker
 
@@ -13,7 +14,28 @@ from .protocol.errors import ProtocolError, unreadable_http
 from .protocol.messages import error_reply, on_the_wire
 
 _LINGER_MS = 20
+_MOST_COPIED_BYTES = 100_000
 _SILENCE_S = 20  # after which a client that is in the middle of a request is dropped
+
+
+class _Packet(bytearray):
+    sendall = bytearray.extend
+
+
+class _Response(wsgi.Response):  # type: ignore[misc]
+    sock: Any
+
+    def write(self, body: bytes) -> None:
+        """Send the headers and the body at once, so that the client is woken only once."""
+        if self.headers_sent or len(body) > _MOST_COPIED_BYTES:
+            super().write(body)
+            return
+        client, self.sock = self.sock, _Packet()
+        try:
+            super().write(body)
+        finally:
+            packet, self.sock = self.sock, client
+        client.sendall(packet)
 
 
 class Worker(ThreadWorker):  # type: ignore[misc]
@@ -21,6 +43,7 @@ class Worker(ThreadWorker):  # type: ignore[misc]
         for listener in self.sockets:
             for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):  # connections inherit these
                 listener.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", _SILENCE_S, 0))
+        wsgi.Response = _Response  # gunicorn has no setting for this
         super().run()
 
     def handle(self, connection: Any) -> Any:
@@ -32,16 +55,11 @@ class Worker(ThreadWorker):  # type: ignore[misc]
                 break
         return outcome
 
-    def handle_request(self, request: Any, connection: Any) -> Any:
-        """Send the headers and the body in one packet, so that the client is woken once."""
-        if request.method != "GET" or not hasattr(socket, "TCP_CORK"):
-            return super().handle_request(request, connection)
-        connection.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 1)
-        try:
-            return super().handle_request(request, connection)
-        finally:
-            with contextlib.suppress(OSError):
-                connection.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 0)
+    def _keepalive_after(self, connection: Any, keepalive: bool) -> bool:
+        """Save the system calls that drain a body, where none is left."""
+        if getattr(connection.parser.mesg.body.reader, "length", None) == 0:
+            return keepalive
+        return bool(super()._keepalive_after(connection, keepalive))
 
     def handle_error(self, request: Any, client: Any, address: Any, error: Exception) -> None:
         """Gunicorn's own would answer in HTML, and log the URL with any key in it."""

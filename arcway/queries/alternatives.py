@@ -12,12 +12,11 @@ import numpy as np
 from arcway.arrays import I64, U32, AnyArray
 from arcway.compiled import kernel, wide
 from arcway.graph.csr import INFINITY, NONE, Graph, find_arc
-from arcway.roads.anchors import ANCHOR, lay_terminals
+from arcway.roads.anchors import ANCHOR
 from arcway.roads.model import LENGTH, Roads
-from arcway.roads.tracing import Trail
 from arcway.search.engine import find_path
-from arcway.search.frontier import UNGUIDED, Frontier, relax, settle_next, start
 from arcway.search.stack import items_of
+from arcway.search.tree import settle_below
 from arcway.search.workspace import Workspace
 
 from .inquiry import Inquiry
@@ -34,9 +33,11 @@ def find_alternatives(
     inquiry: Inquiry, finder: LegFinder, spots: AnyArray, best: Found, wanted: int
 ) -> list[Found]:
     roads, accepted = inquiry.network.roads, [best]
-    origins, goals = finder.origins(spots, 0).copy(), finder.goals(spots, 1).copy()
-    tried, tries = set(best.trail.nodes.tolist()), 0
-    for via in _via_nodes(inquiry, origins, goals, int(best.weight * MOST_STRETCH)):
+    origins, goals = finder.origins(spots, 0), finder.goals(spots, 1)
+    tried, tries = set(best.nodes.tolist()), 0
+    for via in _via_nodes(
+        inquiry, finder.terminals(origins, goals), int(best.weight * MOST_STRETCH)
+    ):
         if len(accepted) > wanted or tries == _MOST_TRIES:
             break
         if via in tried:
@@ -45,17 +46,15 @@ def find_alternatives(
         there, on = finder.between(origins, anchor), finder.between(anchor, goals)
         if there and on and there.length_cm and on.length_cm:
             other = _joined(there, on)
-            tried.update(other.trail.nodes.tolist())
+            tried.update(other.nodes.tolist())
             if _differs(roads, other, accepted) and _is_sensible(inquiry, finder, other, best, via):
                 accepted.append(other)
     return sorted(accepted[1:], key=lambda found: found.weight)
 
 
-def _via_nodes(inquiry: Inquiry, origins: AnyArray, goals: AnyArray, limit: int) -> Iterator[int]:
+def _via_nodes(inquiry: Inquiry, ends: tuple[I64, I64], limit: int) -> Iterator[int]:
     """Yield the likeliest first: those on a light path that both searches follow for long."""
-    network, (_, _, sources, targets), work = inquiry.network, *inquiry.desk[1:3]
-    count = lay_terminals(network.roads, origins, goals, sources, targets)
-    ends = [sources[:count].copy(), targets[: len(goals)].copy()]
+    network, work = inquiry.network, inquiry.desk.work
     graphs, hierarchy = (network.graph, network.reverse), network.hierarchy
     if inquiry.closure:
         graphs, hierarchy = (inquiry.closure.graph, inquiry.closure.reverse), None
@@ -64,7 +63,7 @@ def _via_nodes(inquiry: Inquiry, origins: AnyArray, goals: AnyArray, limit: int)
         for terminals in ends:
             terminals[:, 0] = hierarchy.rank[terminals[:, 0]]
     for frontier, graph, terminals in zip(work[:2], graphs, ends, strict=True):
-        _settle_up_to(frontier, graph, terminals, limit)
+        settle_below(frontier, graph, terminals, limit)
     plateau = work.scratch
     _measure_plateaus(work, plateau)
     nodes = items_of(work.forward.settled)
@@ -73,15 +72,6 @@ def _via_nodes(inquiry: Inquiry, origins: AnyArray, goals: AnyArray, limit: int)
     is_near = total <= (limit * MOST_STRETCH if hierarchy else limit)
     nodes = nodes[is_near][np.argsort(total[is_near] - plateau[nodes[is_near]], kind="stable")]
     return iter((hierarchy.node_at[nodes] if hierarchy else nodes).tolist())
-
-
-@kernel
-def _settle_up_to(frontier: Frontier, graph: Graph, terminals: I64, limit: int) -> None:
-    start(frontier, terminals, UNGUIDED)
-    while frontier.queue.min_key() < min(limit, INFINITY):
-        node = settle_next(frontier, UNGUIDED)
-        if node != NONE:
-            relax(frontier, graph, node, UNGUIDED)
 
 
 @kernel
@@ -100,21 +90,26 @@ def _anchor_at_start(roads: Roads, node: int) -> AnyArray:
 
 
 def _joined(there: Found, on: Found) -> Found:
-    trail = Trail(
-        np.append(there.trail.nodes[:-1], on.trail.nodes), there.trail.start, on.trail.end
+    return Found(
+        nodes=np.append(there.nodes[:-1], on.nodes),
+        start=there.start,
+        end=on.end,
+        weight=there.weight + on.weight,
+        length_cm=there.length_cm + on.length_cm,
+        time_cs=there.time_cs + on.time_cs,
+        segment_count=there.segment_count + on.segment_count,
+        origin=there.origin,
     )
-    sums = (one + other for one, other in zip(there[1:5], on[1:5], strict=True))
-    return Found._make((trail, *sums, there.origin))
 
 
 def _differs(roads: Roads, other: Found, accepted: list[Found]) -> bool:
-    sections = roads.turns.course[other.trail.nodes] >> 1
-    junctions = roads.connections.end_junction[roads.turns.course[other.trail.nodes[:-1]]]
+    sections = roads.turns.course[other.nodes] >> 1
+    junctions = roads.connections.end_junction[roads.turns.course[other.nodes[:-1]]]
     if len(set(junctions.tolist())) < len(junctions):
         return False
     length_cm = roads.sections.along[roads.sections.first_point[sections + 1] - 1, LENGTH]
     for earlier in accepted:
-        is_own = ~np.isin(sections, roads.turns.course[earlier.trail.nodes] >> 1)
+        is_own = ~np.isin(sections, roads.turns.course[earlier.nodes] >> 1)
         is_own[0] = is_own[-1] = False
         if other.length_cm - int(length_cm[is_own].sum()) > MOST_SHARED * accepted[0].length_cm:
             return False
@@ -122,9 +117,9 @@ def _differs(roads: Roads, other: Found, accepted: list[Found]) -> bool:
 
 
 def _is_sensible(inquiry: Inquiry, finder: LegFinder, other: Found, best: Found, via: int) -> bool:
-    nodes, reached = other.trail.nodes, np.zeros(len(other.trail.nodes), np.int64)
+    nodes, reached = other.nodes, np.zeros(len(other.nodes), np.int64)
     _add_up_weights(inquiry.network.graph, nodes, reached)
-    detour = int(np.diff(reached)[~np.isin(nodes[:-1], best.trail.nodes)].sum())
+    detour = int(np.diff(reached)[~np.isin(nodes[:-1], best.nodes)].sum())
     bypassed = detour - (other.weight - best.weight)
     if other.weight > MOST_STRETCH * best.weight or detour > MOST_DETOUR_STRETCH * bypassed:
         return False

@@ -6,11 +6,11 @@ from typing import Any, Literal, TypedDict
 from numpy.typing import ArrayLike
 
 from arcway.errors import InvalidOptionsError
-from arcway.results import Search
+from arcway.search.engine import find_path
 from arcway.techniques.registry import AUTO
 
 from .closures import find_closure
-from .legs import LegFinder
+from .legs import LegFinder, PathFinder
 from .network import Kit
 from .points import Bearings, Radiuses, make_wishes, set_approaches
 from .road_network import RoadNetwork
@@ -70,6 +70,8 @@ class Inquiry:
         if len(self.wishes) < 2:
             raise InvalidOptionsError(f"{what} needs at least two coordinates.")
 
-    def leg_finder(self, technique: str = AUTO, queue: str | None = None) -> LegFinder:
+    def leg_finder(
+        self, technique: str = AUTO, queue: str | None = None, find_path: PathFinder = find_path
+    ) -> LegFinder:
         name, engine = (self.closure or self.network).choose(technique, queue)
-        return LegFinder(self.desk, engine, Search(name))
+        return LegFinder(self.desk, engine, name, find_path)

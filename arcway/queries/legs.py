@@ -4,33 +4,43 @@ If a route must keep its direction at a via point, the best way to arrive depend
 that follow. So each way to arrive is searched for, and the choice is made at the end.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
 from arcway.arrays import I64, U32, AnyArray
-from arcway.compiled import brief_kernel, wide
 from arcway.errors import NoRouteError
-from arcway.graph.csr import INFINITY
 from arcway.results import Search
-from arcway.roads.anchors import STAYS, find_anchors, join_ends, lay_terminals
-from arcway.roads.model import Roads
-from arcway.roads.tracing import Trail, measure
-from arcway.search.engine import Engine, find_path
-from arcway.search.workspace import LOOKUPS, Workspace
+from arcway.roads.anchors import find_anchors
+from arcway.roads.tracing import Trail
+from arcway.search.engine import Engine
+from arcway.search.workspace import Workspace
 
+from .joining import LINK, Counts, conclude, join_chain, open_at_anchors, open_at_spots
 from .road_network import Desk
 
+PathFinder = Callable[[Engine, I64, I64, Workspace], int]
 
-class Found(NamedTuple):
+_NODES_PER_LINK = 32  # a first guess
+
+
+class Found(msgspec.Struct):
     """One leg, in the dataset's whole units."""
 
-    trail: Trail
+    nodes: U32
+    start: float  # the position at which it joins its first node's course
+    end: float
     weight: int
     length_cm: int
     time_cs: int
     segment_count: int
     origin: int  # the row of the anchor at which it starts
+
+    @property
+    def trail(self) -> Trail:
+        return Trail(self.nodes, self.start, self.end)
 
 
 class _Arrival(NamedTuple):
@@ -40,42 +50,66 @@ class _Arrival(NamedTuple):
 
 
 class LegFinder:
-    def __init__(self, desk: Desk, engine: Engine, search: Search) -> None:
-        self._desk, self.engine, self.search = desk, engine, search
+    __slots__ = ("_desk", "_find_path", "engine", "search")
+
+    def __init__(self, desk: Desk, engine: Engine, technique: str, find_path: PathFinder) -> None:
+        self._desk, self._find_path = desk, find_path
+        self.engine, self.search = engine, Search(technique)
 
     def through(self, spots: AnyArray, continue_straight: bool) -> list[Found]:
         if continue_straight and len(spots) > 2:
             return self._without_turning_back(spots)
         legs = []
         for index in range(len(spots) - 1):
-            leg = self.between(self.origins(spots, index), self.goals(spots, index + 1))
+            leg = self._join(open_at_spots(self._desk, spots, index))
             if leg is None:
                 raise _no_route(index)
             legs.append(leg)
         return legs
 
     def origins(self, spots: AnyArray, index: int) -> AnyArray:
-        """The rows are valid until the next call."""
-        snapper, rows = self._desk.snapper, self._desk.terminals.origins
-        return rows[: find_anchors(snapper.roads, snapper.is_closed, spots, index, True, rows)]
+        return self._anchors(spots, index, leaving=True)
 
     def goals(self, spots: AnyArray, index: int) -> AnyArray:
-        snapper, rows = self._desk.snapper, self._desk.terminals.goals
-        return rows[: find_anchors(snapper.roads, snapper.is_closed, spots, index, False, rows)]
+        return self._anchors(spots, index, leaving=False)
 
     def between(self, origins: AnyArray, goals: AnyArray) -> Found | None:
-        snapper, (_, _, sources, targets), work, nodes = self._desk
-        count = lay_terminals(snapper.roads, origins, goals, sources, targets)
-        cost = self._find_path(self.engine, sources[:count], targets[: len(goals)], work)
-        settled, lookups, count, start, end, *totals = _conclude(
-            snapper.roads, origins, goals, cost, work, nodes
-        )
-        self.search.settled += settled
-        self.search.lookups += lookups
-        return Found(Trail(nodes[:count].copy(), start, end), *totals) if count else None
+        return self._join(open_at_anchors(self._desk, origins, goals))
 
-    def _find_path(self, engine: Engine, sources: I64, targets: I64, work: Workspace) -> int:
-        return find_path(engine, sources, targets, work)
+    def chain(self, anchors: AnyArray) -> list[Found]:
+        """Join many places in one call. A route must lead from each to the next.
+
+        A row of `anchors` holds the one at which a place is reached, and that at which it is left.
+        """
+        legs, room = list[Found](), _NODES_PER_LINK * len(anchors)
+        while len(anchors) > 1:
+            links, nodes = np.empty(len(anchors) - 1, LINK), np.empty(room, np.uint32)
+            done, (settled, lookups) = join_chain(self.engine, self._desk, anchors, links, nodes)
+            legs += [Found(nodes[link[0] : link[1]], *link[2:]) for link in links[:done].tolist()]
+            self.search.settled += settled
+            self.search.lookups += lookups
+            anchors, room = anchors[done:], 4 * room
+        return legs
+
+    def terminals(self, origins: AnyArray, goals: AnyArray) -> tuple[I64, I64]:
+        """Return the sources and the targets of a search between anchors."""
+        _, goal_count, source_count = open_at_anchors(self._desk, origins, goals)
+        room = self._desk.terminals
+        return room.sources[:source_count].copy(), room.targets[:goal_count].copy()
+
+    def _anchors(self, spots: AnyArray, index: int, leaving: bool) -> AnyArray:
+        snapper, rows = self._desk.snapper, np.empty_like(self._desk.terminals.origins)
+        return rows[: find_anchors(snapper.roads, snapper.is_closed, spots, index, leaving, rows)]
+
+    def _join(self, counts: Counts) -> Found | None:
+        """Search between the terminals on the desk."""
+        desk, search = self._desk, self.search
+        sources, targets = desk.terminals.sources[: counts[2]], desk.terminals.targets[: counts[1]]
+        cost = self._find_path(self.engine, sources, targets, desk.work)
+        (settled, lookups), size, measures = conclude(desk, counts, cost)
+        search.settled += settled
+        search.lookups += lookups
+        return Found(desk.nodes[:size].copy(), *measures) if size else None
 
     def _without_turning_back(self, spots: AnyArray) -> list[Found]:
         arrivals: list[_Arrival] = []
@@ -94,7 +128,7 @@ class LegFinder:
                 raise _no_route(index)
             arrivals = reached
             least = min(map(_weight, arrivals))
-            rows = [(a.leg.trail.nodes[-1], a.leg.trail.end, a.weight - least) for a in arrivals]
+            rows = [(a.leg.nodes[-1], a.leg.end, a.weight - least) for a in arrivals]
             origins = np.array(rows, goals.dtype)
         return _legs_of(arrivals[0])
 
@@ -107,8 +141,8 @@ class LegFinder:
         for leg in filter(None, (self.between(origins, goals) for goals in choices)):
             before = arrivals[leg.origin] if arrivals else None
             total = least + leg.weight
-            own = total - (before.weight if before else 0)
-            reached.append(_Arrival(total, leg._replace(weight=own), before))
+            leg.weight = total - (before.weight if before else 0)
+            reached.append(_Arrival(total, leg, before))
         return reached
 
 
@@ -129,19 +163,3 @@ def _no_route(index: int) -> NoRouteError:
         f"No legal route leads from coordinate {index} to coordinate {index + 1}. "
         "Move one of them, or use a map in which their roads connect."
     )
-
-
-@brief_kernel
-def _conclude(
-    roads: Roads, origins: AnyArray, goals: AnyArray, cost: int, work: Workspace, nodes: U32
-) -> tuple[int, int, int, float, float, int, int, int, int, int]:
-    """Return the search's effort, the trail's size and ends, and the rest of a `Found`."""
-    settled = wide(work.forward.settled[0] + work.backward.settled[0])
-    lookups, work.notes[LOOKUPS] = work.notes[LOOKUPS], 0
-    weight, origin, goal, count = join_ends(roads, origins, goals, cost, work.path, nodes)
-    if weight == INFINITY:
-        return settled, lookups, 0, 0.0, 0.0, 0, 0, 0, 0, 0
-    start = origins[origin]["position"]
-    end = start if goal == STAYS else goals[goal]["position"]
-    length_cm, time_cs, segments = measure(roads, Trail(nodes[:count], start, end))
-    return settled, lookups, count, start, end, weight, length_cm, time_cs, segments, origin

@@ -1,6 +1,6 @@
 """Matching a trace: choosing its fixes, splitting it, and routing between the matched places."""
 
-import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,17 +11,17 @@ from arcway.errors import InvalidOptionsError, InvalidValueError, NoMatchError
 from arcway.matching.viterbi import CANDIDATES, STATE, STATES, Lattice, Trace, follow, trace_back
 from arcway.results import Matching
 from arcway.roads.anchors import ANCHOR
-from arcway.roads.geodesy import step_lengths_m
+from arcway.roads.geodesy import gaps_m
 from arcway.roads.model import OPEN
 from arcway.roads.snapping import NOWHERE, SPOT, list_spots, spots_at
 
 from .inquiry import Inquiry
 from .legs import LegFinder
-from .points import no_segment, one_for_each
+from .points import lonlat_of, no_segment, one_for_each
 from .route import Details, checked_stops, make_route
 
 DEFAULT_ACCURACY_M = 10.0
-_ACCURACY_RANGE_M = 2, 200
+_FINEST_M, _COARSEST_M = 2, 200  # of accuracies
 _SEARCH_RADIUS = 5  # times the accuracy
 _LONG_PAUSE = 5  # times the usual one, and at least:
 _LONG_PAUSE_S = 60
@@ -67,34 +67,30 @@ def match_trace(
 
 def _with_candidates(inquiry: Inquiry, timestamps: ArrayLike | None) -> Trace:
     wishes = inquiry.wishes
-    accuracy_m = wishes["radius_m"].clip(*_ACCURACY_RANGE_M)
+    accuracy_m = np.minimum(np.maximum(wishes["radius_m"], _FINEST_M), _COARSEST_M)
     wishes["radius_m"] = _SEARCH_RADIUS * np.maximum(accuracy_m, DEFAULT_ACCURACY_M)
     wishes["needs"], wishes["boards_anywhere"] = OPEN, True
     time_s = np.full(len(wishes), np.nan)
     if timestamps is not None:
-        time_s[:] = one_for_each(wishes, np.ravel(timestamps).tolist(), "timestamps")
-        if not (np.diff(time_s) >= 0).all():
+        time_s[:] = one_for_each(wishes, np.ravel(timestamps), "timestamps")
+        if not (time_s[1:] >= time_s[:-1]).all():
             raise InvalidValueError("The timestamps must not fall. Sort the fixes by time.")
     spots = np.empty((len(wishes), CANDIDATES), SPOT)
     list_spots(inquiry.desk.snapper._replace(one_per_section=True), wishes, spots)
     return Trace(wishes, accuracy_m, time_s, spots)
 
 
-def _lonlat(places: AnyArray) -> F64:
-    return np.column_stack([places["lon"], places["lat"]])
-
-
 def _is_informative(wishes: AnyArray, stops: list[int] | None) -> AnyArray:
     """Keep one fix for every few metres that the trace moves on."""
-    stage = np.cumsum(step_lengths_m(_lonlat(wishes))) // _TIDY_GAP_M
+    stage = np.cumsum(gaps_m(lonlat_of(wishes))) // _TIDY_GAP_M
     is_kept = np.append(True, np.diff(stage, prepend=0) > 0)
     is_kept[stops or -1] = True
     return is_kept
 
 
 def _split_at_pauses(fixes: I64, time_s: F64, splits: bool) -> list[I64]:
-    pauses = np.diff(time_s)
-    if not splits or np.isnan(time_s[0]):
+    pauses = time_s[1:] - time_s[:-1]
+    if not (splits and (pauses > _LONG_PAUSE_S).any()):
         return [fixes]
     part = np.cumsum(np.append(0, pauses > max(_LONG_PAUSE * np.median(pauses), _LONG_PAUSE_S)))
     return np.split(fixes, np.flatnonzero(np.diff(part[fixes])) + 1)
@@ -114,17 +110,17 @@ def _matching(
     trace_back(network.roads, lattice, fixes, anchors, doubts)
     spots = np.empty(len(fixes), SPOT)
     spots_at(network.roads, anchors, wishes, spots)
-    legs = (finder.between(one[1:], other[:1]) for one, other in itertools.pairwise(anchors))
-    found = list(filter(None, legs))
-    assert len(found) == len(fixes) - 1, "the lattice has a way between all its states"
     ends = {numbers[0], numbers[-1], *(numbers if stops is None else stops)}
     places = [place for place, fix in enumerate(numbers) if fix in ends]
-    route = make_route(network, found, wishes, spots, finder.search, details, places)
+    route = make_route(
+        network, finder.chain(anchors), wishes, spots, finder.search, details, places
+    )
 
     # A good match lies near its fixes, is about as long as they say, and rests on many of them.
-    misfit = np.mean((spots["distance_m"] / trace.accuracy_m[fixes]) ** 2) / 16
-    lengths_m = route.distance_m + 50, step_lengths_m(_lonlat(wishes)).sum() + 50
-    confidence = np.exp(-misfit) * min(lengths_m) / max(lengths_m) * (1 - 1 / len(fixes) ** 2)
+    deviations = spots["distance_m"] / trace.accuracy_m[fixes]
+    misfit = (deviations * deviations).sum() / len(fixes) / 16
+    lengths_m = route.distance_m + 50, gaps_m(lonlat_of(wishes)).sum() + 50
+    confidence = math.exp(-misfit) * min(lengths_m) / max(lengths_m) * (1 - 1 / len(fixes) ** 2)
     return Matching(
         route, numbers, [numbers[p] for p in places], doubts.tolist(), float(confidence)
     )

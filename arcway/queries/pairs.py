@@ -12,19 +12,14 @@ from arcway.graph.csr import INFINITY
 from arcway.machine import map_in_order
 from arcway.results import Costs
 from arcway.roads.anchors import (
-    STAYS,
-    anchors_at,
     best_without_turning,
-    join_ends,
-    lay_sources,
-    lay_targets,
 )
 from arcway.roads.model import OPEN, UNITS_PER_WHOLE
 from arcway.roads.snapping import NOWHERE, SPOT, snap_points
-from arcway.roads.tracing import Trail, measure
 from arcway.search.engine import Engine
 
 from .inquiry import Inquiry
+from .joining import close_leg, open_leg
 from .points import AS_GOAL, AS_ORIGIN
 from .road_network import Desk
 
@@ -71,7 +66,7 @@ def find_pair_costs(
 def _route_pairs(
     engine: Engine, desk: Desk, spots: AnyArray, weights_only: bool, totals: F64
 ) -> None:
-    (roads, is_closed, _, _), room, work, nodes = desk
+    roads, room, work = desk.snapper.roads, desk.terminals, desk.work
     for row in range(len(totals)):
         start, end = spots[0, 2 * row], spots[0, 2 * row + 1]
         if NOWHERE in (start["section"], end["section"]):
@@ -79,19 +74,14 @@ def _route_pairs(
             continue
         if not start["island"] == end["island"] != 0:
             start, end = spots[1, 2 * row], spots[1, 2 * row + 1]
-        origins = room.origins[: anchors_at(roads, is_closed, start, True, room.origins)]
-        goals = room.goals[: anchors_at(roads, is_closed, end, False, room.goals)]
-        lay_targets(roads, goals, room.targets)
-        sources = room.sources[: lay_sources(roads, origins, room.sources)]
-        cost = engine.search(sources, room.targets[: len(goals)], work)
-        weight = min(cost, best_without_turning(roads, origins, goals)[0])
+        counts = origins, goals, sources = open_leg(desk, start, end)
+        cost = engine.search(room.sources[:sources], room.targets[:goals], work)
+        direct = best_without_turning(roads, room.origins[:origins], room.goals[:goals])[0]
+        weight = min(cost, direct)
         totals[row] = math.inf if weight == INFINITY else weight / UNITS_PER_WHOLE
         if weights_only or weight == INFINITY:
             continue
         if cost < INFINITY:
             engine.unpack(work)
-        _, origin, goal, count = join_ends(roads, origins, goals, cost, work.path, nodes)
-        first = origins[origin]["position"]
-        last = first if goal == STAYS else goals[goal]["position"]
-        length_cm, time_cs, _ = measure(roads, Trail(nodes[:count], first, last))
+        length_cm, time_cs = close_leg(desk, counts, cost)[1][3:5]
         totals[row, 1], totals[row, 2] = time_cs / UNITS_PER_WHOLE, length_cm / UNITS_PER_WHOLE

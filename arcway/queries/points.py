@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence, Sized
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arcway.arrays import AnyArray
+from arcway.arrays import F64, AnyArray
 from arcway.compiled import brief_kernel
 from arcway.errors import InvalidOptionsError, InvalidValueError, NoSegmentError
 from arcway.results import Waypoint
@@ -16,6 +16,7 @@ from arcway.roads.snapping import NOWHERE, SPOT, WISH, Snapper, list_spots, snap
 
 from .road_network import RoadNetwork
 
+Values = TypeVar("Values", bound=Sized)
 Radiuses = float | Sequence[float | None] | None
 Bearings = Sequence[tuple[float, float] | None] | None
 
@@ -90,12 +91,16 @@ def set_approaches(wishes: AnyArray, approaches: Sequence[str | None], drives_on
         wishes["side"][index] = _SIDES[approach] * (-1 if drives_on_left else 1)
 
 
-def one_for_each(points: Sized, values: Sequence[Any], name: str) -> Sequence[Any]:
+def one_for_each(points: Sized, values: Values, name: str) -> Values:
     if len(values) != len(points):
         raise InvalidOptionsError(
             f"There are {len(values)} {name} for {len(points)} coordinates. Give one for each."
         )
     return values
+
+
+def lonlat_of(wishes: AnyArray) -> F64:
+    return wishes.view(np.float64).reshape(len(wishes), -1)[:, :2]
 
 
 def snap_together(network: RoadNetwork, snapper: Snapper, wishes: AnyArray) -> AnyArray:
@@ -142,8 +147,7 @@ def _gap_to_roads_m(snapper: Snapper, lon: float, lat: float) -> float:
 
 
 def waypoints_at(network: RoadNetwork, spots: AnyArray) -> list[Waypoint]:
-    ids = network.node_ids
-    return [
-        Waypoint((lon, lat), gap_m, network.road_name(section), (ids[segment], ids[segment + 1]))
-        for lon, lat, gap_m, section, segment, _, _, _, _ in spots.tolist()
-    ]
+    waypoints = []
+    for lon, lat, gap_m, name, first_id, second_id, _, _, _, _, _, _ in spots.tolist():
+        waypoints.append(Waypoint((lon, lat), gap_m, network.text(name), (first_id, second_id)))
+    return waypoints

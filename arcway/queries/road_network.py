@@ -12,7 +12,7 @@ from arcway.graph.csr import Graph
 from arcway.guidance.steps import Guide
 from arcway.queues.heap import new_heap
 from arcway.roads.anchors import Terminals, most_anchors, new_terminals
-from arcway.roads.model import NAME, HierarchyMeasures, Roads
+from arcway.roads.model import HierarchyMeasures, Roads
 from arcway.roads.snapping import Snapper
 from arcway.search.workspace import Workspace
 from arcway.techniques.ch import Hierarchy
@@ -39,13 +39,6 @@ class RoadNetwork(Network):
         self.max_snap_distance_m = max_snap_distance_m
         self.continues_straight: bool = self.entry.options["continue_straight"]
         self.most_anchors = most_anchors(self.roads)
-        labels = self.roads.labels
-        # Single items come several times faster from a memoryview than from an array.
-        self.node_ids, self._sign, self._signs = (
-            labels.node_id.data,
-            labels.sign.data,
-            labels.signs.data,
-        )
         self.text = functools.lru_cache(maxsize=1 << 14)(self._read_text)
         self.guide = Guide(self.roads, self.entry.mode, self.text)
         self.reverse = dataset.part(name, "reverse", Graph)
@@ -54,9 +47,6 @@ class RoadNetwork(Network):
             self.hierarchy = dataset.part(name, "hierarchy", Hierarchy)
             self.measures = dataset.part(name, "hierarchy_measures", HierarchyMeasures)
         self.exclusions: dict[int, Any] = {}  # the closures for some sets of classes
-
-    def road_name(self, section: int) -> str:
-        return self.text(self._signs[self._sign[section], NAME])
 
     def _read_text(self, number: int) -> str:
         first, last = self.roads.labels.first_byte[number : number + 2]

@@ -1,12 +1,13 @@
 """Routes: through given points, and from the legs that were found to the result."""
 
 import itertools
+import operator
 from collections.abc import Sequence
-from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
-from arcway.arrays import F64, AnyArray
+from arcway.arrays import AnyArray
 from arcway.errors import InvalidOptionsError, InvalidValueError
 from arcway.results import Leg, Route, Search
 from arcway.roads.annotations import annotate, joined
@@ -19,8 +20,10 @@ from .legs import Found, LegFinder
 from .points import snap_together, waypoints_at
 from .road_network import RoadNetwork
 
+_segment_count = operator.attrgetter("segment_count")
 
-class Details(NamedTuple):
+
+class Details(msgspec.Struct):
     """What the legs hold beside their line."""
 
     steps: bool
@@ -72,33 +75,40 @@ def make_route(
     stops: Sequence[int] | None = None,
 ) -> Route:
     """`found` joins the spots. Legs end at those that `stops` numbers, by default at all."""
-    geometry = np.empty((sum([piece.segment_count for piece in found]) + 1, 2))
-    legs, vertex = [], 0
+    geometry = np.empty((sum(map(_segment_count, found)) + 1, 2))
+    legs, roads, vertex = [], network.roads, 0
     for first, last in itertools.pairwise(stops or range(len(spots))):
-        asked = wishes[first].item()[:2] + wishes[last].item()[:2] if details.steps else ()
-        legs.append(_make_leg(network, found[first:last], geometry[vertex:], asked, details))
-        vertex += len(legs[-1].geometry) - 1
+        pieces, start = found[first:last], vertex
+        moving = pieces if last == first + 1 else _moving(pieces)
+        for piece in moving:
+            vertex = draw_line(roads, piece.nodes, piece.start, piece.end, geometry, vertex)
+        leg = Leg(*_totals(pieces), geometry[start : vertex + 1])
+        if details.steps:
+            asked = wishes[first].item()[:2] + wishes[last].item()[:2]
+            _add_steps(network, leg, moving, asked)
+        if details.annotations:
+            parts = [annotate(roads, piece.trail, piece.segment_count) for piece in moving]
+            leg.annotations = parts[0] if len(parts) == 1 else joined(parts)
+        legs.append(leg)
     waypoints = waypoints_at(network, spots)
+    if len(legs) == 1:
+        return Route(
+            leg.distance_m, leg.duration_s, leg.weight, leg.geometry, legs, waypoints, search
+        )
     return Route(*_totals(found), geometry[: vertex + 1], legs, waypoints, search)
 
 
-def _make_leg(
-    network: RoadNetwork, pieces: list[Found], room: F64, asked: tuple[float, ...], details: Details
-) -> Leg:
-    moving = pieces if len(pieces) == 1 else [p for p in pieces if p.length_cm] or pieces[:1]
-    trails, vertex = [], 0
-    for piece in moving:
-        draw_line(network.roads, piece.trail, room[vertex : vertex + piece.segment_count + 1])
-        trails.append((piece.trail, vertex))
-        vertex += piece.segment_count
-    leg = Leg(*_totals(pieces), room[: vertex + 1])
-    if details.steps:
-        leg.steps = steps = network.guide.steps(trails, leg.geometry, asked)
-        leg.summary = steps.summary
-    if details.annotations:
-        parts = [annotate(network.roads, piece.trail, piece.segment_count) for piece in moving]
-        leg.annotations = parts[0] if len(parts) == 1 else joined(parts)
-    return leg
+def _moving(pieces: list[Found]) -> list[Found]:
+    return [piece for piece in pieces if piece.length_cm] or pieces[:1]
+
+
+def _add_steps(
+    network: RoadNetwork, leg: Leg, pieces: list[Found], asked: tuple[float, ...]
+) -> None:
+    vertices = itertools.accumulate(map(_segment_count, pieces), initial=0)
+    trails = [(piece.trail, next(vertices)) for piece in pieces]
+    leg.steps = steps = network.guide.steps(trails, leg.geometry, asked)
+    leg.summary = steps.summary
 
 
 def _totals(pieces: list[Found]) -> tuple[float, float, float]:

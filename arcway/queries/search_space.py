@@ -17,20 +17,17 @@ from arcway.search.stack import items_of
 from arcway.search.workspace import LOOKUPS, Workspace
 
 from .inquiry import Inquiry
-from .legs import LegFinder
 from .points import snap_together
 
 _MOST_RUNS, _ENOUGH_S = 5, 0.01
 
 
-class _Recorder(LegFinder):
-    def __init__(self, inquiry: Inquiry, technique: str, sample: int) -> None:
-        plain = inquiry.leg_finder(technique)
-        super().__init__(inquiry.desk, plain.engine, plain.search)
+class _Recorder:
+    def __init__(self, sample: int) -> None:
         self.seconds, self.sample = 0.0, sample
         self.nodes: dict[str, list[AnyArray]] = defaultdict(list)
 
-    def _find_path(self, engine: Engine, sources: I64, targets: I64, work: Workspace) -> int:
+    def find_path(self, engine: Engine, sources: I64, targets: I64, work: Workspace) -> int:
         times: list[float] = []
         while len(times) < _MOST_RUNS and sum(times) < _ENOUGH_S:
             work.notes[LOOKUPS], started = 0, time.perf_counter()
@@ -61,11 +58,12 @@ def record_search(inquiry: Inquiry, technique: str, sample: int) -> SearchSpace:
     inquiry.need_two_points("A route")
     if sample < 0:
         raise InvalidOptionsError(f"The sample is {sample}. Ask for 0 or more.")
-    network, recorder = inquiry.network, _Recorder(inquiry, technique, sample)
+    network, recorder = inquiry.network, _Recorder(sample)
+    finder = inquiry.leg_finder(technique, find_path=recorder.find_path)
     spots = snap_together(network, inquiry.desk.snapper, inquiry.wishes)
-    weight = sum(leg.weight for leg in recorder.through(spots, network.continues_straight))
+    weight = sum(leg.weight for leg in finder.through(spots, network.continues_straight))
 
-    engine: Any = recorder.engine
+    engine: Any = finder.engine
     if "landmarks" in engine._fields:
         recorder.nodes["landmarks"].append(engine.landmarks.nodes)
     if "transit" in engine._fields:
@@ -78,7 +76,7 @@ def record_search(inquiry: Inquiry, technique: str, sample: int) -> SearchSpace:
         places["cells"] = np.column_stack([_places(network.roads, cells[0]), cells[1]])
     forward, backward = places.pop("forward"), places.pop("backward")
     return SearchSpace(
-        weight / UNITS_PER_WHOLE, recorder.search, recorder.seconds * 1e6, forward, backward, places
+        weight / UNITS_PER_WHOLE, finder.search, recorder.seconds * 1e6, forward, backward, places
     )
 
 

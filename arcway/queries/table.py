@@ -19,7 +19,7 @@ from arcway.techniques.alt import Landmarks
 from arcway.techniques.registry import AUTO
 
 from .inquiry import Inquiry
-from .points import AS_GOAL, AS_ORIGIN, snap_twice, waypoints_at
+from .points import AS_GOAL, AS_ORIGIN, lonlat_of, snap_twice, waypoints_at
 
 TABLE_TECHNIQUES = ("ch", "alt", "dijkstra")
 
@@ -131,7 +131,7 @@ def estimate_gaps(
     """Go by the straight line between the chosen points, or else between the snapped ones."""
     if not 0 < speed_m_per_s < math.inf:
         raise InvalidOptionsError(f"fallback_speed is {speed_m_per_s}. Give m/s, above 0.")
-    asked = np.column_stack([wishes["lon"], wishes["lat"]])
+    asked = lonlat_of(wishes)
     ends = [np.array([w.location for w in side]) for side in (table.sources, table.destinations)]
     if chosen:
         ends = [asked[_numbers(numbers, len(asked), "points")] for numbers in chosen]

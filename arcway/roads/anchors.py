@@ -99,15 +99,6 @@ def _add(
     return count
 
 
-@brief_kernel
-def lay_terminals(
-    roads: Roads, origins: AnyArray, goals: AnyArray, sources: I64, targets: I64
-) -> int:
-    """Fill a target for each goal, and the sources. Return the number of sources."""
-    lay_targets(roads, goals, targets)
-    return lay_sources(roads, origins, sources)
-
-
 @helper
 def lay_sources(roads: Roads, origins: AnyArray, sources: I64) -> int:
     count = 0

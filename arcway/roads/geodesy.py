@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from arcway.arrays import F64, AnyArray
-from arcway.compiled import helper, kernel
+from arcway.compiled import brief_kernel, helper, kernel
 
 E7 = 10_000_000  # stored coordinates count ten-millionths of a degree, as OpenStreetMap's do
 EQUATOR_RADIUS_M = 6_378_137.0
@@ -81,6 +82,22 @@ def north_m(plane: Plane, lat_e7: float) -> float:
 def wrapped_e7(lon_e7: float) -> float:
     """Bring a longitude, or the difference of two, within half a turn of zero."""
     return lon_e7 - 360.0 * E7 * ((lon_e7 > 180 * E7) - (lon_e7 < -180 * E7))
+
+
+def gaps_m(lonlat: ArrayLike) -> F64:
+    """Like `step_lengths_m`, to a part in 200, but quicker for a few points."""
+    points = np.array(lonlat, np.float64, order="C").reshape(-1, 2)
+    gaps = np.empty(max(len(points) - 1, 0))
+    _fill_gaps(points, gaps)
+    return gaps
+
+
+@brief_kernel
+def _fill_gaps(lonlat: F64, gaps: F64) -> None:
+    for row in range(len(gaps)):
+        gaps[row] = distance_m(
+            lonlat[row, 0], lonlat[row, 1], lonlat[row + 1, 0], lonlat[row + 1, 1]
+        )
 
 
 @helper

@@ -15,7 +15,7 @@ from arcway.queues.heap import Heap
 
 from .geodesy import E7, Plane, distance_m, east_m, north_m, plane_at, wrapped_e7
 from .kinds import FERRY
-from .model import FANOUT, OPEN, Roads
+from .model import FANOUT, NAME, OPEN, Roads
 
 WISH = np.dtype(
     [
@@ -34,6 +34,9 @@ SPOT = np.dtype(
         ("lon", np.float64),
         ("lat", np.float64),
         ("distance_m", np.float64),
+        ("name", np.int64),  # the number of the road's name in the labels
+        ("first_id", np.int64),  # OpenStreetMap's, of the segment's two nodes
+        ("second_id", np.int64),
         ("section", np.int64),  # NOWHERE if no road fits the wish
         ("segment", np.int64),
         ("position", np.float64),
@@ -214,7 +217,10 @@ def _locate(roads: Roads, wish: Any, spot: Any) -> None:
     spot["lon"], spot["lat"] = lonlat_at(roads.sections.lonlat_e7, spot["position"])
     spot["distance_m"] = distance_m(wish["lon"], wish["lat"], spot["lon"], spot["lat"])
     spot["is_free"] = wish["spread_deg"] >= 180 and not wish["side"]
-    spot["island"] = roads.connections.island[spot["section"]]
+    spot["island"], labels = roads.connections.island[spot["section"]], roads.labels
+    spot["name"] = labels.signs[labels.sign[spot["section"]], NAME]
+    spot["first_id"] = labels.node_id[spot["segment"]]
+    spot["second_id"] = labels.node_id[spot["segment"] + 1]
 
 
 @helper

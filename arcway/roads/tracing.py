@@ -115,15 +115,17 @@ def segments_between(start: float, end: float) -> int:
 
 
 @brief_kernel
-def draw_line(roads: Roads, trail: Trail, line: F64) -> None:
-    """Fill in the (lon, lat) of the trail's start, and of the end of each of its segments."""
-    lonlat_e7, row = roads.sections.lonlat_e7, 1
-    for place in range(len(trail.nodes)):
+def draw_line(roads: Roads, nodes: U32, first: float, last: float, line: F64, vertex: int) -> int:
+    """Write the (lon, lat) of a trail's start to row `vertex`, and of the end of each of its
+    segments to the rows after it. Return the last row."""
+    trail, lonlat_e7, row = Trail(nodes, first, last), roads.sections.lonlat_e7, vertex
+    for place in range(len(nodes)):
         course, start, end = covered(roads, trail, place)
         point, step = (math.ceil(start), -1) if course & 1 else (wide(start), 1)
         for _ in range(segments_between(start, end)):
-            point += step
+            point, row = point + step, row + 1
             line[row, 0], line[row, 1] = lonlat_e7[point, 0] / E7, lonlat_e7[point, 1] / E7
-            row += 1
-    line[0, 0], line[0, 1] = lonlat_at(lonlat_e7, trail.start)
-    line[-1, 0], line[-1, 1] = lonlat_at(lonlat_e7, trail.end)
+    row = max(row, vertex + 1)
+    line[vertex, 0], line[vertex, 1] = lonlat_at(lonlat_e7, first)
+    line[row, 0], line[row, 1] = lonlat_at(lonlat_e7, last)
+    return row

@@ -120,9 +120,9 @@ def relax(frontier: Frontier, graph: Graph, node: int, guide: Guide) -> None:
 
 
 @helper
-def exhaust(frontier: Frontier, graph: Graph, guide: Guide) -> None:
-    """Go on until every node within reach is settled."""
-    while frontier.queue.min_key() < INFINITY:
-        node = settle_next(frontier, guide)
+def exhaust(frontier: Frontier, graph: Graph, limit: int) -> None:
+    """Go on until every node that costs less than `limit` is settled."""
+    while frontier.queue.min_key() < min(limit, INFINITY):
+        node = settle_next(frontier, UNGUIDED)
         if node != NONE:
-            relax(frontier, graph, node, guide)
+            relax(frontier, graph, node, UNGUIDED)

@@ -4,7 +4,7 @@ import numpy as np
 
 from arcway.arrays import I64, AnyArray
 from arcway.compiled import kernel
-from arcway.graph.csr import Graph
+from arcway.graph.csr import INFINITY, Graph
 
 from .frontier import UNGUIDED, Frontier, exhaust, new_frontier, start
 
@@ -14,11 +14,11 @@ def grow_tree(graph: Graph, roots: AnyArray, frontier: Frontier | None = None) -
     frontier = frontier or new_frontier(graph.node_count, graph.arc_count)
     terminals = np.zeros((len(roots), 2), np.int64)
     terminals[:, 0] = roots
-    _grow(graph, terminals, frontier)
+    settle_below(frontier, graph, terminals, INFINITY)
     return frontier
 
 
 @kernel
-def _grow(graph: Graph, terminals: I64, frontier: Frontier) -> None:
+def settle_below(frontier: Frontier, graph: Graph, terminals: I64, limit: int) -> None:
     start(frontier, terminals, UNGUIDED)
-    exhaust(frontier, graph, UNGUIDED)
+    exhaust(frontier, graph, limit)

@@ -16,11 +16,10 @@ from arcway.graph.csr import INFINITY, NONE, Graph, arcs_of, graph_from_arcs
 from arcway.search.frontier import (
     UNGUIDED,
     Frontier,
+    exhaust,
     new_frontier,
     offer,
-    relax,
     reset,
-    settle_next,
 )
 from arcway.techniques.reach import Reaches
 
@@ -96,13 +95,9 @@ def _grow_trees(this: _Round, first: int, step: int, tools: _Tools) -> int:
         first_arc = 0
         for arc in arcs_of(graph, root):
             first_arc = max(first_arc, min(wide(graph.weight[arc]), this.threshold))
-        radius = min(first_arc + 2 * this.threshold, INFINITY)
         reset(tree)
         offer(tree, root, wide(0), wide(NONE), UNGUIDED)
-        while tree.queue.min_key() < radius:
-            node = settle_next(tree, UNGUIDED)
-            if node != NONE:
-                relax(tree, graph, node, UNGUIDED)
+        exhaust(tree, graph, first_arc + 2 * this.threshold)
         _measure(this, root, tools)
         settled += tree.settled[0]
     return settled

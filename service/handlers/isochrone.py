@@ -10,11 +10,7 @@ from ..protocol.query import Query
 def answer(edition: Edition, query: Query) -> Reply:
     options = query.options
     areas = edition.router.isochrones(
-        query.points,
-        options["minutes"],
-        direction=options["direction"],
-        profile=query.profile,
-        **query.on_roads,
+        query.points, options["minutes"], profile=query.profile, **query.keywords
     )
     features = [
         {

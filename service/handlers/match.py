@@ -8,14 +8,7 @@ from ..protocol.query import Query
 
 def answer(edition: Edition, query: Query) -> Reply:
     options, weight_name = query.options, edition.weight_name(query.profile)
-    matchings = edition.router.match(
-        query.points,
-        profile=query.profile,
-        **{name: options[name] for name in ("timestamps", "gaps", "tidy", "waypoints")},
-        steps=options["steps"],
-        annotations=bool(options["annotations"]),
-        **query.on_roads,
-    )
+    matchings = edition.router.match(query.points, profile=query.profile, **query.keywords)
     routes, tracepoints = [], list[Json | None]([None] * len(query.points))
     for number, matching in enumerate(matchings):
         route = route_json(matching.route, weight_name, options)
@@ -24,8 +17,8 @@ def answer(edition: Edition, query: Query) -> Reply:
         for fix, doubts, at in zip(
             matching.fixes, matching.doubts, matching.route.waypoints, strict=True
         ):
-            visit = visit_json(at, stop_of.get(fix), options)
-            tracepoints[fix] = {"alternatives_count": doubts, **visit, "matchings_index": number}
+            visit = visit_json(at, stop_of.get(fix), options, {"alternatives_count": doubts})
+            visit["matchings_index"], tracepoints[fix] = number, visit
     content: Json = {"code": "Ok", "matchings": routes}
     if not options["skip_waypoints"]:
         content["tracepoints"] = tracepoints

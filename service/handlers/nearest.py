@@ -20,13 +20,11 @@ def answer(edition: Edition, query: Query) -> Reply:
 
 
 def _near(edition: Edition, query: Query, index: int) -> list[Json]:
-    options = query.on_roads.copy()
+    options = query.keywords.copy()
     for name in _PER_POINT & options.keys():
         options[name] = one_for_each(query.points, options[name], name)[index : index + 1]
     try:
-        waypoints = edition.router.nearest(
-            query.points[index], query.options["number"], profile=query.profile, **options
-        )
+        waypoints = edition.router.nearest(query.points[index], profile=query.profile, **options)
     except NoSegmentError as error:
         raise NoSegmentError(index, error.advice) from error
-    return [{"nodes": near.nodes, **waypoint_json(near, query.options)} for near in waypoints]
+    return [waypoint_json(near, query.options, {"nodes": near.nodes}) for near in waypoints]

@@ -10,20 +10,11 @@ from ..protocol.query import Query
 
 def answer(edition: Edition, query: Query) -> Reply:
     options = query.options
-    route = edition.router.route(
-        query.points,
-        profile=query.profile,
-        technique=options["technique"],
-        queue=options["queue"],
-        continue_straight=options["continue_straight"],
-        waypoints=options["waypoints"],
-        alternatives=options["alternatives"],
-        steps=options["steps"],
-        annotations=bool(options["annotations"]),
-        **query.on_roads,
-    )
+    route = edition.router.route(query.points, profile=query.profile, **query.keywords)
     weight_name = edition.weight_name(query.profile)
-    routes = [route_json(own, weight_name, options) for own in (route, *route.alternatives)]
+    routes = [route_json(route, weight_name, options)]
+    for other in route.alternatives:
+        routes.append(route_json(other, weight_name, options))
     content: Json = {"code": "Ok", "routes": routes}
     add_waypoints(content, "waypoints", route.waypoints, options)
     if options["search_space"]:

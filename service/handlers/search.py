@@ -9,14 +9,7 @@ from ..protocol.query import Query
 
 
 def answer(edition: Edition, query: Query) -> Reply:
-    options = query.options
-    space = edition.router.search_space(
-        query.points,
-        profile=query.profile,
-        technique=options["technique"],
-        sample=options["sample"],
-        **query.on_roads,
-    )
+    space = edition.router.search_space(query.points, profile=query.profile, **query.keywords)
     content = {
         "code": "Ok",
         "weight": space.weight,

@@ -8,19 +8,15 @@ from ..protocol.messages import Reply, encode_json
 from ..protocol.numbers import json_array
 from ..protocol.query import Query
 
-_PASSED_ON = ("sources", "destinations", "fallback_speed", "fallback_coordinate", "scale_factor")
-
 
 def answer(edition: Edition, query: Query) -> Reply:
     options = query.options
     table = edition.router.table(
         query.points,
         profile=query.profile,
-        technique=options["technique"],
         durations="duration" in options["annotations"],
         distances="distance" in options["annotations"],
-        **{name: options[name] for name in _PASSED_ON},
-        **query.on_roads,
+        **query.keywords,
     )
     content: Json = {"code": "Ok"}
     if table.is_estimated is not None:

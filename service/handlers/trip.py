@@ -8,20 +8,13 @@ from ..protocol.query import Query
 
 def answer(edition: Edition, query: Query) -> Reply:
     options = query.options
-    trip = edition.router.trip(
-        query.points,
-        profile=query.profile,
-        **{name: options[name] for name in ("roundtrip", "source", "destination")},
-        steps=options["steps"],
-        annotations=bool(options["annotations"]),
-        **query.on_roads,
-    )
+    trip = edition.router.trip(query.points, profile=query.profile, **query.keywords)
     route = route_json(trip.route, edition.weight_name(query.profile), options)
     content: Json = {"code": "Ok", "trips": [route]}
     if not options["skip_waypoints"]:
         places = sorted(range(len(trip.order)), key=trip.order.__getitem__)
         content["waypoints"] = [
-            {**visit_json(trip.route.waypoints[place], place, options), "trips_index": 0}
+            {**visit_json(trip.route.waypoints[place], place, options, {}), "trips_index": 0}
             for place in places
         ]
     return Reply(200, encode_json(content), trip.route.search.technique)

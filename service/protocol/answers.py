@@ -1,50 +1,55 @@
 """The protocol's objects, made from the library's results."""
 
 from collections.abc import Callable, Iterable
+from math import floor
 from typing import Any
 
 from arcway.arrays import F64
 from arcway.guidance.steps import Steps
-from arcway.results import Annotations, Leg, Route, Waypoint
+from arcway.results import Annotations, Leg, Line, Route, Waypoint
 from arcway.roads.shapes import simplified
 
 from . import polyline
-from .numbers import json_array, rounded
+from .numbers import HALF, json_array, rounded
 from .steps import steps_json
 
 Json = dict[str, Any]
 
 
-def waypoint_json(waypoint: Waypoint, options: Json) -> Json:
+def waypoint_json(waypoint: Waypoint, options: Json, found: Json) -> Json:
+    """Complete `found`."""
     lon, lat = waypoint.location
-    found: Json = {"hint": ""} if options["generate_hints"] else {}
+    if options["generate_hints"]:
+        found["hint"] = ""
     found["location"] = rounded(lon, 1e6), rounded(lat, 1e6)
     found["name"] = waypoint.name
-    found["distance"] = rounded(waypoint.distance_m, 100)
+    found["distance"] = floor(waypoint.distance_m * 100 + HALF) / 100
     return found
 
 
-def visit_json(waypoint: Waypoint, index: int | None, options: Json) -> Json:
+def visit_json(waypoint: Waypoint, index: int | None, options: Json, found: Json) -> Json:
     """A waypoint of a trip or a match. Some clients read its keys by their order."""
-    found: Json = {"waypoint_index": index, "distance": None, "name": None, "location": None}
-    return found | waypoint_json(waypoint, options)
+    found["waypoint_index"] = index
+    found["distance"] = found["name"] = found["location"] = None
+    return waypoint_json(waypoint, options, found)
 
 
 def add_waypoints(answer: Json, key: str, waypoints: Iterable[Waypoint], options: Json) -> None:
     if not options["skip_waypoints"]:
-        answer[key] = [waypoint_json(waypoint, options) for waypoint in waypoints]
+        answer[key] = [waypoint_json(waypoint, options, {}) for waypoint in waypoints]
 
 
 def route_json(route: Route, weight_name: str, options: Json) -> Json:
-    found: Json = {"legs": [_leg_json(leg, options) for leg in route.legs]}
-    found["weight_name"] = weight_name
+    legs, stops = [], [0]
+    for leg in route.legs:
+        legs.append(_leg_json(leg, options))
+        stops.append(stops[-1] + len(leg.geometry) - 1)
+    found: Json = {"legs": legs, "weight_name": weight_name}
     if options["overview"] == "simplified":
-        found["geometry"] = geometry_json(_overview(route), options)
+        found["geometry"] = geometry_json(simplified(route.geometry, stops[::-1]), options)
     elif options["overview"] == "full":
         found["geometry"] = geometry_json(route.geometry, options)
-    found["weight"] = rounded(route.weight)
-    found["duration"] = rounded(route.duration_s)
-    found["distance"] = rounded(route.distance_m)
+    found["weight"], found["duration"], found["distance"] = _totals(route)
     return found
 
 
@@ -54,22 +59,23 @@ def geometry_json(line: F64, options: Json) -> str | Json:
     return polyline.encode(line, 6 if options["geometries"] == "polyline6" else 5)
 
 
-def _overview(route: Route) -> F64:
-    stops = [0]
-    for leg in route.legs:
-        stops.append(stops[-1] + len(leg.geometry) - 1)
-    return simplified(route.geometry, stops[::-1])
+def _totals(line: Line) -> tuple[float, float, float]:
+    """As `rounded` gives them, without its three calls for each of a match's many legs."""
+    return (
+        floor(line.weight * 10 + HALF) / 10,
+        floor(line.duration_s * 10 + HALF) / 10,
+        floor(line.distance_m * 10 + HALF) / 10,
+    )
 
 
 def _leg_json(leg: Leg, options: Json) -> Json:
+    weight, duration_s, distance_m = _totals(leg)
     found: Json = {
-        "steps": steps_json(leg.steps, options["geometries"])
-        if isinstance(leg.steps, Steps)
-        else [],
-        "weight": rounded(leg.weight),
+        "steps": steps_json(leg.steps, options["geometries"]) if type(leg.steps) is Steps else (),
+        "weight": weight,
         "summary": leg.summary,
-        "duration": rounded(leg.duration_s),
-        "distance": rounded(leg.distance_m),
+        "duration": duration_s,
+        "distance": distance_m,
     }
     if options["overview"] == "by_legs":
         found["geometry"] = geometry_json(leg.geometry, options)

@@ -11,12 +11,12 @@ from arcway.compiled import helper, hot_kernel, wide
 _MOST_BYTES = 20  # of a number and its comma
 _LARGEST = 1e17  # in units of the last decimal
 _OPEN, _CLOSE, _COMMA, _MINUS, _POINT, _ZERO = b"[],-.0"
-_HALF = 0.500001  # so that 0.15 rounds up, although its float lies just below
+HALF = 0.500001  # so that 0.15 rounds up, although its float lies just below
 
 
 def rounded(value: float, scale: float = 10) -> float:
     """Round as the arrays are rounded."""
-    return int(value * scale + (_HALF if value > 0 else -_HALF)) / scale
+    return int(value * scale + (HALF if value > 0 else -HALF)) / scale
 
 
 def json_array(values: AnyArray, decimals: int) -> Raw:
@@ -71,7 +71,7 @@ def put_number(text: U8, size: int, value: float, decimals: int) -> int:
         scaled *= 10
     if not math.fabs(scaled) < _LARGEST:
         return put_all(text, size, b"null")
-    digits = np.uint64(math.fabs(scaled) + _HALF)
+    digits = np.uint64(math.fabs(scaled) + HALF)
     if value < 0 and digits:
         size = put(text, size, _MINUS)
     count, power = 1, np.uint64(10)

@@ -46,8 +46,7 @@ def _radius(text: str) -> float:
 
 _INDICES = list_of(WHOLE_NUMBER, ";")
 
-# These go to the library under the same names.
-ON_ROADS = {
+_ON_ROADS = {
     "bearings": Option(each(PAIR), "The road's direction at each point, and a range, in degrees."),
     "radiuses": Option(
         each(or_word(NUMBER._replace(read=_radius), unlimited=math.inf)),
@@ -66,7 +65,7 @@ ON_ROADS = {
     "closed_ways": Option(list_of(WHOLE_NUMBER, ","), "OpenStreetMap's ids of ways to stay off."),
 }
 _GENERAL = {
-    **ON_ROADS,
+    **_ON_ROADS,
     "hints": Option(IGNORED, "Ignored: snapping takes less time than reading a hint would."),
     "generate_hints": Option(SWITCH, "Whether waypoints have a `hint`, which is empty.", True),
     "skip_waypoints": Option(SWITCH, "Leave the waypoints out of the answer.", False),
@@ -131,7 +130,7 @@ OPTIONS_OF_SERVICE = {
         "destination": Option(one_of("any", "last"), "Where it ends.", "any"),
     },
     "search": {
-        **ON_ROADS,
+        **_ON_ROADS,
         "api_key": _GENERAL["api_key"],
         "technique": Option(one_of(AUTO, *TECHNIQUES), "The algorithm to show.", AUTO),
         "sample": Option(WHOLE_NUMBER, "The most places in each list.", 5000),
@@ -141,4 +140,17 @@ OPTIONS_OF_SERVICE = {
         "minutes": Option(list_of(NUMBER, ","), "A polygon is drawn for each.", [5.0, 10.0, 15.0]),
         "direction": Option(one_of("from", "to"), "From the point, or to it.", "from"),
     },
+}
+
+# The options that the library takes under the same names, and with the same defaults.
+_LEGS = (*_ON_ROADS, "steps", "annotations")
+_FALLBACK = "fallback_speed", "fallback_coordinate"
+KEYWORDS_OF_SERVICE = {
+    "route": (*_LEGS, "technique", "queue", "continue_straight", "waypoints", "alternatives"),
+    "nearest": (*_ON_ROADS, "number"),
+    "table": (*_ON_ROADS, *_FALLBACK, "technique", "sources", "destinations", "scale_factor"),
+    "match": (*_LEGS, "timestamps", "gaps", "tidy", "waypoints"),
+    "trip": (*_LEGS, "roundtrip", "source", "destination"),
+    "search": (*_ON_ROADS, "technique", "sample"),
+    "isochrone": (*_ON_ROADS, "direction"),
 }

@@ -12,7 +12,7 @@ from arcway.errors import QueryError, suggest
 
 from . import polyline
 from .errors import ProtocolError, quoted, refuse_above
-from .options import ON_ROADS, OPTIONS_OF_SERVICE
+from .options import KEYWORDS_OF_SERVICE, OPTIONS_OF_SERVICE
 from .values import as_text
 
 Options = dict[str, Any]
@@ -39,8 +39,8 @@ class Query(msgspec.Struct):
     service: str
     profile: str
     points: list[tuple[float, float]]
-    options: Options  # all of the service's own, in a fixed order
-    on_roads: Options  # those of the library's `RoadOptions` that were given
+    options: Options  # all of the service's, in a fixed order
+    keywords: Options  # those of them that go to the library, unless they are at their default
 
 
 def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
@@ -103,7 +103,7 @@ def read_body(body: bytes, most_depth: int) -> dict[str, Any]:
 
 
 def read_options(service: str, given: dict[str, Any]) -> tuple[Options, Options]:
-    """Return a query's `options` and its `on_roads`."""
+    """Return a query's `options` and its `keywords`."""
     known, values = OPTIONS_OF_SERVICE[service], _DEFAULTS[service].copy()
     for name, text in given.items():
         if name not in known:
@@ -114,8 +114,8 @@ def read_options(service: str, given: dict[str, Any]) -> tuple[Options, Options]
             values[name] = known[name].take(text)
         except ValueError as error:
             raise QueryError(f"Cannot read the option {name}={quoted(text)}: {error}") from error
-    on_roads = {name: value for name in ON_ROADS if (value := values.pop(name)) is not None}
-    return values, on_roads
+    passed = given.keys() & KEYWORDS_OF_SERVICE[service]
+    return values, {name: values[name] for name in passed if values[name] != known[name].default}
 
 
 def _read_points(given: Any) -> list[tuple[float, float]]:

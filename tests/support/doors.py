@@ -42,6 +42,7 @@ class ExpressDoor(Door):
         self._app = ExpressApp(Api(load_settings(None, {"dataset": str(folder), **settings})))
         self._config = Config()
         self._config.set("limit_request_line", 0)
+        self._config.set("http_parser", "fast")
 
     def get(self, target, method="GET", body=None, headers=None):
         target = urllib.parse.quote(target, safe=string.punctuation)
