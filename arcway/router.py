@@ -17,6 +17,7 @@ from .queries.isochrones import find_isochrones
 from .queries.match import DEFAULT_ACCURACY_M, match_trace
 from .queries.nearest import find_nearest
 from .queries.pairs import find_pair_costs, interleaved
+from .queries.plain_route import find_plain_route
 from .queries.profiles import resolve_profile
 from .queries.road_network import RoadNetwork
 from .queries.route import Details, find_route
@@ -91,6 +92,11 @@ class Router:
         """
         network = self._network(profile)
         with network.borrow() as kit:
+            is_plain = not (options or alternatives or steps or annotations)
+            if is_plain and queue is None and waypoints is None:
+                desk = kit.tool("desk", network.new_desk)
+                if route := find_plain_route(network, desk, points, technique):
+                    return route
             inquiry = Inquiry(network, kit, points, network.max_snap_distance_m, **options)
             finder, details = inquiry.leg_finder(technique, queue), Details(steps, annotations)
             return find_route(inquiry, finder, continue_straight, waypoints, alternatives, details)

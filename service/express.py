@@ -17,20 +17,30 @@ from gunicorn.workers import gasgi
 from .api import Api, Job
 from .app import flask_app
 from .protocol.errors import unreadable_http
-from .protocol.messages import Request, error_reply, joined_target, on_the_wire
+from .protocol.messages import Reply, Request, error_reply, joined_target, on_the_wire
 
 # Printable ASCII without "#". Any other URL is left for gunicorn to judge.
 _QUICK_URL = re.compile(rb'(/(?:route|nearest)/[!"$->@-~]{,2000})(?:\?([!"$-~]{,2000}))?')
+_MOST_AT_ONCE = 8
 _TOO_LONG = 414, 431
 
 
 class ExpressApp(WSGIMiddleware):
-    """The ASGI app, for all that is not quick."""
+    """The ASGI app, for all that is not quick, and the queue of the queries that are."""
 
     def __init__(self, api: Api) -> None:
         wsgi_app: Any = flask_app(api)
         super().__init__(wsgi_app, workers=api.settings.connections)
         self.api = api
+        self.waiting: list[tuple[Connection, Job]] = []
+
+    def answer_waiting(self) -> None:
+        """Work on several before writing any. Taking turns, each would find the caches cold."""
+        waiting, self.waiting = self.waiting, []
+        for first in range(0, len(waiting), _MOST_AT_ONCE):
+            some = waiting[first : first + _MOST_AT_ONCE]
+            for connection, reply in [(own, self.api.finish(job)) for own, job in some]:
+                connection.send(reply)
 
 
 class ExpressWorker(gasgi.ASGIWorker):  # type: ignore[misc]
@@ -40,54 +50,51 @@ class ExpressWorker(gasgi.ASGIWorker):  # type: ignore[misc]
 
 
 class Connection(ASGIProtocol):  # type: ignore[misc]
+    app: ExpressApp
     # Bound to the base class, which is where gunicorn looks for its fast parser afterwards.
     _check_h1c_protocol_available = ASGIProtocol._check_h1c_protocol_available
 
     def connection_made(self, transport: Any) -> None:
         super().connection_made(transport)
-        self._api: Api = self.app.api
         self._client: str = (transport.get_extra_info("peername") or [""])[0]
-        self._job: Job | None = None
+        self._header = functools.partial(_header, self._callback_parser)
         self._has_answered, self._unsent_bytes = False, 0
         self._watch = self.worker.loop.call_later(self._keepalive, self._drop_if_silent)
+
+    def eof_received(self) -> None:
+        self.app.answer_waiting()
 
     def connection_lost(self, error: Exception | None) -> None:
         self._watch.cancel()
         super().connection_lost(error)
         self._request_ready.set()  # or else the connection's task would wait on for seconds
 
+    def send(self, reply: Reply) -> None:
+        """Answer the quick query that the parser holds, and go on to the next request."""
+        parser, self._has_answered = self._callback_parser, True
+        stays = parser.should_keep_alive and self.worker.alive and not parser.remaining_truncated
+        self._safe_write(on_the_wire(reply, "keep-alive" if stays else "close"))
+        if not stays:
+            self._close_transport()
+            return
+        following = parser.remaining()  # a client may send more before it has its answer
+        parser.reset()
+        if following:
+            self._feed_callback_parser(following)
+
     def _on_headers_complete(self) -> bool:
-        parser = self._callback_parser
+        app, parser = self.app, self._callback_parser
         url = _QUICK_URL.fullmatch(parser.path)
         is_plain = parser.method == b"GET" and not (parser.content_length or parser.is_chunked)
         if url and is_plain and not self._flow_control.write_paused:
             target = joined_target(urllib.parse.unquote(url[1].decode()), url[2])
-            header = functools.partial(_header, parser)
-            job = self._api.prepare(Request(target, None, header, self._client))
+            job = app.api.prepare(Request(target, None, self._header, self._client))
             if job.is_quick:
-                self._job = job
+                if not app.waiting:
+                    self.worker.loop.call_soon(app.answer_waiting)
+                app.waiting.append((self, job))
                 return False
         return bool(super()._on_headers_complete())
-
-    def _feed_callback_parser(self, data: bytes) -> bool:
-        """Return whether the connection stays open."""
-        while super()._feed_callback_parser(data):
-            if self._job is None:
-                return True
-            parser, reply = self._callback_parser, self._api.finish(self._job)
-            self._job, self._has_answered = None, True
-            stays = (
-                parser.should_keep_alive and self.worker.alive and not parser.remaining_truncated
-            )
-            self._safe_write(on_the_wire(reply, "keep-alive" if stays else "close"))
-            if not stays:
-                self._close_transport()
-                break
-            data = parser.remaining()  # a client may send more before it has its answer
-            parser.reset()
-            if not data:
-                return True
-        return False
 
     def _send_error_response(self, status: int, *details: object) -> None:
         """Gunicorn's own is plain text, and may quote a URL with a key in it."""

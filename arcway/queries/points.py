@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arcway.arrays import F64, AnyArray
-from arcway.compiled import brief_kernel
+from arcway.compiled import brief_kernel, helper
 from arcway.errors import InvalidOptionsError, InvalidValueError, NoSegmentError
 from arcway.results import Waypoint
 from arcway.roads.model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, OPEN
@@ -52,14 +52,20 @@ def make_wishes(
 def _fill_wishes(lonlat: AnyArray, radius_m: float, wishes: AnyArray) -> int:
     """Return the first row that is no place on Earth, if there is one."""
     for row in range(len(lonlat)):
-        if not (abs(lonlat[row, 0]) <= 180 and abs(lonlat[row, 1]) <= 90):
+        if not fill_wish(wishes, row, lonlat[row, 0], lonlat[row, 1], radius_m):
             return row
-        wish = wishes[row]
-        wish["lon"], wish["lat"], wish["radius_m"] = lonlat[row, 0], lonlat[row, 1], radius_m
-        wish["bearing_deg"], wish["spread_deg"], wish["side"] = 0, 180, 0
-        wish["boards_anywhere"] = False
-        wish["needs"] = OPEN | AS_ORIGIN * (row < len(lonlat) - 1) | AS_GOAL * (row > 0)
     return NOWHERE
+
+
+@helper
+def fill_wish(wishes: AnyArray, row: int, lon: float, lat: float, radius_m: float) -> bool:
+    """Return whether it is a place on Earth."""
+    wish = wishes[row]
+    wish["lon"], wish["lat"], wish["radius_m"] = lon, lat, radius_m
+    wish["bearing_deg"], wish["spread_deg"], wish["side"] = 0, 180, 0
+    wish["boards_anywhere"] = False
+    wish["needs"] = OPEN | AS_ORIGIN * (row < len(wishes) - 1) | AS_GOAL * (row > 0)
+    return abs(lon) <= 180 and abs(lat) <= 90
 
 
 def _set_radiuses(wishes: AnyArray, radiuses: float | Sequence[float | None]) -> None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arcway.arrays import U32, frozen
+from arcway.arrays import U32, AnyArray, frozen
 from arcway.compiled import packed
 from arcway.dataset.reader import Dataset
 from arcway.graph.csr import Graph
@@ -13,7 +13,7 @@ from arcway.guidance.steps import Guide
 from arcway.queues.heap import new_heap
 from arcway.roads.anchors import Terminals, most_anchors, new_terminals
 from arcway.roads.model import HierarchyMeasures, Roads
-from arcway.roads.snapping import Snapper
+from arcway.roads.snapping import SPOT, WISH, Snapper
 from arcway.search.workspace import Workspace
 from arcway.techniques.ch import Hierarchy
 
@@ -30,13 +30,15 @@ class Desk(NamedTuple):
     terminals: Terminals
     work: Workspace
     nodes: U32
+    two_wishes: AnyArray
+    two_spots: AnyArray  # as `snap_points` fills them
 
 
 class RoadNetwork(Network):
     def __init__(self, dataset: Dataset, name: str, max_snap_distance_m: float) -> None:
         super().__init__(dataset, name)
         self.roads = dataset.parts(name, Roads)
-        self.max_snap_distance_m = max_snap_distance_m
+        self.max_snap_distance_m = float(max_snap_distance_m)
         self.continues_straight: bool = self.entry.options["continue_straight"]
         self.most_anchors = most_anchors(self.roads)
         self.text = functools.lru_cache(maxsize=1 << 14)(self._read_text)
@@ -59,4 +61,6 @@ class RoadNetwork(Network):
             terminals=new_terminals(self.most_anchors),
             work=kit.work,
             nodes=np.empty(self.graph.node_count + 1, np.uint32),
+            two_wishes=np.zeros(2, WISH),
+            two_spots=np.zeros((2, 2), SPOT),
         )

@@ -61,6 +61,11 @@ class Snapper(NamedTuple):
 
 @hot_kernel
 def snap_points(snapper: Snapper, wishes: AnyArray, spots: AnyArray) -> tuple[int, bool]:
+    return snap_all(snapper, wishes, spots)
+
+
+@helper
+def snap_all(snapper: Snapper, wishes: AnyArray, spots: AnyArray) -> tuple[int, bool]:
     """Fill row 0 with each wish's nearest spot, and row 1 with the nearest that has its needs.
 
     Return the first wish that finds no road, if any, and whether row 0 lies on one island.

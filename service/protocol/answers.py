@@ -46,7 +46,7 @@ def route_json(route: Route, weight_name: str, options: Json) -> Json:
         stops.append(stops[-1] + len(leg.geometry) - 1)
     found: Json = {"legs": legs, "weight_name": weight_name}
     if options["overview"] == "simplified":
-        found["geometry"] = geometry_json(simplified(route.geometry, stops[::-1]), options)
+        found["geometry"] = geometry_json(simplified(route.geometry, stops), options)
     elif options["overview"] == "full":
         found["geometry"] = geometry_json(route.geometry, options)
     found["weight"], found["duration"], found["distance"] = _totals(route)

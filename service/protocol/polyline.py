@@ -1,5 +1,7 @@
 """The encoded polyline format: (lat, lon) steps in groups of five bits, as printable letters."""
 
+from typing import Any
+
 import numpy as np
 
 from arcway.arrays import F64, U8
@@ -10,8 +12,8 @@ _MOST_LETTERS = 7  # of one number
 
 
 def encode(line: F64, decimals: int) -> str:
-    letters = np.empty(2 * _MOST_LETTERS * len(line), np.uint8)
-    return str(letters.data[: _encode(line, 10.0**decimals, letters)], "ascii")
+    letters = bytearray(2 * _MOST_LETTERS * len(line))
+    return letters[: _encode(line, 10.0**decimals, letters)].decode()
 
 
 def decode(text: str, decimals: int) -> list[tuple[float, float]]:
@@ -32,7 +34,7 @@ def decode(text: str, decimals: int) -> list[tuple[float, float]]:
 
 
 @brief_kernel
-def _encode(line: F64, scale: float, letters: U8) -> int:
+def _encode(line: F64, scale: float, letters: Any) -> int:
     return put_polyline(letters, wide(0), line, scale)
 
 

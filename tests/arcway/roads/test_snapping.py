@@ -31,7 +31,7 @@ def test_the_index_finds_what_a_scan_of_all_segments_finds(helsinki):
 
 def test_a_simplified_line_stays_close_and_keeps_its_stops():
     walk = np.random.default_rng(0).normal((2e-5, 0), 1e-5, (3000, 2)).cumsum(axis=0)
-    kept = simplified(walk, [2999, 1234, 0])
+    kept = simplified(walk, [0, 1234, 2999])
     assert len(kept) < 300
     assert all(walk[row].tolist() in kept.tolist() for row in (0, 1234, 2999))
     assert gaps_to_segments(walk, kept[:-1], kept[1:]).min(axis=1).max() < np.ptp(walk) / 999
