@@ -4,14 +4,16 @@ import contextlib
 import select
 import socket
 import struct
+import time
 from typing import Any
 
+from gunicorn import util
 from gunicorn.http import wsgi
 from gunicorn.http.errors import LimitRequestHeaders, LimitRequestLine, ParseException
 from gunicorn.workers.gthread import ThreadWorker
 
 from .protocol.errors import ProtocolError, unreadable_http
-from .protocol.messages import error_reply, on_the_wire
+from .protocol.messages import error_reply, http_date, on_the_wire
 
 _LINGER_MS = 20
 _MOST_COPIED_BYTES = 100_000
@@ -43,7 +45,8 @@ class Worker(ThreadWorker):  # type: ignore[misc]
         for listener in self.sockets:
             for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):  # connections inherit these
                 listener.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", _SILENCE_S, 0))
-        wsgi.Response = _Response  # gunicorn has no setting for this
+        wsgi.Response = _Response  # gunicorn has no setting for these two
+        util.http_date = lambda: http_date(int(time.time()))  # worked out once a second
         super().run()
 
     def handle(self, connection: Any) -> Any:

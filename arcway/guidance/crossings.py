@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from arcway.arrays import AnyArray
-from arcway.compiled import brief_kernel, helper, wide
+from arcway.arrays import U32, AnyArray
+from arcway.compiled import brief_kernel, helper, prefetch, wide
 from arcway.graph.csr import arcs_of, find_arc
 from arcway.roads.model import LENGTH, TIME, WEIGHT, Roads
 from arcway.roads.tracing import (
@@ -20,6 +20,7 @@ from .model import ABSENT, Guidance
 
 @brief_kernel
 def lay_stretches(roads: Roads, trail: Trail, vertex: int, stretches: AnyArray) -> None:
+    _load_junctions_ahead(roads, trail.nodes)
     sections, last = roads.sections, len(trail.nodes) - 1
     for place in range(last + 1):
         stretch, node = stretches[place], wide(trail.nodes[place])
@@ -34,6 +35,25 @@ def lay_stretches(roads: Roads, trail: Trail, vertex: int, stretches: AnyArray) 
             arc = find_arc(roads.graph, node, wide(trail.nodes[place + 1]))
             stretch["time_cs"] += roads.turns.time_cs[arc]
             stretch["weight"] += roads.graph.weight[arc] - course_total(sections, course, WEIGHT)
+
+
+@helper
+def _load_junctions_ahead(roads: Roads, nodes: U32) -> None:
+    """Bring into the cache what narration will read. Each loop follows the one before by a link."""
+    links, labels, course_of = roads.connections, roads.labels, roads.turns.course
+    for node in nodes:
+        course = wide(course_of[node])
+        prefetch(links.first_arrival, wide(links.end_junction[course]))
+        prefetch(labels.signs, wide(labels.sign[course >> 1]) * labels.signs.shape[1])
+        prefetch(labels.way_id, course >> 1)
+        prefetch(roads.graph.weight, wide(roads.graph.first_out[node]))
+    for node in nodes:
+        prefetch(links.arrivals, wide(links.first_arrival[links.end_junction[course_of[node]]]))
+    for node in nodes:
+        first = links.first_arrival[links.end_junction[course_of[node]]]
+        for course in links.arrivals[first : first + 3]:  # a fixed count needs no branch
+            prefetch(roads.courses.bearing_deg, wide(course))
+            prefetch(roads.courses.kind, wide(course))
 
 
 @helper

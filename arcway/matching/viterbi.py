@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arcway.arrays import F64, I64, AnyArray
-from arcway.compiled import helper, hot_kernel, wide
+from arcway.compiled import brief_kernel, helper, hot_kernel, wide
 from arcway.graph.csr import INFINITY, NONE, arcs_of
 from arcway.roads import kinds
-from arcway.roads.geodesy import distance_m
+from arcway.roads.geodesy import E7, Plane, distance_m, east_m, north_m, plane_at
 from arcway.roads.model import LENGTH, Roads
 from arcway.roads.snapping import NOWHERE, Snapper, lonlat_at
 from arcway.roads.tracing import course_total, sum_before
@@ -52,6 +52,12 @@ class Lattice(NamedTuple):
     size: I64  # of each fix's states
 
 
+class _Fix(NamedTuple):
+    plane: Plane  # with the fix at its centre
+    accuracy_m: float
+    radius_m: float
+
+
 @hot_kernel
 def follow(snapper: Snapper, trace: Trace, fixes: I64, tree: Frontier, lattice: Lattice) -> int:
     """Fill the lattice from the first of the fixes on, and return the place of the last reached.
@@ -62,14 +68,15 @@ def follow(snapper: Snapper, trace: Trace, fixes: I64, tree: Frontier, lattice: 
     for place in range(len(fixes)):
         if place > last + 1 + _MOST_OUTLIERS:
             break
-        fix = fixes[place]
+        fix, wish = fixes[place], trace.wishes[fixes[place]]
+        seen = _Fix(plane_at(wish["lon"], wish["lat"]), trace.accuracy_m[fix], wish["radius_m"])
         states = lattice.states[fix]
         states = states[: _lay_states(snapper.roads, trace.spots[fix], states)]
         if place:
             earlier = lattice.states[fixes[last], : lattice.size[fixes[last]]]
             _transit(snapper, earlier, states, _longest_cm(trace, fixes[last], fix), tree)
-            _stand_still(snapper.roads, trace, fix, earlier, states)
-        lattice.size[fix] = _keep_likely(snapper.roads, trace, fix, states)
+            _stand_still(snapper.roads, seen, earlier, states)
+        lattice.size[fix] = _keep_likely(snapper.roads, seen, states)
         last = place if lattice.size[fix] else last
     return last
 
@@ -186,43 +193,38 @@ def _turn_off(snapper: Snapper, node: int, cost: int, before: int, tree: Frontie
 
 
 @helper
-def _stand_still(roads: Roads, trace: Trace, fix: int, earlier: AnyArray, states: AnyArray) -> None:
+def _stand_still(roads: Roads, fix: _Fix, earlier: AnyArray, states: AnyArray) -> None:
     """Noise can put a fix behind the one before it. The vehicle then stays where it was."""
     for state in states:
         for row in range(len(earlier)):
             old = earlier[row]
-            if old["node"] == state["node"]:
-                staying = old["cost"] + _emission_cm(roads, trace, fix, old["position"])
-                moving = state["cost"] + _emission_cm(roads, trace, fix, state["position"])
-                is_behind = _before_cm(roads, old["node"], state["position"]) <= _before_cm(
-                    roads, old["node"], old["position"]
-                )
-                is_near = (
-                    _gap_m(roads, trace, fix, old["position"]) <= trace.wishes[fix]["radius_m"]
-                )
-                if is_behind and is_near and staying < moving:
+            if old["node"] != state["node"]:
+                continue
+            ahead_cm = _before_cm(roads, old["node"], state["position"])
+            if ahead_cm <= _before_cm(roads, old["node"], old["position"]):
+                staying = old["cost"] + _emission_cm(roads, fix, old["position"])
+                moving = state["cost"] + _emission_cm(roads, fix, state["position"])
+                if staying < moving and _square_m(roads, fix, old["position"]) <= fix.radius_m**2:
                     state["cost"], state["position"] = old["cost"], old["position"]
                     state["before"] = 2 * row
 
 
 @helper
-def _gap_m(roads: Roads, trace: Trace, fix: int, position: float) -> float:
+def _square_m(roads: Roads, fix: _Fix, position: float) -> float:
     lon, lat = lonlat_at(roads.sections.lonlat_e7, position)
-    return distance_m(lon, lat, trace.wishes[fix]["lon"], trace.wishes[fix]["lat"])
+    return east_m(fix.plane, lon * E7) ** 2 + north_m(fix.plane, lat * E7) ** 2
 
 
 @helper
-def _emission_cm(roads: Roads, trace: Trace, fix: int, position: float) -> int:
-    return wide(
-        _CM_PER_NAT / 2 * (_gap_m(roads, trace, fix, position) / trace.accuracy_m[fix]) ** 2
-    )
+def _emission_cm(roads: Roads, fix: _Fix, position: float) -> int:
+    return wide(_CM_PER_NAT / 2 * _square_m(roads, fix, position) / fix.accuracy_m**2)
 
 
 @helper
-def _keep_likely(roads: Roads, trace: Trace, fix: int, states: AnyArray) -> int:
+def _keep_likely(roads: Roads, fix: _Fix, states: AnyArray) -> int:
     least, count = wide(INFINITY), 0
     for state in states:
-        state["cost"] += _emission_cm(roads, trace, fix, state["position"])
+        state["cost"] += _emission_cm(roads, fix, state["position"])
         least = min(least, state["cost"])
     for row in range(len(states)):
         if states[row]["cost"] < min(least + _BEAM_CM, INFINITY):
@@ -232,7 +234,7 @@ def _keep_likely(roads: Roads, trace: Trace, fix: int, states: AnyArray) -> int:
     return count
 
 
-@hot_kernel
+@brief_kernel
 def trace_back(roads: Roads, lattice: Lattice, fixes: I64, anchors: AnyArray, doubts: I64) -> None:
     """For each of the reached fixes, write how it is arrived at and how it is left, and how many
     other roads were nearly as likely when it was the latest."""

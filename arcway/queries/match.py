@@ -76,7 +76,7 @@ def _with_candidates(inquiry: Inquiry, timestamps: ArrayLike | None) -> Trace:
         if not (time_s[1:] >= time_s[:-1]).all():
             raise InvalidValueError("The timestamps must not fall. Sort the fixes by time.")
     spots = np.empty((len(wishes), CANDIDATES), SPOT)
-    list_spots(inquiry.desk.snapper._replace(one_per_section=True), wishes, spots)
+    list_spots(inquiry.desk.snapper._replace(lists_candidates=True), wishes, spots)
     return Trace(wishes, accuracy_m, time_s, spots)
 
 

@@ -57,7 +57,7 @@ class RoadNetwork(Network):
     def new_desk(self, kit: Kit) -> Desk:
         queue = new_heap(len(self.roads.segment_tree.boxes))
         return Desk(
-            snapper=Snapper(self.roads, NONE_CLOSED, queue, one_per_section=False),
+            snapper=Snapper(self.roads, NONE_CLOSED, queue, lists_candidates=False),
             terminals=new_terminals(self.most_anchors),
             work=kit.work,
             nodes=np.empty(self.graph.node_count + 1, np.uint32),

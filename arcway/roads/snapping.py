@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arcway.arrays import AnyArray, Bools
-from arcway.compiled import helper, hot_kernel, packed, prefetch, wide
+from arcway.compiled import brief_kernel, helper, hot_kernel, packed, prefetch, wide
 from arcway.graph.csr import INFINITY
 from arcway.queues.heap import Heap
 
@@ -56,7 +56,7 @@ class Snapper(NamedTuple):
     roads: Roads
     is_closed: Bools  # of each section, or empty
     queue: Heap
-    one_per_section: bool
+    lists_candidates: bool  # for matching: one spot for each section, and only its position
 
 
 @hot_kernel
@@ -91,7 +91,7 @@ def list_spots(snapper: Snapper, wishes: AnyArray, spots: AnyArray) -> None:
         find_spots(snapper, wishes[row], wishes[row]["needs"], spots[row])
 
 
-@hot_kernel
+@brief_kernel
 def spots_at(roads: Roads, anchors: AnyArray, wishes: AnyArray, spots: AnyArray) -> None:
     """Describe the place of the first anchor in each row."""
     for row in range(len(spots)):
@@ -128,7 +128,7 @@ def find_spots(snapper: Snapper, wish: Any, needs: int, spots: AnyArray) -> bool
             for item in items:
                 _consider(snapper, plane, wish, needs, item, spots)
     for place in range(len(spots)):
-        if spots[place]["section"] != NOWHERE:
+        if spots[place]["section"] != NOWHERE and not snapper.lists_candidates:
             _locate(snapper.roads, wish, spots[place])
     return bool(spots[0]["section"] != NOWHERE)
 
@@ -169,7 +169,7 @@ def _consider(
     directions = _directions(uses & 3, wish, dx, dy, rightward=x * -dy + y * dx)
     if not _has_needs(uses, directions, needs):
         return
-    place = _make_room(spots, section if snapper.one_per_section else NOWHERE, gap_m)
+    place = _make_room(spots, section if snapper.lists_candidates else NOWHERE, gap_m)
     if place != NOWHERE:
         spot, length_m = spots[place], math.sqrt(dx * dx + dy * dy)
         if min(share, 1 - share) * length_m < _JUNCTION_RADIUS_M:

@@ -46,6 +46,7 @@ class Reply(msgspec.Struct):
         return [*described, ("Content-Length", str(len(self.body)))]
 
 
+@functools.lru_cache(maxsize=64)
 def _describe(content_type: str, cache: str, technique: str, more: Headers) -> Headers:
     own = ("Content-Type", content_type), ("X-Cache", cache), ("X-Technique", technique)
     return *filter(operator.itemgetter(1), own), *more, *_CORS
@@ -60,8 +61,7 @@ def on_the_wire(reply: Reply, connection: str) -> bytes:
 
 @functools.lru_cache(maxsize=64)
 def _head(status: int, kind: tuple[str, str, str, Headers], connection: str, time_s: int) -> bytes:
-    date = email.utils.formatdate(time_s, usegmt=True)
-    headers = ("Date", date), ("Connection", connection), *_describe(*kind)
+    headers = ("Date", http_date(time_s)), ("Connection", connection), *_describe(*kind)
     lines = [f"HTTP/1.1 {status_line(status)}", *map(": ".join, headers), ""]
     return "\r\n".join(lines).encode()
 
@@ -75,6 +75,11 @@ PREFLIGHT = Reply(
         ("Access-Control-Max-Age", "86400"),
     ),
 )
+
+
+@functools.lru_cache(maxsize=1)
+def http_date(time_s: int) -> str:
+    return email.utils.formatdate(time_s, usegmt=True)
 
 
 @functools.cache

@@ -47,14 +47,14 @@ def put_rows(text: U8, size: int, rows: F64, decimals: int) -> int:
 
 @helper
 def put(text: U8, size: int, byte: int) -> int:
-    text[size] = byte
+    text[np.uint64(size)] = byte  # a signed index would be tested for counting from the end
     return size + 1
 
 
 @helper
 def put_all(text: U8, size: int, piece: bytes) -> int:
     for place in range(len(piece)):
-        text[size + place] = piece[place]
+        text[np.uint64(size) + np.uint64(place)] = piece[place]
     return size + len(piece)
 
 
@@ -62,6 +62,16 @@ def put_all(text: U8, size: int, piece: bytes) -> int:
 def close(text: U8, size: int, bracket: int) -> int:
     """End a list or an object, in place of the comma after its last item."""
     return put(text, size - (text[size - 1] == _COMMA), bracket)
+
+
+@helper
+def put_small(text: U8, size: int, value: int) -> int:
+    """Write a whole number from 0 to 999. No branch depends on its length."""
+    small = np.uint32(value)
+    put(text, size, wide(small // np.uint32(100)) + _ZERO)
+    size += value >= 100
+    put(text, size, wide(small // np.uint32(10) % np.uint32(10)) + _ZERO)
+    return put(text, size + (value >= 10), wide(small % np.uint32(10)) + _ZERO)
 
 
 @helper
@@ -81,7 +91,7 @@ def put_number(text: U8, size: int, value: float, decimals: int) -> int:
     for place in range(count):
         rest = digits // np.uint64(10)
         is_whole = decimals > 0 and place >= decimals
-        text[end - 1 - place - is_whole] = wide(digits - rest * np.uint64(10)) + _ZERO
+        put(text, end - 1 - place - is_whole, wide(digits - rest * np.uint64(10)) + _ZERO)
         digits = rest
     if decimals:
         text[end - 1 - decimals] = _POINT

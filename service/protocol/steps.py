@@ -13,13 +13,13 @@ from arcway.guidance.steps import Steps
 from arcway.roads.kinds import CLASSES
 from arcway.roads.model import UNITS_PER_WHOLE, Labels
 
-from .numbers import close, put, put_all, put_number, put_rows
+from .numbers import close, put, put_all, put_number, put_rows, put_small
 from .polyline import put_polyline
 
 _DECIMALS = {"polyline": 5, "polyline6": 6, "geojson": 0}
 # Upper bounds on the bytes of each.
 _PER_STEP, _PER_VERTEX, _PER_CROSSING, _PER_BRANCH, _PER_LETTER = 600, 32, 180, 10, 6
-_FIRST_GUESS_BYTES = 60_000
+_FIRST_GUESS_BYTES = 120_000
 _QUOTE, _BACKSLASH, _COMMA, _END_LIST, _END_OBJECT, _SPACE = b'"\\,]} '
 
 
@@ -106,7 +106,7 @@ def _put_crossing(text: U8, size: int, guidance: Guidance, crossing: Any) -> int
         size = put_all(text, size, b"true," if branch["is_open"] else b"false,")
     size = put_all(text, close(text, size, _END_LIST), b',"bearings":[')
     for branch in branches:
-        size = _put_field(text, size, b"", float(branch["bearing_deg"]), 0)
+        size = _put_bearing(text, size, b"", branch["bearing_deg"])
     size = put(text, close(text, size, _END_LIST), _COMMA)
     return put_all(text, _put_location(text, size, guidance.line, crossing["vertex"]), b"},")
 
@@ -116,8 +116,8 @@ def _put_maneuver(text: U8, size: int, line: F64, step: Any) -> int:
     size = put_all(text, size, b',"maneuver":{')
     if step["exit_number"]:
         size = _put_field(text, size, b'"exit":', float(step["exit_number"]), 0)
-    size = _put_field(text, size, b'"bearing_after":', float(step["bearing_after"]), 0)
-    size = _put_field(text, size, b'"bearing_before":', float(step["bearing_before"]), 0)
+    size = _put_bearing(text, size, b'"bearing_after":', step["bearing_after"])
+    size = _put_bearing(text, size, b'"bearing_before":', step["bearing_before"])
     if step["modifier"] != ABSENT:
         size = _put_word(text, put_all(text, size, b'"modifier":'), _MODIFIERS[step["modifier"]])
     size = _put_word(text, put_all(text, size, b'"type":'), _MANEUVERS[step["maneuver"]])
@@ -156,6 +156,11 @@ def _put_location(text: U8, size: int, line: F64, vertex: int) -> int:
 @helper
 def _put_field(text: U8, size: int, key: bytes, value: float, decimals: int) -> int:
     return put(text, put_number(text, put_all(text, size, key), value, wide(decimals)), _COMMA)
+
+
+@helper
+def _put_bearing(text: U8, size: int, key: bytes, degrees: int) -> int:
+    return put(text, put_small(text, put_all(text, size, key), degrees), _COMMA)
 
 
 @helper
