@@ -32,6 +32,7 @@ class ExpressApp(WSGIMiddleware):
         wsgi_app: Any = flask_app(api)
         super().__init__(wsgi_app, workers=api.settings.connections)
         self.api = api
+        self.connections: set[Connection] = set()
         self.waiting: list[tuple[Connection, Job]] = []
 
     def answer_waiting(self) -> None:
@@ -48,6 +49,11 @@ class ExpressWorker(gasgi.ASGIWorker):  # type: ignore[misc]
         gasgi.ASGIProtocol = Connection  # gunicorn has no setting for this
         super().run()
 
+    async def _shutdown(self) -> None:
+        for connection in list(self.asgi.connections):
+            connection.close_if_idle()  # gunicorn would wait for it
+        await super()._shutdown()
+
 
 class Connection(ASGIProtocol):  # type: ignore[misc]
     app: ExpressApp
@@ -58,13 +64,21 @@ class Connection(ASGIProtocol):  # type: ignore[misc]
         super().connection_made(transport)
         self._client: str = (transport.get_extra_info("peername") or [""])[0]
         self._header = functools.partial(_header, self._callback_parser)
-        self._has_answered, self._unsent_bytes = False, 0
+        self._has_answered, self._has_hung_up, self._unsent_bytes = False, False, 0
         self._watch = self.worker.loop.call_later(self._keepalive, self._drop_if_silent)
+        self.app.connections.add(self)
 
-    def eof_received(self) -> None:
-        self.app.answer_waiting()
+    def eof_received(self) -> bool:
+        """A client that has no more to send may still wait for its answers."""
+        self._has_hung_up = True
+        return bool(self._callback_parser.is_complete)
+
+    def close_if_idle(self) -> None:
+        if not (self._callback_parser.is_complete or self._current_request):
+            self._close_transport()
 
     def connection_lost(self, error: Exception | None) -> None:
+        self.app.connections.discard(self)
         self._watch.cancel()
         super().connection_lost(error)
         self._request_ready.set()  # or else the connection's task would wait on for seconds
@@ -76,13 +90,24 @@ class Connection(ASGIProtocol):  # type: ignore[misc]
         self._safe_write(on_the_wire(reply, "keep-alive" if stays else "close"))
         if not stays:
             self._close_transport()
-            return
-        following = parser.remaining()  # a client may send more before it has its answer
+        elif parser.remaining() or self._has_hung_up:
+            self.worker.loop.call_soon(self._read_on)  # apart, as a fault must not cost the others
+        else:
+            parser.reset()
+
+    def _read_on(self) -> None:
+        """Take up what the client sent before it had its answer."""
+        parser = self._callback_parser
+        following, is_whole = parser.remaining(), not parser.remaining_truncated
         parser.reset()
-        if following:
+        if is_whole:
             self._feed_callback_parser(following)
+        if not is_whole or (self._has_hung_up and not parser.is_complete):
+            self._close_transport()
 
     def _on_headers_complete(self) -> bool:
+        if self.transport.is_closing():
+            return False
         app, parser = self.app, self._callback_parser
         url = _QUICK_URL.fullmatch(parser.path)
         is_plain = parser.method == b"GET" and not (parser.content_length or parser.is_chunked)
@@ -101,7 +126,10 @@ class Connection(ASGIProtocol):  # type: ignore[misc]
         self._safe_write(on_the_wire(error_reply(unreadable_http(status in _TOO_LONG)), "close"))
 
     def _arm_keepalive_timer(self) -> None:
+        """Gunicorn calls this once Flask has answered."""
         self._has_answered = True
+        if self._has_hung_up:
+            self.close_if_idle()
 
     def _drop_if_silent(self) -> None:
         """One timer, which looks now and then, in place of one for each request."""

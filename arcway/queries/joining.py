@@ -54,6 +54,7 @@ def open_at_anchors(desk: Desk, origins: AnyArray, goals: AnyArray) -> Counts:
 @helper
 def _lay_terminals(desk: Desk, origins: int, goals: int) -> Counts:
     roads, room = desk.snapper.roads, desk.terminals
+    desk.work.notes[LOOKUPS] = 0
     lay_targets(roads, room.goals[:goals], room.targets)
     return origins, goals, lay_sources(roads, room.origins[:origins], room.sources)
 
@@ -66,8 +67,7 @@ def conclude(desk: Desk, counts: Counts, cost: int) -> tuple[Effort, int, Measur
 
 @helper
 def _take_effort(work: Workspace) -> Effort:
-    lookups, work.notes[LOOKUPS] = work.notes[LOOKUPS], 0
-    return wide(work.forward.settled[0] + work.backward.settled[0]), lookups
+    return wide(work.forward.settled[0] + work.backward.settled[0]), work.notes[LOOKUPS]
 
 
 @helper

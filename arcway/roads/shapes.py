@@ -78,7 +78,7 @@ def _farthest(x: F32, y: F32, last: int, tolerance: float) -> int:
         east, north = east - share * dx, north - share * dy
         word = np.int32(_bits(east * east + north * north) & ~row_bits | row)
         most = max(most, word if np.int32(row) < np.int32(last) else np.int32(0))
-    return wide(most & row_bits) if most | row_bits > _bits(tolerance * tolerance) else 0
+    return wide(most & row_bits) if most > _bits(tolerance * tolerance) | row_bits else 0
 
 
 @helper

@@ -1,12 +1,14 @@
 """The parts of Numba that we rely on and that it does not promise."""
 
+import copy
 import os
 import subprocess
 import sys
+from typing import NamedTuple
 
 import numpy as np
 
-from arcway.compiled import kernel
+from arcway.compiled import kernel, packed
 
 CALLER = """
 import logging
@@ -60,3 +62,34 @@ def test_the_cache_is_used_and_notices_an_edit_to_a_callee(tmp_path):
         return int(done.stdout), "Compiling" in done.stderr
 
     assert [run(1), run(1), run(2)] == [(1, True), (1, False), (2, True)]
+
+
+class Weights(NamedTuple):
+    values: np.ndarray
+    scale: float
+
+
+@packed
+class Bundle(NamedTuple):
+    is_used: bool
+    grid: np.ndarray
+    weights: Weights
+    shift: int
+
+
+@kernel
+def weigh(bundle):
+    total = bundle.shift + bundle.is_used + 0.0
+    for row in range(bundle.grid.shape[0]):
+        for column in range(bundle.grid.shape[1]):
+            total += bundle.grid[row, column] * bundle.weights.values[column]
+    return total * bundle.weights.scale
+
+
+def test_a_packed_tuple_reaches_a_kernel_whole_and_so_do_its_copies():
+    grid, values = np.arange(6, dtype=np.uint8).reshape(2, 3), np.arange(6.0)[::-2]
+    bundle = Bundle(True, grid, Weights(values, 0.5), -7)
+    assert weigh(bundle) == ((grid @ values).sum() - 6) / 2 == 15.5
+    twin = copy.deepcopy(bundle)
+    grid[:] = 0
+    assert [weigh(own) for own in (bundle, bundle._replace(shift=1), twin)] == [-3, 1, 15.5]

@@ -1,11 +1,15 @@
 """Whatever the readers are given, they answer, or refuse with one of our own errors."""
 
 import contextlib
+import inspect
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import arcway
+from arcway.queries.inquiry import RoadOptions
+from arcway.service.protocol.options import KEYWORDS_OF_SERVICE, OPTIONS_OF_SERVICE
 from arcway.service.protocol.query import parse_request, read_body
 
 PIECES = [
@@ -38,3 +42,11 @@ def test_urls_and_polylines(rest, start):
 def test_bodies(body):
     with contextlib.suppress(arcway.QueryError):
         assert isinstance(read_body(body, 10), dict)
+
+
+@pytest.mark.parametrize("service", OPTIONS_OF_SERVICE)
+def test_options_that_are_left_out_mean_the_same_to_the_library(service):
+    method = {"search": "search_space", "isochrone": "isochrones"}.get(service, service)
+    parameters = inspect.signature(getattr(arcway.Router, method)).parameters
+    for name in set(KEYWORDS_OF_SERVICE[service]) - RoadOptions.__optional_keys__:
+        assert (OPTIONS_OF_SERVICE[service][name].default or 0) == (parameters[name].default or 0)

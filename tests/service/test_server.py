@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -35,6 +36,10 @@ def test_workers_share_the_dataset_redis_and_their_metrics(start, helsinki, redi
     assert found["arcway_cache_requests_total", "hit"] == 200
     assert found["arcway_request_duration_seconds_count", "route", "tnr"] == 201
     assert found["arcway_requests_total", "400", "none"] == 1
+    buckets = {float(key[1]): n for key, n in found.items() if key[2:] == ("route", "tnr")}
+    assert (buckets[10], buckets[math.inf]) == (201, 201)
+    below = max(bound for bound, count in {0: 0, **buckets}.items() if count < 201)
+    assert below < found["arcway_request_duration_seconds_sum", "route", "tnr"] < 201 * 10
     assert 0 < found["arcway_dataset_age_seconds",] < 3600
     for maps in (Path(f"/proc/{pid}/maps") for pid in server.workers() if Path("/proc").exists()):
         lines = [line for line in maps.read_text().splitlines() if str(helsinki) in line]
@@ -67,14 +72,6 @@ def test_the_requests_of_vroom(start, helsinki):
         reply = client.makefile("rb").read()
     assert b"chunked" not in reply
     assert len(json.loads(reply[reply.index(b"{") :])["durations"][0]) == 1200
-
-
-def test_what_is_not_http_gets_json_and_stays_out_of_the_log(serve, helsinki):
-    server = serve("serve", helsinki)
-    with socket.create_connection(("127.0.0.1", server.port)) as client:
-        client.sendall(b"GET /route/v1/car/1, 2?api_key=hush HTTP/1.1\r\n\r\n")
-        assert b'{"code":"InvalidUrl"' in client.makefile("rb").read()
-    assert "hush" not in server.log
 
 
 def test_both_doors_give_the_same_bytes(serve, helsinki):

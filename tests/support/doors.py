@@ -56,6 +56,5 @@ class ExpressDoor(Door):
         ) as server:
             with contextlib.closing(HTTPConnection(*server.sockets[0].getsockname())) as client:
                 answer = await asyncio.to_thread(ask, client, *request)
-            while worker.nr_conns:
-                await asyncio.sleep(0)
+            await asyncio.gather(*asyncio.all_tasks() - {asyncio.current_task()})
         return answer

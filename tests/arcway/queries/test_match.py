@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 
@@ -81,3 +83,15 @@ def test_a_step_back_of_a_millimetre_is_standing_still(draw):
         assert town.router.match(trace, steps=True)[0].route.distance_m == pytest.approx(
             60, abs=0.1
         )
+
+
+def test_fixes_may_lie_many_junctions_apart(helsinki):
+    router = arcway.Router(helsinki)
+    route = router.route([(24.9384, 60.1699), (24.9522, 60.1693)])
+    ends = [route.geometry[0], route.geometry[-1]]
+    with mock.patch("arcway.queries.legs._NODES_PER_LINK", 1):
+        (cramped,) = router.match([*ends, ends[1]], radiuses=2)
+    (roomy,) = router.match([*ends, ends[1]], radiuses=2)
+    assert cramped.route.geometry.tolist() == roomy.route.geometry.tolist()
+    assert roomy.route.geometry[[0, -1]] == pytest.approx(np.array(ends), abs=1e-4)
+    assert roomy.route.distance_m > 770  # the straight line

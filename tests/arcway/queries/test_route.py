@@ -164,3 +164,27 @@ def test_threads_share_a_router_and_results_are_plain_values(helsinki):
 def test_a_misspelt_keyword_is_named(helsinki):
     with pytest.raises(TypeError, match="takes no keyword 'step'"):
         arcway.Router(helsinki).route([(24.9, 60.1)] * 2, step=True)
+
+
+def test_a_route_without_options_is_the_one_that_the_general_way_finds(helsinki):
+    def outcome(points, **options):
+        try:
+            route = router.route(points, **options)
+        except arcway.QueryError as error:
+            return str(error)
+        lines = [(repr(line), line.geometry.tolist()) for line in (route, *route.legs)]
+        return lines, route.waypoints, route.alternatives
+
+    router = arcway.Router(helsinki, max_snap_distance_m=60)
+    pairs = np.random.default_rng(5).normal((24.945, 60.171), (0.006, 0.003), (600, 2, 2))
+    pairs[:50, 1] = pairs[:50, 0]
+    pairs[50, 0, 1], pairs[51, 1, 0] = 91, math.nan
+    outcomes = [outcome(pair) for pair in pairs]
+    assert outcomes == [outcome(pair, waypoints=[0, 1]) for pair in pairs]
+    assert 20 < sum(isinstance(own, str) for own in outcomes) < 400
+
+
+def test_a_route_counts_only_its_own_look_ups(helsinki):
+    router, ends = arcway.Router(helsinki), [(24.9384, 60.1699), (24.9522, 60.1693)]
+    router.costs(ends, ends[::-1], technique="tnr", threads=1)
+    assert router.route(ends, technique="ch").search.lookups == 0

@@ -35,3 +35,4 @@ def test_a_simplified_line_stays_close_and_keeps_its_stops():
     assert len(kept) < 300
     assert all(walk[row].tolist() in kept.tolist() for row in (0, 1234, 2999))
     assert gaps_to_segments(walk, kept[:-1], kept[1:]).min(axis=1).max() < np.ptp(walk) / 999
+    assert len(simplified(walk[[7] * 100], [0, 99])) == 2
