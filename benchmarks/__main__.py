@@ -15,7 +15,7 @@ NAMES = ("agreement", "protocol", "building", "serving", "techniques", "vectors"
 @click.command()
 @click.argument("maps", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("names", type=click.Choice(NAMES), nargs=-1)
-@click.option("--rounds", default=3, show_default=True, help="Each figure is a median of these.")
+@click.option("--rounds", default=3, show_default=True, help="More rounds give steadier figures.")
 def main(maps: Path, names: tuple[str, ...], rounds: int) -> None:
     """Run Arcway beside OSRM on the maps in the folder MAPS. Let nothing else run meanwhile."""
     work = cache_folder() / "benchmarks"

@@ -32,7 +32,7 @@ class Load(NamedTuple):
     p99_ms: float
 
 
-def put_load(server: Server, targets: Sequence[str], seconds: int = 3) -> Load:
+def put_load(server: Server, targets: Sequence[str], seconds: int) -> Load:
     if not shutil.which("wrk"):
         raise SystemExit("This benchmark needs the program wrk.")
     with tempfile.TemporaryDirectory() as folder:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 import arcway
+from arcway.arrays import F64
 from arcway.service.cache import RedisCache
 from arcway.service.redis_link import RedisLink
 from tests.support.processes import RedisServer
@@ -16,19 +17,22 @@ from .load import SERVER_CORE, put_load
 from .rivals import Arcway, Osrm, Server
 from .setting import Setting, random_points, report, url
 
-_ROUTES_PER_RUN = 40_000
+_ROUTES_PER_RUN = 20_000
+_RUNS_PER_ROUND = 7  # short runs in turn, so that both sides meet the same noise
 
 
 def run(setting: Setting) -> None:
     osrm, ours = setting.rivals()
+    runs = setting.rounds * _RUNS_PER_ROUND
     with servers(osrm, ours) as (theirs, flask, express):
         their_rate = compare_routes(
             ours, theirs, {"Flask": flask, "express": express}, setting.rounds
         )
         compare_routes(ours, theirs, {"express": express}, setting.rounds, "steps=true")
-        tables = [[url("table", points)] for points in random_points(ours, setting.rounds, 1000)]
+        tables = [[url("table", points)] for points in random_points(ours, runs, 1000)]
         _compare_times("/table 1000 x 1000", theirs, flask, tables)
-        compare_loads("/match", theirs, {"Flask": flask}, [traces(setting)] * setting.rounds)
+        # Traces differ in length, so a run must be long enough to go through all.
+        compare_loads("/match", theirs, {"Flask": flask}, [traces(setting)] * runs, seconds=2)
     _time_library(ours, their_rate, setting.rounds)
     _time_redis(setting)
 
@@ -49,23 +53,30 @@ def compare_routes(
     """Return OSRM's rate."""
     runs = [
         [url("route", pair, options) for pair in random_points(ours, _ROUTES_PER_RUN, 2, seed=seed)]
-        for seed in range(rounds)
+        for seed in range(rounds * _RUNS_PER_ROUND)
     ]
     return compare_loads(f"/route {options}".strip(), theirs, doors, runs)
 
 
 def compare_loads(
-    what: str, theirs: Server, doors: dict[str, Server], runs: Sequence[list[str]]
+    what: str, theirs: Server, doors: dict[str, Server], runs: Sequence[list[str]], seconds: int = 1
 ) -> float:
-    loads = [[put_load(server, run) for server in (theirs, *doors.values())] for run in runs]
+    everyone = theirs, *doors.values()
+    loads = np.array([[put_load(server, run, seconds) for server in everyone] for run in runs])
     (their_rate, their_p99), *own = np.median(loads, axis=0)
-    for door, (rate, p99) in zip(doors, own, strict=True):
+    ratios = loads[:, 1:, 0] / loads[:, :1, 0]
+    for door, (rate, p99), own_ratios in zip(doors, own, ratios.T, strict=True):
         report(
             f"{what}, {door}",
-            f"{rate / their_rate:.2f} x OSRM's rate ({rate:,.0f} and {their_rate:,.0f} a second; "
+            f"{_spread(own_ratios)} OSRM's rate ({rate:,.0f} and {their_rate:,.0f} a second; "
             f"p99 {p99:.1f} and {their_p99:.1f} ms)",
         )
     return their_rate
+
+
+def _spread(ratios: F64) -> str:
+    low, median, high = np.percentile(ratios, [25, 50, 75])
+    return f"{median:.2f} x (quartiles {low:.2f} and {high:.2f})"
 
 
 def traces(setting: Setting, accuracy_m: str = "") -> list[str]:
@@ -90,7 +101,8 @@ def _compare_times(what: str, theirs: Server, ours: Server, runs: Sequence[list[
         for targets in runs
     ]
     their_s, our_s = np.median(times, axis=0)
-    report(what, f"{their_s / our_s:.2f} x OSRM's speed ({our_s:.3f} and {their_s:.3f} s)")
+    ratios = np.divide(*np.transpose(times))
+    report(what, f"{_spread(ratios)} OSRM's speed ({our_s:.3f} and {their_s:.3f} s)")
 
 
 def _time_library(ours: Arcway, their_rate: float, rounds: int) -> None:

@@ -74,13 +74,13 @@ def test_a_client_that_vanishes_costs_the_others_nothing(serve, helsinki):
             client.send(get(ROUTE))
             receive(client)
         os.kill(worker, signal.SIGSTOP)  # so that it finds all of this at once
-        rude.send(get(ROUTE) + get(SLOW))
-        polite.send(get(ROUTE))
+        rude.send(get(ROUTE) * 3 + get(SLOW))
+        polite.send(get(ROUTE) * 9)
         rude.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         rude.incoming.close()
         rude.socket.close()
         os.kill(worker, signal.SIGCONT)
-        assert receive(polite)[0] == 200
+        assert [receive(polite)[0] for _ in range(9)] == [200] * 9
     assert "Traceback" not in server.log
 
 
