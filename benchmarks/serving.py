@@ -25,14 +25,13 @@ def run(setting: Setting) -> None:
     osrm, ours = setting.rivals()
     runs = setting.rounds * _RUNS_PER_ROUND
     with servers(osrm, ours) as (theirs, flask, express):
-        their_rate = compare_routes(
-            ours, theirs, {"Flask": flask, "express": express}, setting.rounds
-        )
+        doors = {"Flask": flask, "express": express}
+        their_rate = compare_routes(ours, theirs, doors, setting.rounds)
         compare_routes(ours, theirs, {"express": express}, setting.rounds, "steps=true")
         tables = [[url("table", points)] for points in random_points(ours, runs, 1000)]
         _compare_times("/table 1000 x 1000", theirs, flask, tables)
         # Traces differ in length, so a run must be long enough to go through all.
-        compare_loads("/match", theirs, {"Flask": flask}, [traces(setting)] * runs, seconds=2)
+        compare_loads("/match", theirs, doors, [traces(setting)] * runs, seconds=2)
     _time_library(ours, their_rate, setting.rounds)
     _time_redis(setting)
 

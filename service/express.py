@@ -20,7 +20,7 @@ from .protocol.errors import unreadable_http
 from .protocol.messages import Reply, Request, error_reply, joined_target, on_the_wire
 
 # Printable ASCII without "#". Any other URL is left for gunicorn to judge.
-_QUICK_URL = re.compile(rb'(/(?:route|nearest)/[!"$->@-~]{,2000})(?:\?([!"$-~]{,2000}))?')
+_QUICK_URL = re.compile(rb'(/(?:route|nearest|match)/[!"$->@-~]{,5000})(?:\?([!"$-~]{,5000}))?')
 _MOST_AT_ONCE = 8
 _TOO_LONG = 414, 431
 

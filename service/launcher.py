@@ -27,6 +27,8 @@ from .worker import Worker
 
 log = logging.getLogger("arcway")
 
+_OBJECTS_PER_COLLECTION = 20_000  # more than most answers hold, which then die uninspected
+
 
 def serve(settings: Settings, samples: Samples = for_all_services) -> None:
     """Serve until the process is told to stop."""
@@ -36,6 +38,7 @@ def serve(settings: Settings, samples: Samples = for_all_services) -> None:
     try:
         server = _Server(Api(settings, samples))
         gc.freeze()  # or else each worker's collector would walk, and so copy, all that is loaded
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         server.run()
     finally:
         if os.getpid() == launcher:  # a worker's exit passes through here too

@@ -12,6 +12,7 @@ from .protocol.query import Query
 
 _MOST_QUICK_POINTS = 10
 _MOST_QUICK_RESULTS = 100
+_MOST_QUICK_FIXES, _MOST_QUICK_MATCHING_WORK = 200, 50_000
 _NODES_PER_SQUARE_KM = 300  # of a city
 _POINT_LIMITS = {
     "table": "max_table_points",
@@ -22,7 +23,7 @@ _LIST_LIMITS = {"closed_ways": "max_closed_ways", "minutes": "max_isochrones"}
 
 
 def check_limits(edition: Edition, query: Query) -> bool:
-    """Return whether the query takes less than about a millisecond."""
+    """Return whether the query is quick: no longer than one thread's turn with the GIL, 5 ms."""
     service, options, count = query.service, query.options, len(query.points)
     technique = "dijkstra" if options.get("queue") else options.get("technique", AUTO)
     if technique == AUTO:
@@ -59,8 +60,10 @@ def _check_all(edition: Edition, query: Query, is_quick: bool, closes_roads: boo
         return count * options["number"] <= _MOST_QUICK_RESULTS
     nodes = edition.manifest.profiles[query.profile].counts["nodes"]
     if service == "match":
-        check("max_search_work", _matching_work(query, nodes), "nodes to search at worst")
-    elif not is_quick:
+        work = _matching_work(query, nodes)
+        check("max_search_work", work, "nodes to search at worst")
+        return is_quick and count <= _MOST_QUICK_FIXES and work <= _MOST_QUICK_MATCHING_WORK
+    if not is_quick:
         searches = _searches(edition, query, closes_roads)
         check("max_search_work", searches * nodes, "nodes to search at worst")
     return False

@@ -4,6 +4,7 @@ If a route must keep its direction at a via point, the best way to arrive depend
 that follow. So each way to arrive is searched for, and the choice is made at the end.
 """
 
+import struct
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from .road_network import Desk
 PathFinder = Callable[[Engine, I64, I64, Workspace], int]
 
 _NODES_PER_LINK = 32  # a first guess
+_read_links = struct.Struct("2q2d5q").iter_unpack  # `tolist` is far slower
 
 
 class Found(msgspec.Struct):
@@ -85,7 +87,12 @@ class LegFinder:
         while len(anchors) > 1:
             links, nodes = np.empty(len(anchors) - 1, LINK), np.empty(room, np.uint32)
             done, (settled, lookups) = join_chain(self.engine, self._desk, anchors, links, nodes)
-            legs += [Found(nodes[link[0] : link[1]], *link[2:]) for link in links[:done].tolist()]
+            legs += [
+                Found(nodes[first:after], start, end, weight, length_cm, time_cs, segments, 0)
+                for first, after, start, end, weight, length_cm, time_cs, segments, _ in (
+                    _read_links(links[:done].tobytes())
+                )
+            ]
             self.search.settled += settled
             self.search.lookups += lookups
             anchors, room = anchors[done:], 4 * room

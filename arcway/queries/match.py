@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arcway.arrays import F64, I64, AnyArray
+from arcway.compiled import brief_kernel
 from arcway.errors import InvalidOptionsError, InvalidValueError, NoMatchError
 from arcway.matching.viterbi import CANDIDATES, STATE, STATES, Lattice, Trace, follow, trace_back
 from arcway.results import Matching
 from arcway.roads.anchors import ANCHOR
-from arcway.roads.geodesy import gaps_m
+from arcway.roads.geodesy import distance_m, gaps_m
 from arcway.roads.model import OPEN
 from arcway.roads.snapping import NOWHERE, SPOT, list_spots, spots_at
 
@@ -76,7 +77,10 @@ def _with_candidates(inquiry: Inquiry, timestamps: ArrayLike | None) -> Trace:
         if not (time_s[1:] >= time_s[:-1]).all():
             raise InvalidValueError("The timestamps must not fall. Sort the fixes by time.")
     spots = np.empty((len(wishes), CANDIDATES), SPOT)
-    list_spots(inquiry.desk.snapper._replace(lists_candidates=True), wishes, spots)
+    snapper = inquiry.desk.snapper._replace(lists_candidates=True)
+    if not inquiry.closure:  # packing it anew would take as long as snapping several fixes
+        snapper = inquiry.kit.tool("snapper of candidates", lambda _: snapper)
+    list_spots(snapper, wishes, spots)
     return Trace(wishes, accuracy_m, time_s, spots)
 
 
@@ -115,12 +119,17 @@ def _matching(
     route = make_route(
         network, finder.chain(anchors), wishes, spots, finder.search, details, places
     )
+    confidence = _confidence(wishes, spots, trace.accuracy_m[fixes], route.distance_m)
+    return Matching(route, numbers, [numbers[p] for p in places], doubts.tolist(), confidence)
 
-    # A good match lies near its fixes, is about as long as they say, and rests on many of them.
-    deviations = spots["distance_m"] / trace.accuracy_m[fixes]
-    misfit = (deviations * deviations).sum() / len(fixes) / 16
-    lengths_m = route.distance_m + 50, gaps_m(lonlat_of(wishes)).sum() + 50
-    confidence = math.exp(-misfit) * min(lengths_m) / max(lengths_m) * (1 - 1 / len(fixes) ** 2)
-    return Matching(
-        route, numbers, [numbers[p] for p in places], doubts.tolist(), float(confidence)
-    )
+
+@brief_kernel
+def _confidence(wishes: AnyArray, spots: AnyArray, accuracy_m: F64, length_m: float) -> float:
+    """A good match lies near its fixes, is about as long as they say, and rests on many of them."""
+    misfit = trace_m = 0.0
+    for row in range(len(wishes)):
+        fix, before = wishes[row], wishes[max(row - 1, 0)]
+        misfit += (spots[row]["distance_m"] / accuracy_m[row]) ** 2 / len(wishes) / 16
+        trace_m += distance_m(before["lon"], before["lat"], fix["lon"], fix["lat"])
+    likeness = (min(length_m, trace_m) + 50) / (max(length_m, trace_m) + 50)
+    return math.exp(-misfit) * likeness * (1 - 1 / len(wishes) ** 2)

@@ -1,6 +1,7 @@
 """Checking the points of a query, and putting them on the roads."""
 
 import math
+import struct
 from collections.abc import Sequence, Sized
 from typing import TypeVar
 
@@ -22,6 +23,7 @@ Bearings = Sequence[tuple[float, float] | None] | None
 
 AS_ORIGIN, AS_GOAL = LEADS_TO_MAINLAND, FED_BY_MAINLAND
 _SIDES = {"curb": 1, "opposite": -1, "unrestricted": 0, None: 0}
+_read_places = struct.Struct(f"3d3q{SPOT.itemsize - 48}x").iter_unpack  # `tolist` is far slower
 
 
 def make_wishes(
@@ -153,7 +155,7 @@ def _gap_to_roads_m(snapper: Snapper, lon: float, lat: float) -> float:
 
 
 def waypoints_at(network: RoadNetwork, spots: AnyArray) -> list[Waypoint]:
-    waypoints = []
-    for lon, lat, gap_m, name, first_id, second_id, _, _, _, _, _, _ in spots.tolist():
-        waypoints.append(Waypoint((lon, lat), gap_m, network.text(name), (first_id, second_id)))
-    return waypoints
+    return [
+        Waypoint((lon, lat), gap_m, network.text(name), (first_id, second_id))
+        for lon, lat, gap_m, name, first_id, second_id in _read_places(spots.tobytes())
+    ]

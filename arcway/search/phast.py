@@ -10,9 +10,10 @@ import numpy as np
 
 from arcway.arrays import U32, AnyArray, Bools
 from arcway.compiled import helper, kernel, wide
+from arcway.compiled.rows import ROW_BYTES, fill_row, new_rows, relax_row
 from arcway.graph.csr import INFINITY, Graph, arcs_of
 
-LANES = 32
+LANES = ROW_BYTES // 4  # of 32 bits
 
 
 class Forest(NamedTuple):
@@ -20,9 +21,9 @@ class Forest(NamedTuple):
     is_climbed: Bools  # of each rank; all false between sweeps
 
 
-def new_forest(rank_count: int, lanes: int = LANES, dtype: type = np.uint32) -> Forest:
+def new_forest(rank_count: int, dtype: type = np.uint32) -> Forest:
     """Make room for trees over the top `rank_count` ranks."""
-    return Forest(np.empty((rank_count, lanes), dtype), np.zeros(rank_count, np.bool_))
+    return Forest(new_rows(rank_count, dtype), np.zeros(rank_count, np.bool_))
 
 
 @kernel
@@ -51,25 +52,24 @@ def sweep(along: Graph, against: Graph, forest: Forest) -> None:
         if is_climbed[rank]:
             for arc in arcs_of(along, rank):
                 _enter(forest, wide(along.head[arc]))
-                relax_lanes(cost[along.head[arc]], cost[rank], along.weight[arc])
+                relax_row(cost[along.head[arc]], cost[rank], along.weight[arc])
     for rank in range(len(cost)):
         _enter(forest, rank)
         is_climbed[rank] = False
         for arc in arcs_of(against, rank):
-            relax_lanes(cost[rank], cost[against.head[arc]], against.weight[arc])
+            relax_row(cost[rank], cost[against.head[arc]], against.weight[arc])
 
 
 @helper
 def _enter(forest: Forest, rank: int) -> None:
     if not forest.is_climbed[rank]:
         forest.is_climbed[rank] = True
-        row = forest.cost[rank]
-        for lane in range(len(row)):
-            row[lane] = INFINITY << 8 * row.itemsize - 32
+        fill_row(forest.cost[rank], INFINITY << 8 * forest.cost.itemsize - 32)
 
 
 @helper
 def relax_lanes(improved: AnyArray, known: AnyArray, weight: int) -> None:
+    """Like `relax_row`, for any number of lanes."""
     for lane in range(len(improved)):
         improved[lane] = min(improved[lane], improved.dtype.type(known[lane] + weight))
 

@@ -5,7 +5,7 @@ import numpy as np
 from arcway.arrays import U32, U64, AnyArray
 from arcway.compiled import kernel, wide
 from arcway.graph.csr import Graph
-from arcway.search.phast import LANES, Forest, new_forest, plant, relax_lanes, sweep
+from arcway.search.phast import Forest, new_forest, plant, relax_lanes, sweep
 from arcway.search.selection import Selector
 from arcway.techniques.ch import Hierarchy
 
@@ -39,7 +39,7 @@ class Sweeper:
             _with_words(part.against, against[part.against_arc]),
             roots._replace(node=part.roots),
             leaves._replace(node=part.leaves),
-            new_forest(part.along.node_count, min(LANES, count), np.uint64),
+            new_forest(part.along.node_count, np.uint64),
             words,
         )
         return words
@@ -54,8 +54,9 @@ def _with_words(graph: Graph, measure: U32) -> Graph:
 def _sweep_all(
     along: Graph, against: Graph, roots: Ends, leaves: Ends, forest: Forest, words: U64
 ) -> None:
-    for first in range(0, words.shape[1], LANES):
-        end = min(first + LANES, words.shape[1])
+    lanes = forest.cost.shape[1]
+    for first in range(0, words.shape[1], lanes):
+        end = min(first + lanes, words.shape[1])
         for root in range(first, end):
             for row in range(roots.first[root], roots.first[root + 1]):
                 plant(forest, wide(roots.node[row]), root - first, roots.word[row])

@@ -4,7 +4,7 @@ import dataclasses
 
 from ..edition import Edition
 from ..protocol.messages import Reply, encode_json
-from ..protocol.numbers import json_array, rounded
+from ..protocol.numbers import json_array
 from ..protocol.query import Query
 
 
@@ -14,7 +14,7 @@ def answer(edition: Edition, query: Query) -> Reply:
         "code": "Ok",
         "weight": space.weight,
         "search": dataclasses.asdict(space.search),
-        "time_us": rounded(space.time_us),
+        "time_us": round(space.time_us, 1),
         "forward": json_array(space.forward, 5),
         "backward": json_array(space.backward, 5),
         "structure": {name: json_array(places, 5) for name, places in space.structure.items()},

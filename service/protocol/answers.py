@@ -1,7 +1,7 @@
 """The protocol's objects, made from the library's results."""
 
 from collections.abc import Callable, Iterable
-from math import floor
+from math import floor, trunc
 from typing import Any
 
 from arcway.arrays import F64
@@ -10,7 +10,7 @@ from arcway.results import Annotations, Leg, Line, Route, Waypoint
 from arcway.roads.shapes import simplified
 
 from . import polyline
-from .numbers import HALF, json_array, rounded
+from .numbers import HALF, json_array
 from .steps import steps_json
 
 Json = dict[str, Any]
@@ -21,7 +21,10 @@ def waypoint_json(waypoint: Waypoint, options: Json, found: Json) -> Json:
     lon, lat = waypoint.location
     if options["generate_hints"]:
         found["hint"] = ""
-    found["location"] = rounded(lon, 1e6), rounded(lat, 1e6)
+    found["location"] = (
+        trunc(lon * 1e6 + (HALF if lon > 0 else -HALF)) / 1e6,
+        trunc(lat * 1e6 + (HALF if lat > 0 else -HALF)) / 1e6,
+    )
     found["name"] = waypoint.name
     found["distance"] = floor(waypoint.distance_m * 100 + HALF) / 100
     return found
@@ -60,7 +63,7 @@ def geometry_json(line: F64, options: Json) -> str | Json:
 
 
 def _totals(line: Line) -> tuple[float, float, float]:
-    """As `rounded` gives them, without its three calls for each of a match's many legs."""
+    """Round as the arrays are rounded, which is also quicker than `round`."""
     return (
         floor(line.weight * 10 + HALF) / 10,
         floor(line.duration_s * 10 + HALF) / 10,

@@ -14,11 +14,6 @@ _OPEN, _CLOSE, _COMMA, _MINUS, _POINT, _ZERO = b"[],-.0"
 HALF = 0.500001  # so that 0.15 rounds up, although its float lies just below
 
 
-def rounded(value: float, scale: float = 10) -> float:
-    """Round as the arrays are rounded."""
-    return int(value * scale + (HALF if value > 0 else -HALF)) / scale
-
-
 def json_array(values: AnyArray, decimals: int) -> Raw:
     """Write a list or a list of lists. What is not finite becomes null."""
     rows = np.ascontiguousarray(values, np.float64).reshape(
@@ -66,12 +61,17 @@ def close(text: U8, size: int, bracket: int) -> int:
 
 @helper
 def put_small(text: U8, size: int, value: int) -> int:
-    """Write a whole number from 0 to 999. No branch depends on its length."""
-    small = np.uint32(value)
-    put(text, size, wide(small // np.uint32(100)) + _ZERO)
-    size += value >= 100
-    put(text, size, wide(small // np.uint32(10) % np.uint32(10)) + _ZERO)
-    return put(text, size + (value >= 10), wide(small % np.uint32(10)) + _ZERO)
+    """Write a whole number from 0 to 999."""
+    return _put_digits(text, size, value, (100, 10))
+
+
+@helper
+def _put_digits(text: U8, size: int, value: int, powers: tuple[int, ...]) -> int:
+    """Write a whole number below ten times the first power. No branch depends on its length."""
+    for power in powers:
+        put(text, size, wide(np.uint32(value) // np.uint32(power) % np.uint32(10)) + _ZERO)
+        size += value >= power
+    return put(text, size, wide(np.uint32(value) % np.uint32(10)) + _ZERO)
 
 
 @helper
@@ -84,6 +84,9 @@ def put_number(text: U8, size: int, value: float, decimals: int) -> int:
     digits = np.uint64(math.fabs(scaled) + HALF)
     if value < 0 and digits:
         size = put(text, size, _MINUS)
+    if decimals == 1 and digits < 1_000_000:  # as nearly all cells of a table are
+        size = _put_digits(text, size, wide(digits) // 10, (10_000, 1000, 100, 10))
+        return put(text, put(text, size, _POINT), wide(digits) % 10 + _ZERO)
     count, power = 1, np.uint64(10)
     while power <= digits or count <= decimals:
         count, power = count + 1, power * np.uint64(10)

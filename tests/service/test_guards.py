@@ -4,6 +4,9 @@ import json
 
 import pytest
 
+from arcway.service.api import Api
+from arcway.service.protocol.messages import Request
+from arcway.service.settings import load_settings
 from tests.support.doors import EAST, ROUTE, WEST
 
 THREE = f"v1/car/{WEST};{EAST};{WEST}"
@@ -41,6 +44,20 @@ def test_slow_searches_have_a_budget_and_quick_ones_need_none(open_door, helsink
     zigzag = f"/match/{THREE};{EAST}"
     for target in (f"/route/{THREE}?technique=astar", f"/table/{THREE}?exclude=toll", zigzag):
         assert "max_search_work" in api.get(target).json["message"]
+
+
+def test_only_a_short_and_dense_trace_may_hold_up_the_event_loop(helsinki):
+    def is_quick(fixes, options=""):
+        target = f"/match/v1/car/{';'.join(fixes)}?{options}"
+        job = api.prepare(Request(target, None, {}.get, ""))
+        assert job.refusal is None
+        return job.is_quick
+
+    api = Api(load_settings(None, {"dataset": str(helsinki)}))
+    assert is_quick([WEST] * 200)
+    assert not is_quick([WEST] * 201)
+    assert not is_quick([WEST, EAST] * 50)
+    assert not is_quick([WEST] * 2, "exclude=toll")
 
 
 def test_bodies_are_limited_in_size_and_depth(open_door, helsinki):
