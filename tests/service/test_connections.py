@@ -69,18 +69,14 @@ def test_express_answers_pipelined_requests_in_their_order(serve, helsinki):
 def test_a_client_that_vanishes_costs_the_others_nothing(serve, helsinki):
     server = serve("serve", helsinki, "--express", workers=1)
     (worker,) = server.workers()
-    with connect(server) as rude, connect(server) as polite:
-        for client in (rude, polite):
-            client.send(get(ROUTE))
-            receive(client)
-        os.kill(worker, signal.SIGSTOP)  # so that it finds all of this at once
-        rude.send(get(ROUTE) * 3 + get(SLOW))
-        polite.send(get(ROUTE) * 9)
+    os.kill(worker, signal.SIGSTOP)  # so that it finds all of this at once
+    with connect(server) as rude:
+        rude.send(get(ROUTE) * 5 + get(SLOW))
         rude.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
-        rude.incoming.close()
-        rude.socket.close()
+    with connect(server) as polite:
+        polite.send(get(ROUTE) * 30)
         os.kill(worker, signal.SIGCONT)
-        assert [receive(polite)[0] for _ in range(9)] == [200] * 9
+        assert [receive(polite)[0] for _ in range(30)] == [200] * 30
     assert "Traceback" not in server.log
 
 
