@@ -47,6 +47,25 @@ def relax_row(typing_context: Any, row: Any, known: Any, weight: Any) -> Any:
     return numba.void(row, row, row.dtype), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def equal_lanes(typing_context: Any, row: Any, known: Any, weight: Any, bound: Any) -> Any:
+    """equal_lanes(row, known, weight, bound) has a bit for each lane that is `known + weight`.
+
+    Only lanes below the bound count.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        own, base = (
+            builder.load(_address(context, builder, row, array), align=1) for array in arguments[:2]
+        )
+        weights, bounds = (_in_all_lanes(builder, row, value) for value in arguments[2:])
+        is_equal = builder.icmp_unsigned("==", builder.add(base, weights), own)
+        lanes = builder.and_(is_equal, builder.icmp_unsigned("<", own, bounds))
+        return builder.zext(builder.bitcast(lanes, ir.IntType(lanes.type.count)), ir.IntType(64))
+
+    return numba.int64(row, row, row.dtype, row.dtype), generate
+
+
 def _vector(row: Any) -> Any:
     return ir.VectorType(ir.IntType(row.dtype.bitwidth), 8 * ROW_BYTES // row.dtype.bitwidth)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from arcway.arrays import U32, AnyArray, Bools
 from arcway.compiled import helper, kernel, wide
-from arcway.compiled.rows import ROW_BYTES, fill_row, new_rows, relax_row
+from arcway.compiled.rows import ROW_BYTES, equal_lanes, fill_row, new_rows, relax_row
 from arcway.graph.csr import INFINITY, Graph, arcs_of
 
 LANES = ROW_BYTES // 4  # of 32 bits
@@ -75,11 +75,6 @@ def relax_lanes(improved: AnyArray, known: AnyArray, weight: int) -> None:
 
 
 @helper
-def is_tight(forest: Forest, nearer: int, farther: int, weight: int) -> bool:
-    """Say whether an arc between two ranks lies on a shortest path in any of the trees."""
-    near, far = forest.cost[nearer], forest.cost[farther]
-    found = np.uint32(0)
-    for lane in range(len(near)):
-        is_equal = np.uint32(near[lane] + weight) == far[lane]
-        found = np.uint32(found | np.uint32(is_equal & (far[lane] != INFINITY)))
-    return bool(found)
+def tight_lanes(forest: Forest, nearer: int, farther: int, weight: int) -> int:
+    """Return a bit for each tree in which an arc between two ranks lies on a shortest path."""
+    return wide(equal_lanes(forest.cost[farther], forest.cost[nearer], weight, INFINITY))

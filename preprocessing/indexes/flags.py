@@ -10,7 +10,7 @@ from arcway.arrays import U8, U32
 from arcway.compiled import kernel, wide
 from arcway.graph.bitset import has_bit, pack_bits, set_bit
 from arcway.graph.csr import Graph, arcs_of
-from arcway.search.phast import LANES, Forest, grow_forest, is_tight, new_forest
+from arcway.search.phast import LANES, Forest, grow_forest, new_forest, tight_lanes
 from arcway.techniques.arcflags import Flags, Partition
 from arcway.techniques.ch import Hierarchy
 
@@ -48,7 +48,7 @@ def _flag_tight_arcs(graph: Graph, rank: U32, forest: Forest, bits: U8, row: int
     for tail in range(len(rank)):
         for arc in arcs_of(graph, tail):
             head = wide(rank[graph.head[arc]])
-            if not has_bit(bits, row, arc) and is_tight(
+            if not has_bit(bits, row, arc) and tight_lanes(
                 forest, head, wide(rank[tail]), graph.weight[arc]
             ):
                 set_bit(bits, row, arc)

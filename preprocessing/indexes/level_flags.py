@@ -11,8 +11,8 @@ import numpy as np
 
 from arcway.arrays import I64, U8, U32, concatenated_ranges, offsets_from_owners
 from arcway.compiled import kernel, wide
-from arcway.graph.csr import INFINITY, Graph
-from arcway.search.phast import LANES, Forest, grow_forest, new_forest
+from arcway.graph.csr import Graph
+from arcway.search.phast import LANES, Forest, grow_forest, new_forest, tight_lanes
 from arcway.search.selection import Selector
 from arcway.techniques.ch import Hierarchy
 from arcway.techniques.ml_arcflags import LevelFlags, Nesting
@@ -82,9 +82,8 @@ def _flag_level(
 def flag_tight_arcs(ends: U32, weight: U32, forest: Forest, lane_flag: I64, words: I64) -> None:
     """Give each arc the flags of the trees in which it is tight. Row 0 of `ends` is the farther."""
     for arc in range(len(weight)):
-        far, near = forest.cost[ends[0, arc]], forest.cost[ends[1, arc]]
+        lanes = tight_lanes(forest, wide(ends[1, arc]), wide(ends[0, arc]), weight[arc])
         word = words[arc]
-        for lane in range(len(lane_flag)):
-            is_equal = np.uint32(near[lane] + weight[arc]) == far[lane]
-            word |= lane_flag[lane] & -wide(is_equal & (far[lane] != INFINITY))
+        for lane in range(len(lane_flag) if lanes else 0):
+            word |= lane_flag[lane] & -(lanes >> lane & 1)
         words[arc] = word
