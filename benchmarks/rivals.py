@@ -14,6 +14,14 @@ from typing import Any, NamedTuple
 
 ARCWAY = [sys.executable, "-m", "arcway"]
 _OSRM_RELEASE = "osrm-bindings==26.10.0"
+# A process inherits its parent's peak of memory, so a small one has to start what is measured.
+_TIMER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - started, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
+"""
 
 
 class Cost(NamedTuple):
@@ -23,17 +31,11 @@ class Cost(NamedTuple):
 
 
 def timed(command: Sequence[object]) -> Cost:
-    started = time.perf_counter()
-    process = subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    )
-    complaints = process.stderr.read() if process.stderr else b""
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{command} failed:\n{complaints.decode()}")
-    return Cost(
-        time.perf_counter() - started, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime
-    )
+    words = [sys.executable, "-c", _TIMER, *map(str, command)]
+    result = subprocess.run(words, capture_output=True, text=True, check=False)
+    if result.returncode:
+        raise SystemExit(f"{command} failed:\n{result.stderr}")
+    return Cost(*map(float, result.stdout.split()))
 
 
 class Server(NamedTuple):

@@ -27,7 +27,7 @@ def run(setting: Setting) -> None:
         write_tiled(town.source, town.folder, _SIDE, tiled.with_name("unfinished.osm.pbf"))
         tiled.with_name("unfinished.osm.pbf").rename(tiled)
     osrm, ours = setting.rivals(tiled.resolve())
-    large = compare_builds(osrm, ours, rounds=1)  # OSRM takes a quarter of an hour
+    large = compare_builds(osrm, ours, rounds=1)  # OSRM takes ten minutes
     network = read_manifest(ours.folder).profiles["car"]
     report("size", f"{network.counts['nodes']:,} nodes, {stored_bytes(network) / 1e6:,.0f} MB")
     for what, one, many in zip(("time", "memory"), small, large, strict=False):
