@@ -1,5 +1,7 @@
 """Names for the array types in use, and the few array idioms that recur."""
 
+import struct
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -61,3 +63,9 @@ def inverse_permutation(order: AnyArray) -> U32:
     position = np.empty(len(order), np.uint32)
     position[order] = np.arange(len(order), dtype=np.uint32)
     return position
+
+
+def row_reader(dtype: np.dtype[Any], count: int) -> Callable[[bytes], Iterator[Any]]:
+    """Return a reader of each record's first `count` fields. `tolist` is far slower."""
+    codes = "".join(dtype[field].char for field in range(count))
+    return struct.Struct(f"{codes}{dtype.itemsize - struct.calcsize(codes)}x").iter_unpack

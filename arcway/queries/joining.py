@@ -62,11 +62,11 @@ def _lay_terminals(desk: Desk, origins: int, goals: int) -> Counts:
 @brief_kernel
 def conclude(desk: Desk, counts: Counts, cost: int) -> tuple[Effort, int, Measures]:
     size, measures = close_leg(desk, counts, cost)
-    return _take_effort(desk.work), size, measures
+    return _effort_of(desk.work), size, measures
 
 
 @helper
-def _take_effort(work: Workspace) -> Effort:
+def _effort_of(work: Workspace) -> Effort:
     return wide(work.forward.settled[0] + work.backward.settled[0]), work.notes[LOOKUPS]
 
 
@@ -99,7 +99,7 @@ def join_chain(
         # If the goal lies ahead on the origin's own course, no way round can be lighter.
         if best_without_turning(desk.snapper.roads, room.origins[:1], room.goals[:1])[0] == cost:
             cost = engine.search(room.sources[: counts[2]], room.targets[:1], work)
-            effort = _take_effort(work)
+            effort = _effort_of(work)
             settled, lookups = settled + effort[0], lookups + effort[1]
             assert cost < INFINITY, "each anchor has a route to the next"
             engine.unpack(work)

@@ -4,14 +4,13 @@ If a route must keep its direction at a via point, the best way to arrive depend
 that follow. So each way to arrive is searched for, and the choice is made at the end.
 """
 
-import struct
 from collections.abc import Callable
 from typing import NamedTuple
 
 import msgspec
 import numpy as np
 
-from arcway.arrays import I64, U32, AnyArray
+from arcway.arrays import I64, U32, AnyArray, row_reader
 from arcway.errors import NoRouteError
 from arcway.results import Search
 from arcway.roads.anchors import find_anchors
@@ -25,7 +24,7 @@ from .road_network import Desk
 PathFinder = Callable[[Engine, I64, I64, Workspace], int]
 
 _NODES_PER_LINK = 32  # a first guess
-_read_links = struct.Struct("2q2d5q").iter_unpack  # `tolist` is far slower
+_read_links = row_reader(LINK, 8)
 
 
 class Found(msgspec.Struct):
@@ -89,7 +88,7 @@ class LegFinder:
             done, (settled, lookups) = join_chain(self.engine, self._desk, anchors, links, nodes)
             legs += [
                 Found(nodes[first:after], start, end, weight, length_cm, time_cs, segments, 0)
-                for first, after, start, end, weight, length_cm, time_cs, segments, _ in (
+                for first, after, start, end, weight, length_cm, time_cs, segments in (
                     _read_links(links[:done].tobytes())
                 )
             ]

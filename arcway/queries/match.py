@@ -14,7 +14,7 @@ from arcway.results import Matching
 from arcway.roads.anchors import ANCHOR
 from arcway.roads.geodesy import distance_m, gaps_m
 from arcway.roads.model import OPEN
-from arcway.roads.snapping import NOWHERE, SPOT, list_spots, spots_at
+from arcway.roads.snapping import NOWHERE, SPOT, Snapper, list_spots, spots_at
 
 from .inquiry import Inquiry
 from .legs import LegFinder
@@ -77,11 +77,17 @@ def _with_candidates(inquiry: Inquiry, timestamps: ArrayLike | None) -> Trace:
         if not (time_s[1:] >= time_s[:-1]).all():
             raise InvalidValueError("The timestamps must not fall. Sort the fixes by time.")
     spots = np.empty((len(wishes), CANDIDATES), SPOT)
-    snapper = inquiry.desk.snapper._replace(lists_candidates=True)
-    if not inquiry.closure:  # packing it anew would take as long as snapping several fixes
-        snapper = inquiry.kit.tool("snapper of candidates", lambda _: snapper)
-    list_spots(snapper, wishes, spots)
+    list_spots(_snapper_of_candidates(inquiry), wishes, spots)
     return Trace(wishes, accuracy_m, time_s, spots)
+
+
+def _snapper_of_candidates(inquiry: Inquiry) -> Snapper:
+    """Keep the one for open roads: packing it takes as long as snapping several fixes."""
+
+    def make(_: object) -> Snapper:
+        return inquiry.desk.snapper._replace(lists_candidates=True)
+
+    return make(None) if inquiry.closure else inquiry.kit.tool("snapper of candidates", make)
 
 
 def _is_informative(wishes: AnyArray, stops: list[int] | None) -> AnyArray:

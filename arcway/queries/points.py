@@ -1,14 +1,13 @@
 """Checking the points of a query, and putting them on the roads."""
 
 import math
-import struct
 from collections.abc import Sequence, Sized
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arcway.arrays import F64, AnyArray
+from arcway.arrays import F64, AnyArray, row_reader
 from arcway.compiled import brief_kernel, helper
 from arcway.errors import InvalidOptionsError, InvalidValueError, NoSegmentError
 from arcway.results import Waypoint
@@ -23,7 +22,7 @@ Bearings = Sequence[tuple[float, float] | None] | None
 
 AS_ORIGIN, AS_GOAL = LEADS_TO_MAINLAND, FED_BY_MAINLAND
 _SIDES = {"curb": 1, "opposite": -1, "unrestricted": 0, None: 0}
-_read_places = struct.Struct(f"3d3q{SPOT.itemsize - 48}x").iter_unpack  # `tolist` is far slower
+_read_places = row_reader(SPOT, 6)
 
 
 def make_wishes(
