@@ -11,19 +11,15 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from .algorithms.techniques.registry import AUTO
-from .base.crew import Crew
 from .base.errors import InvalidOptionsError, NoRouteError, NoSegmentError
 from .base.notices import warn, with_warnings
+from .base.parallel import Parallel
 from .queries.context import QueryContext, RoadOptions
 from .queries.costs import find_pair_costs, interleaved
-from .queries.export import network_layers
-from .queries.frames import as_frame
+from .queries.export import network_features
 from .queries.isochrone.query import read_minutes
-from .queries.layers import Layer
-from .queries.places import Places, read_places
-from .queries.points import waypoints_at
-from .queries.results import Accessibility, Closest, Costs, Route, Routes, Table
-from .queries.road_network import RoadNetwork
+from .queries.points.coordinates import Coordinates, read_coordinates
+from .queries.points.snap import waypoints_at
 from .queries.table.analyses import (
     Decay,
     fill_matrix,
@@ -32,7 +28,11 @@ from .queries.table.analyses import (
     sum_opportunities,
 )
 from .queries.table.blocks import Pairs
+from .results.features import Features
+from .results.frames import as_frame
+from .results.model import Accessibility, Closest, Costs, Route, Routes, Table
 from .roads.model import LENGTH, TIME
+from .snapshot.profile_graph import ProfileGraph
 
 _ROUTES_PER_JOB = 256
 
@@ -41,7 +41,7 @@ class BulkQueries:
     """They run on all cores, or on `threads`, and show a bar with `progress=True`."""
 
     route: Callable[..., Route]
-    _network: Callable[[str | None, RoadOptions], RoadNetwork]
+    _network: Callable[[str | None, RoadOptions], ProfileGraph]
 
     def costs(
         self,
@@ -60,12 +60,12 @@ class BulkQueries:
         `weights_only` is faster, as no path is unpacked. Lists among the options have two items for
         each pair. A pair with a missing coordinate gets NaN.
         """
-        starts, ends = read_places(origins), read_places(destinations)
+        starts, ends = read_coordinates(origins), read_coordinates(destinations)
         network, points = self._network(profile, options), interleaved(starts, ends)
         with network.borrow() as buffers:
             radius_m = network.max_snap_distance_m
             context = QueryContext(network, buffers, points, radius_m, True, True, **options)
-            costs = find_pair_costs(context, technique, weights_only, Crew(threads, progress))
+            costs = find_pair_costs(context, technique, weights_only, Parallel(threads, progress))
         costs.labels = starts.labels, ends.labels
         return costs
 
@@ -82,7 +82,7 @@ class BulkQueries:
 
         The options are those of `route`, and hold for each pair.
         """
-        starts, ends = read_places(origins), read_places(destinations)
+        starts, ends = read_coordinates(origins), read_coordinates(destinations)
         pairs = interleaved(starts, ends).reshape(-1, 2, 2)
 
         def one(pair: Any) -> Route | None:
@@ -93,7 +93,9 @@ class BulkQueries:
         def some(first: int) -> tuple[list[Route | None], list[str]]:
             return with_warnings(lambda: list(map(one, pairs[first : first + _ROUTES_PER_JOB])))
 
-        parts = Crew(threads, progress).run("routes", some, range(0, len(pairs), _ROUTES_PER_JOB))
+        parts = Parallel(threads, progress).run(
+            "routes", some, range(0, len(pairs), _ROUTES_PER_JOB)
+        )
         routes = Routes(route for found, _ in parts for route in found)
         routes.labels = starts.labels, ends.labels
         for warning in dict.fromkeys(own for _, warnings in parts for own in warnings):
@@ -118,10 +120,10 @@ class BulkQueries:
 
         The destinations default to the origins. A point that is missing or has no road gets NaN.
         """
-        starts = read_places(origins)
-        ends = starts if destinations is None else read_places(destinations)
-        crew = Crew(threads, progress)
-        with self._pairs(starts, ends, crew, profile, technique, options) as pairs:
+        starts = read_coordinates(origins)
+        ends = starts if destinations is None else read_coordinates(destinations)
+        parallel = Parallel(threads, progress)
+        with self._pairs(starts, ends, parallel, profile, technique, options) as pairs:
             tables = fill_matrix(pairs, [TIME, LENGTH] if distances else [TIME])
         network, labels = pairs.context.network, (starts.labels, ends.labels)
         rows, columns = (waypoints_at(network, own[1].copy()) for own in (pairs.starts, pairs.ends))
@@ -141,8 +143,10 @@ class BulkQueries:
         """Return for each origin the `k` destinations with the least duration in its matrix row."""
         if not (isinstance(k, numbers.Integral) and k >= 1):
             raise InvalidOptionsError(f"k is {k!r}. Ask for 1 or more destinations.")
-        starts, ends = read_places(origins), read_places(destinations)
-        with self._pairs(starts, ends, Crew(threads, progress), profile, AUTO, options) as pairs:
+        starts, ends = read_coordinates(origins), read_coordinates(destinations)
+        with self._pairs(
+            starts, ends, Parallel(threads, progress), profile, AUTO, options
+        ) as pairs:
             found = find_closest(pairs, max(min(int(k), len(ends.lonlat)), 1))
         return Closest(*found, (starts.labels, ends.labels), (starts.lonlat, ends.lonlat))
 
@@ -165,12 +169,14 @@ class BulkQueries:
         each counts 1. A "linear" decay falls to 0 at `minutes`. An "exponential" one halves every
         `minutes`, and has no end. A function turns an array of seconds into shares.
         """
-        starts, ends = read_places(origins), read_places(destinations)
+        starts, ends = read_coordinates(origins), read_coordinates(destinations)
         limits = read_minutes(minutes)
         if len(limits) != 1:
             raise InvalidOptionsError("Give one number of minutes.")
         values = read_opportunities(ends.column(opportunities, "opportunities"), len(ends.lonlat))
-        with self._pairs(starts, ends, Crew(threads, progress), profile, AUTO, options) as pairs:
+        with self._pairs(
+            starts, ends, Parallel(threads, progress), profile, AUTO, options
+        ) as pairs:
             sums = sum_opportunities(pairs, values, 60 * limits[0], decay)
         return Accessibility(sums, starts.labels, starts.lonlat)
 
@@ -187,28 +193,28 @@ class BulkQueries:
 
         With a point and `minutes`, they hold what is wholly reached in that time, and `time_s`.
         """
-        nodes, edges = map(as_frame, self._layers(point, minutes, direction, profile, options))
+        nodes, edges = map(as_frame, self._features(point, minutes, direction, profile, options))
         edges["key"] = edges.groupby(["u", "v"]).cumcount()
         return nodes.set_index("osmid"), edges.set_index(["u", "v", "key"])
 
-    def _layers(
+    def _features(
         self, point: Any, minutes: Any, direction: str, profile: str | None, options: RoadOptions
-    ) -> tuple[Layer, Layer]:
+    ) -> tuple[Features, Features]:
         if (point is None) != (minutes is None):
             raise InvalidOptionsError("Give one point and one number of minutes, or neither.")
         network = self._network(profile, options)
-        points = np.empty((0, 2)) if point is None else read_places(point).lonlat
+        points = np.empty((0, 2)) if point is None else read_coordinates(point).lonlat
         with network.borrow() as buffers:
             radius_m = network.max_snap_distance_m
             context = QueryContext(network, buffers, points, radius_m, point is not None, **options)
-            return network_layers(context, minutes, direction)
+            return network_features(context, minutes, direction)
 
     @contextlib.contextmanager
     def _pairs(
         self,
-        starts: Places,
-        ends: Places,
-        crew: Crew,
+        starts: Coordinates,
+        ends: Coordinates,
+        parallel: Parallel,
         profile: str | None,
         technique: str,
         options: RoadOptions,
@@ -217,4 +223,4 @@ class BulkQueries:
         points = np.concatenate([starts.lonlat, ends.lonlat])
         with network.borrow() as buffers:
             context = QueryContext(network, buffers, points, math.inf, False, True, **options)
-            yield Pairs(context, len(starts.lonlat), technique, crew)
+            yield Pairs(context, len(starts.lonlat), technique, parallel)

@@ -16,8 +16,8 @@ from .base.arrays import F64, I64, U32
 from .base.errors import DatasetError, InvalidOptionsError, NoRouteError
 from .dataset.manifest import GRAPH_MODE
 from .dataset.reader import Dataset
-from .queries.network import Network
-from .queries.results import GraphRoute, Search
+from .results.model import GraphRoute, Search
+from .snapshot.indexed_graph import IndexedGraph
 
 
 class GraphRouter:
@@ -27,7 +27,7 @@ class GraphRouter:
         dataset = Dataset(folder)
         if GRAPH_MODE not in dataset.manifest.modes.values():
             raise DatasetError(f"The dataset in {folder} holds roads. Open it with arcway.Router.")
-        self._network = Network(dataset, GRAPH_MODE)
+        self._network = IndexedGraph(dataset, GRAPH_MODE)
         self._stored = dataset.part(GRAPH_MODE, "nodes", StoredNodes)
         self._ids = NodeIds.restored(self._stored)
 

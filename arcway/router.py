@@ -13,29 +13,29 @@ from typing import Any, Literal, Unpack
 from numpy.typing import ArrayLike
 
 from .algorithms.techniques.registry import AUTO
-from .base.crew import Crew
 from .base.errors import InvalidOptionsError
+from .base.parallel import Parallel
 from .bulk import BulkQueries
 from .dataset.manifest import read_manifest
 from .dataset.reader import Dataset
 from .dataset.traffic import SECONDS_BETWEEN_LOOKS
 from .queries.context import QueryContext, RoadOptions
 from .queries.isochrone.query import find_isochrones
+from .queries.legs.timed import TimedLegFinder
 from .queries.match.query import DEFAULT_ACCURACY_M, match_trace
 from .queries.nearest import find_nearest
-from .queries.networks import Networks
-from .queries.places import read_places
-from .queries.points import set_labels
-from .queries.profiles import resolve_profile
-from .queries.results import Isochrones, Matchings, Route, SearchSpace, Table, Trip, Waypoints
-from .queries.road_network import RoadNetwork
+from .queries.points.coordinates import read_coordinates
+from .queries.points.snap import set_labels
 from .queries.route.plain import find_plain_route
 from .queries.route.query import Details, find_route
-from .queries.route.timed_legs import TimedLegFinder
 from .queries.route.timed_query import find_timed_route
 from .queries.search_space import record_search
 from .queries.table.query import estimate_gaps, find_table, scaled
 from .queries.trip.query import find_trip
+from .results.model import Isochrones, Matchings, Route, SearchSpace, Table, Trip, Waypoints
+from .snapshot.profile_graph import ProfileGraph
+from .snapshot.profile_names import resolve_profile
+from .snapshot.snapshot import Snapshot
 
 MAX_SNAP_DISTANCE_M = 50_000.0
 
@@ -55,23 +55,23 @@ class Router(BulkQueries):
 
     def __init__(
         self,
-        folder: str | os.PathLike[str] | Dataset | Networks,
+        folder: str | os.PathLike[str] | Dataset | Snapshot,
         *,
         profile: str | None = None,
         max_snap_distance_m: float = MAX_SNAP_DISTANCE_M,
     ) -> None:
         self._next_look = math.inf  # at the traffic. Who opens a dataset itself also renews it.
-        if not isinstance(folder, Dataset | Networks):
+        if not isinstance(folder, Dataset | Snapshot):
             folder, self._next_look = Dataset(folder), 0.0
         if isinstance(folder, Dataset):
-            folder = Networks(folder, max_snap_distance_m)
-        self._networks, self._modes = folder, folder.modes
+            folder = Snapshot(folder, max_snap_distance_m)
+        self._snapshot, self._modes = folder, folder.modes
         self._profile = resolve_profile(profile, self._modes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the folder's path alone."""
-        network = self._networks.usual[self._profile]
-        return _reopen, (self._networks.folder, self._profile, network.max_snap_distance_m)
+        network = self._snapshot.usual[self._profile]
+        return _reopen, (self._snapshot.folder, self._profile, network.max_snap_distance_m)
 
     @property
     def profiles(self) -> list[str]:
@@ -80,7 +80,7 @@ class Router(BulkQueries):
     @property
     def techniques(self) -> list[str]:
         """The techniques that this dataset was built with, the slowest first."""
-        return list(self._networks.usual[self._profile].engines)
+        return list(self._snapshot.usual[self._profile].engines)
 
     def route(
         self,
@@ -110,7 +110,7 @@ class Router(BulkQueries):
                 workspace = network.workspace_in(buffers)
                 if route := find_plain_route(network, workspace, points, technique):
                     return route
-            places, radius_m = read_places(points), network.max_snap_distance_m
+            places, radius_m = read_coordinates(points), network.max_snap_distance_m
             context = QueryContext(network, buffers, places.lonlat, radius_m, True, **options)
             context.need_two_points("A route")
             if alternatives < 0:
@@ -140,13 +140,13 @@ class Router(BulkQueries):
         **options: Unpack[RoadOptions],
     ) -> Waypoints:
         """Return the places on the `number` nearest road segments, for one point or for many."""
-        network, places = self._network(profile, options), read_places(point)
+        network, places = self._network(profile, options), read_coordinates(point)
         with network.borrow() as buffers:
             is_many = len(places.lonlat) > 1
             context = QueryContext(
                 network, buffers, places.lonlat, math.inf, False, is_many, **options
             )
-            return find_nearest(context, number, places.labels, Crew(threads, progress))
+            return find_nearest(context, number, places.labels, Parallel(threads, progress))
 
     def table(
         self,
@@ -169,7 +169,7 @@ class Router(BulkQueries):
         `fallback_speed` in m/s gives an estimate from the straight line. `scale_factor` multiplies
         the durations.
         """
-        network, places = self._network(profile, options), read_places(points)
+        network, places = self._network(profile, options), read_coordinates(points)
         with network.borrow() as buffers:
             context = QueryContext(network, buffers, places.lonlat, math.inf, **options)
             wanted = sources, destinations, durations, distances
@@ -192,7 +192,7 @@ class Router(BulkQueries):
         **options: Unpack[RoadOptions],
     ) -> Trip:
         """Visit all points in the quickest order, or in nearly that if they are many."""
-        network, places = self._network(profile, options), read_places(points)
+        network, places = self._network(profile, options), read_coordinates(points)
         with network.borrow() as buffers:
             radius_m = network.max_snap_distance_m
             context = QueryContext(network, buffers, places.lonlat, radius_m, **options)
@@ -221,7 +221,7 @@ class Router(BulkQueries):
         a frame's column `time`. A long pause splits the trace, unless `gaps` is "ignore". `tidy`
         leaves out fixes that add nothing to the one before.
         """
-        network, places = self._network(profile, options), read_places(points)
+        network, places = self._network(profile, options), read_coordinates(points)
         times = places.times() if timestamps is None else places.column(timestamps, "timestamps")
         with network.borrow() as buffers:
             context = QueryContext(network, buffers, places.lonlat, DEFAULT_ACCURACY_M, **options)
@@ -242,12 +242,12 @@ class Router(BulkQueries):
         **options: Unpack[RoadOptions],
     ) -> Isochrones:
         """Return the area within each of the times, from or to one point or each of many."""
-        network, places = self._network(profile, options), read_places(point)
+        network, places = self._network(profile, options), read_coordinates(point)
         with network.borrow() as buffers:
             how = network.max_snap_distance_m, True, len(places.lonlat) > 1
             context = QueryContext(network, buffers, places.lonlat, *how, **options)
-            crew = Crew(threads, progress)
-            return find_isochrones(context, minutes, direction, places.labels, crew)
+            parallel = Parallel(threads, progress)
+            return find_isochrones(context, minutes, direction, places.labels, parallel)
 
     def search_space(
         self,
@@ -259,22 +259,22 @@ class Router(BulkQueries):
         **options: Unpack[RoadOptions],
     ) -> SearchSpace:
         """Show how a technique finds a route. Each list of places holds at most `sample`."""
-        network, lonlat = self._network(profile, options), read_places(points).lonlat
+        network, lonlat = self._network(profile, options), read_coordinates(points).lonlat
         with network.borrow() as buffers:
             context = QueryContext(network, buffers, lonlat, network.max_snap_distance_m, **options)
             return record_search(context, technique, sample)
 
-    def _network(self, profile: str | None, options: RoadOptions) -> RoadNetwork:
+    def _network(self, profile: str | None, options: RoadOptions) -> ProfileGraph:
         """Take `traffic` out of the options."""
         if (now := time.monotonic()) >= self._next_look:
-            self._networks = self._networks.up_to_date()
+            self._snapshot = self._snapshot.up_to_date()
             self._next_look = now + SECONDS_BETWEEN_LOOKS
         name = self._profile if profile is None else profile
         name = name if name in self._modes else resolve_profile(name, self._modes)
         with_traffic = options.pop("traffic", True)
         if with_traffic not in (True, False):
             raise InvalidOptionsError(f"traffic is {with_traffic!r}. Give True or False.")
-        return self._networks.get(name, with_traffic)
+        return self._snapshot.get(name, with_traffic)
 
 
 def _reopen(folder: Path, profile: str, max_snap_distance_m: float) -> Router:

@@ -9,7 +9,7 @@ import numpy as np
 
 import arcway
 from arcway.base.arrays import F64
-from arcway.service.cache import RedisCache
+from arcway.service.cache.backends import RedisCache
 from arcway.service.redis_link import RedisLink
 from tests.support.processes import RedisServer
 

@@ -15,7 +15,7 @@ from arcway.algorithms.techniques.cch import CustomizableHierarchy
 from arcway.base.arrays import concatenated_ranges
 from arcway.base.packed_vector import take
 from arcway.dataset.reader import Dataset
-from arcway.roads.mainland import open_edges
+from arcway.roads.components import open_edges
 from arcway.roads.model import Roads
 
 from .load import SERVER_CORE

@@ -17,7 +17,7 @@ _KERNELS = [
     ("arcway.preprocessing.indexes.flags", "_flag_tight_arcs"),
     ("arcway.preprocessing.indexes.level_flags", "flag_tight_arcs"),
     ("arcway.preprocessing.indexes.access_flags", "_flag_nodes"),
-    ("arcway.queries.table.by_sweeps", "_sweep_roots"),
+    ("arcway.queries.table.rphast", "_sweep_roots"),
 ]
 
 

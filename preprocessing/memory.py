@@ -11,16 +11,16 @@ _PER_NODE = {"hl": 1000, "sharc": 700, "ml-arcflags": 450, "alt": 250, "cch": 25
 _PER_NODE_WITH_HIERARCHY, _PER_NODE_AT_LEAST = 450, 50
 _WITHOUT_HIERARCHY = {"dijkstra", "astar", "bidirectional", "reach", "alt"}
 
-_PER_ITEM_IN_A_LANE = 3000  # bytes for each node or road point, on the high side
+_PER_ITEM_IN_A_STAGE = 3000  # bytes for each node or road point, on the high side
 
 
 class MemoryBudget:
     def __init__(self, gigabytes: float | None) -> None:
         self._bytes = usable_memory_bytes() if gigabytes is None else gigabytes * 1e9
 
-    def lanes_for(self, item_count: int) -> int:
+    def stages_at_once(self, item_count: int) -> int:
         """Say how many stages may run side by side."""
-        return max(int(self._bytes / (_PER_ITEM_IN_A_LANE * item_count + 1)), 1)
+        return max(int(self._bytes / (_PER_ITEM_IN_A_STAGE * item_count + 1)), 1)
 
     def check_roads(self, point_count: int) -> None:
         self._check(_PER_ROAD_POINT * point_count, "Importing these roads")

@@ -35,9 +35,9 @@ from arcway.roads.model import Attributes, Edges, HierarchyMeasures, Shapes
 from .download import download, is_url
 from .graphs import describe_graph, import_graph
 from .indexes.context import IndexSizes
-from .lanes import side_by_side
 from .memory import MemoryBudget
 from .osm.tags import TagReader
+from .parallel import side_by_side
 from .profile import Profile, load_profile
 from .roads.importer import Imported, import_map, import_profile
 from .roads.rules import conditions_in_force
@@ -49,7 +49,7 @@ from .traffic import warn_of_ended_traffic
 
 PathLike = str | os.PathLike[str]
 
-_REHEARSALS = "arcway.rehearsal:route", "arcway.rehearsal:indexes"  # one for each spare core
+_PRECOMPILING = "arcway.precompile:route", "arcway.precompile:indexes"  # one for each spare core
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,9 @@ class Plan:
     budget: MemoryBudget
     scheduler: str | None
 
-    def lanes(self, item_count: int, wanted: int) -> int:
+    def at_once(self, item_count: int, wanted: int) -> int:
         is_alone = self.threads == 1 or self.scheduler
-        return 1 if is_alone else min(wanted, self.budget.lanes_for(item_count))
+        return 1 if is_alone else min(wanted, self.budget.stages_at_once(item_count))
 
 
 def make_plan(
@@ -126,8 +126,8 @@ def _load_profiles(names: PathLike | Iterable[PathLike]) -> dict[str, Profile]:
 def run(plan: Plan, folder: Path, progress: Progress | None = None) -> Manifest:
     progress = progress or Progress()
     is_map = isinstance(plan.source, str) and not has_graph_name(plan.source)
-    rehearsals = _REHEARSALS[: is_map * (plan.threads - 1)]
-    with compiling_ahead(rehearsals), writing_dataset(folder) as writer:
+    tasks = _PRECOMPILING[: is_map * (plan.threads - 1)]
+    with compiling_ahead(tasks), writing_dataset(folder) as writer:
         source, shared, networks = _build_networks(plan, writer, progress)
         built_at = datetime.now(UTC).isoformat(timespec="seconds")
         identity = _identity(shared, networks)
@@ -195,8 +195,8 @@ def _build_roads(
         return name, _build_profile(plan, name, roads, source, writer, own)
 
     points = len(StoredParts(writer.folder, roads.parts).view("shapes", Shapes).lonlat_e7)
-    lanes = plan.lanes(points, len(profiles))
-    return roads.parts, dict(side_by_side(build, list(plan.profiles), lanes, progress))
+    at_once = plan.at_once(points, len(profiles))
+    return roads.parts, dict(side_by_side(build, list(plan.profiles), at_once, progress))
 
 
 def _build_profile(
@@ -234,10 +234,10 @@ def _build_indexes(
     plan.budget.check_indexes(context.graph.node_count, plan.techniques, plan.sizes)
     kinds = {part: kind for own in plan.techniques for part, kind in TECHNIQUES[own].parts.items()}
     jobs = sorted(kinds.items(), key=lambda job: job[0] != "hierarchy")  # most others wait for it
-    lanes = plan.lanes(context.graph.node_count, 2 if len(plan.profiles) == 1 else 1)
+    at_once = plan.at_once(context.graph.node_count, 2 if len(plan.profiles) == 1 else 1)
     with open_pool(plan.scheduler, plan.threads) as pool:
         context.cluster = pool if plan.scheduler else None
-        side_by_side(lambda job, own: _build_part(context, own, *job), jobs, lanes, progress)
+        side_by_side(lambda job, own: _build_part(context, own, *job), jobs, at_once, progress)
     if {"hierarchy", "metric"} <= context.stored.entries.keys():
         context.part("hierarchy_measures", HierarchyMeasures)
     counts = {"nodes": context.graph.node_count, "arcs": context.graph.arc_count}

@@ -13,8 +13,8 @@ from arcway.base.version import __version__
 from arcway.dataset.summary import summarise
 
 from .access_log import logged
-from .caching import Caching
-from .guards import Guards
+from .auth import Auth
+from .cache.policy import CachePolicy
 from .handlers import HANDLERS
 from .limits import check_limits, deadline_check
 from .loaded_dataset import LoadedDataset
@@ -22,6 +22,7 @@ from .metrics import Metrics
 from .protocol.errors import internal_error, refuse_above
 from .protocol.messages import Reply, Request, encode_json, error_reply
 from .protocol.query import Query, parse_request, read_body
+from .rate_limit import RateLimit
 from .redis_link import UNREACHABLE, RedisLink
 from .reloading import Reloader
 from .settings import Settings
@@ -42,7 +43,7 @@ class Job(msgspec.Struct):
     is_client_gone: Callable[[], bool] = lambda: False
 
 
-class _Lane(SimpleQueue[None]):
+class _Semaphore(SimpleQueue[None]):
     """A semaphore. That of `threading` is written in Python, and takes ten times as long."""
 
     def __init__(self, width: int) -> None:
@@ -66,22 +67,26 @@ class Api:
         if not settings.dataset:
             raise InputError("Name the dataset's folder, or set ARCWAY_DATASET.")
         link = RedisLink(settings.redis, settings.redis_timeout_s) if settings.redis else None
-        self.redis, self.settings, self.guards = link, settings, Guards(settings, link)
-        self._caching = Caching(settings, link)
+        self.redis, self.settings = link, settings
+        self.auth, self._rate_limit = Auth(settings), RateLimit(settings, link)
+        self._cache_policy = CachePolicy(settings, link)
         self.reloader, self.metrics = Reloader(settings, samples), Metrics(metrics_folder)
         # Slow queries wait for each other, and never in the way of quick ones.
-        self.slow_lane, self._quick_lane = _Lane(settings.threads), _Lane(settings.threads)
+        self.slow_turns, self._quick_turns = (
+            _Semaphore(settings.threads),
+            _Semaphore(settings.threads),
+        )
 
     def finish_in_turn(self, job: Job) -> Reply:
         """Answer on one of many threads."""
-        with self._quick_lane if job.is_quick else self.slow_lane:
+        with self._quick_turns if job.is_quick else self.slow_turns:
             return self.finish(job)
 
     def prepare(self, request: Request) -> Job:
         started, loaded, query = time.perf_counter(), self.reloader.current(), None
         try:
             if self.settings.api_keys:
-                self.guards.check_key(request)
+                self.auth.check_key(request)
             query = self._read(request, loaded)
             return Job(request, started, loaded, query, None, check_limits(loaded, query))
         except Exception as error:
@@ -92,11 +97,11 @@ class Api:
         try:
             # A stranger uses up nobody's share.
             if self.settings.rate_limit and getattr(refusal, "status", None) != 401:
-                self.guards.check_rate(request)
+                self._rate_limit.check(self.auth.caller_of(request))
             if refusal or not query:
                 raise refusal or AssertionError
             if job.is_quick:
-                reply = self._caching.answer(HANDLERS[query.service], job.loaded, query, True)
+                reply = self._cache_policy.answer(HANDLERS[query.service], job.loaded, query, True)
             else:
                 reply = self._answer_slowly(job, query)
         except QueryError as error:
@@ -107,14 +112,14 @@ class Api:
         seconds = time.perf_counter() - job.started
         self.metrics.count(query.service if query else "none", reply, seconds)
         if self.settings.access_log:
-            client = self.guards.address_of(request)
+            client = self.auth.address_of(request)
             return logged(request, client, query, reply, seconds, self.settings.log_coordinates)
         return reply
 
     def info(self) -> Reply:
         loaded = self.reloader.current()
-        dataset, traffic = summarise(loaded.manifest), loaded.networks.traffic()
-        cache: dict[str, str | bool] = {"kind": self._caching.kind}
+        dataset, traffic = summarise(loaded.manifest), loaded.snapshot.traffic()
+        cache: dict[str, str | bool] = {"kind": self._cache_policy.kind}
         if self.redis:
             problem = self.redis.check()
             cache["up"] = problem is None
@@ -126,12 +131,12 @@ class Api:
 
     def report_metrics(self) -> Reply:
         loaded, refusal = self.reloader.current(), self.reloader.refusal
-        return self.metrics.report(loaded.manifest, loaded.networks.traffic(), refusal, self.redis)
+        return self.metrics.report(loaded.manifest, loaded.snapshot.traffic(), refusal, self.redis)
 
     def _answer_slowly(self, job: Job, query: Query) -> Reply:
         check = deadline_check(self.settings.max_query_s, job.started, job.is_client_gone)
         with under_deadline(check):
-            return self._caching.answer(HANDLERS[query.service], job.loaded, query, False)
+            return self._cache_policy.answer(HANDLERS[query.service], job.loaded, query, False)
 
     def _read(self, request: Request, loaded: LoadedDataset) -> Query:
         settings, body = self.settings, None

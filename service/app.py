@@ -59,7 +59,7 @@ def flask_app(api: Api) -> flask.Flask:
 
     @app.get("/info")
     def info() -> flask.Response:
-        api.guards.check_key(current_request(0))
+        api.auth.check_key(current_request(0))
         return respond(api.info())
 
     @app.get("/metrics")

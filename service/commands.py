@@ -62,7 +62,7 @@ def serve(config: str | None, no_cache: bool, profile: str | None, **flags: Any)
             "--profile is for a map that is still to be built. A dataset serves all its profiles."
         )
     settings = _with_dataset(settings, profile=profile or "car")
-    with compiling_ahead(["arcway.service.warm_up:rehearse_all_services"], settings.dataset):
+    with compiling_ahead(["arcway.service.warm_up:precompile_all_services"], settings.dataset):
         api = Api(settings, for_all_services)
     run_server(api, has_all_kernels=True)
 
@@ -76,7 +76,7 @@ def demo(**flags: Any) -> None:
     settings = load_settings(None, {**flags, "dataset": str(SAMPLE_MAP), "workers": 1})
     refuse_unusable_address(settings)
     # It starts with what the page shows first. The rest is compiled meanwhile, or when asked for.
-    with compiling_ahead(["arcway.service.warm_up:rehearse_the_page"]):
+    with compiling_ahead(["arcway.service.warm_up:precompile_the_page"]):
         settings = _with_dataset(settings, profile="car,bike,foot", techniques="all")
         api = Api(settings, for_the_first_view)
     run_server(api, has_all_kernels=False)

@@ -107,7 +107,7 @@ def _searches(loaded: LoadedDataset, query: Query, closes_roads: bool) -> int:
     """Count the searches that may each cover the whole graph."""
     options, count = query.options, len(query.points)
     if query.service == "table":
-        network = loaded.networks.usual[query.profile]
+        network = loaded.snapshot.usual[query.profile]
         rows, columns = (len(options[side] or query.points) for side in ("sources", "destinations"))
         is_customized = network.is_customizable() and network.are_many(rows * columns)
         sweeps = is_customized if closes_roads else network.hierarchy_technique()

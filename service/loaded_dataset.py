@@ -5,12 +5,12 @@ import copy
 import numpy as np
 
 from arcway.dataset.reader import Dataset
-from arcway.queries.networks import Networks
-from arcway.queries.profiles import resolve_profile
 from arcway.roads import kinds
 from arcway.roads.geodesy import E7
 from arcway.roads.model import Roads
 from arcway.router import Router
+from arcway.snapshot.profile_names import resolve_profile
+from arcway.snapshot.snapshot import Snapshot
 
 from .page.atlas import Atlas
 from .settings import Settings
@@ -21,17 +21,17 @@ class LoadedDataset:
         self.settings = settings
         self.dataset = dataset = Dataset(settings.dataset)
         self.manifest = self.dataset.manifest
-        self.networks = Networks(dataset, settings.max_snap_distance_m)
-        self.router = Router(self.networks)
+        self.snapshot = Snapshot(dataset, settings.max_snap_distance_m)
+        self.router = Router(self.snapshot)
         self.atlas = Atlas(dataset)
         self._modes = self.manifest.modes
 
     def with_latest_traffic(self) -> "LoadedDataset":
-        networks = self.networks.up_to_date()
-        if networks is self.networks:
+        snapshot = self.snapshot.up_to_date()
+        if snapshot is self.snapshot:
             return self
         renewed = copy.copy(self)
-        renewed.networks, renewed.router = networks, Router(networks)
+        renewed.snapshot, renewed.router = snapshot, Router(snapshot)
         return renewed
 
     def profile_for(self, name: str | None) -> str:

@@ -27,9 +27,9 @@ from arcway.base.version import __version__
 from arcway.dataset.manifest import Manifest
 from arcway.dataset.traffic import TrafficState
 
+from .counters import Counters
 from .protocol.messages import Reply
 from .redis_link import PROBLEMS, RedisLink
-from .tallies import Tallies
 
 SHARED_FOLDER_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"
 
@@ -47,7 +47,7 @@ class Metrics:
     """Each worker counts for itself, and any can sum them all up."""
 
     def __init__(self, folder: str | None) -> None:
-        self._tallies = Tallies(len(_BUCKETS_S) + 2, folder)  # and the slower rest, and the sum
+        self._counters = Counters(len(_BUCKETS_S) + 2, folder)  # and the slower rest, and the sum
         self._rows: dict[Kind, memoryview[float]] = {}
         self._lock = threading.Lock()
 
@@ -55,7 +55,7 @@ class Metrics:
         kind = service, reply.status, reply.technique, reply.cache
         with self._lock:
             if (row := self._rows.get(kind)) is None:
-                row = self._rows[kind] = self._tallies.add_row(" ".join(map(str, kind)))
+                row = self._rows[kind] = self._counters.add_row(" ".join(map(str, kind)))
             row[bisect.bisect_left(_BUCKETS_S, seconds)] += 1
             row[-1] += seconds
 
@@ -67,7 +67,9 @@ class Metrics:
         redis: RedisLink | None,
     ) -> Reply:
         registry = prometheus.CollectorRegistry()
-        registry.register(_Collector(self._tallies.rows(), manifest, traffic, bool(refusal), redis))
+        registry.register(
+            _Collector(self._counters.rows(), manifest, traffic, bool(refusal), redis)
+        )
         text = prometheus.generate_latest(registry)
         return Reply(200, text, content_type="text/plain; version=0.0.4; charset=utf-8")
 
@@ -109,8 +111,8 @@ class _Collector:
 
     def _counter(self, name: str, meaning: str, *labels: str) -> Metric:
         family = CounterMetricFamily(name, meaning, labels=labels)
-        for values, tally in self._summed_by(labels):
-            family.add_metric(values, tally[:-1].sum())
+        for values, counts in self._summed_by(labels):
+            family.add_metric(values, counts[:-1].sum())
         return family
 
     def _durations(self) -> Metric:
@@ -118,17 +120,17 @@ class _Collector:
         labels = "service", "technique"
         family = HistogramMetricFamily(name, meaning, labels=labels)
         bounds = [floatToGoString(bound) for bound in (*_BUCKETS_S, "inf")]  # type: ignore[no-untyped-call]
-        for values, tally in self._summed_by(labels):
+        for values, counts in self._summed_by(labels):
             family.add_metric(
-                values, list(zip(bounds, tally[:-1].cumsum(), strict=True)), tally[-1]
+                values, list(zip(bounds, counts[:-1].cumsum(), strict=True)), counts[-1]
             )
         return family
 
     def _summed_by(self, labels: tuple[str, ...]) -> list[tuple[tuple[str, ...], F64]]:
         groups: dict[tuple[str, ...], list[F64]] = defaultdict(list)
-        for kind, tally in self._rows:
+        for kind, counts in self._rows:
             service, status, technique, cache = kind.split(" ")
             own = {"service": service, "status": status, "technique": technique or "none"}
             own["result"] = cache.lower()
-            groups[tuple(own[label] for label in labels)].append(tally)
+            groups[tuple(own[label] for label in labels)].append(counts)
         return [(key, np.sum(groups[key], axis=0)) for key in sorted(groups) if all(key)]

@@ -59,7 +59,7 @@ class Reloader:
             return
         if loaded is not old:
             self.latest, self._stamp, self.refusal = loaded, stamp, ""
-            traffic = loaded.networks.traffic()
+            traffic = loaded.snapshot.traffic()
             with_traffic = f" with the traffic {traffic.id}" if traffic else ""
             log.info("Now serving dataset %s%s.", loaded.manifest.id, with_traffic)
         if loaded.dataset is not old.dataset:

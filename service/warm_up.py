@@ -84,7 +84,7 @@ def _for_quick_queries(profile: str, place: str, techniques: list[str]) -> list[
 
 def warm_up(loaded: LoadedDataset, samples: Samples) -> None:
     for profile, network in loaded.manifest.profiles.items():
-        alternatives.load_kernels(loaded.networks.usual[profile])
+        alternatives.load_kernels(loaded.snapshot.usual[profile])
         place = "{},{}".format(*loaded.example_points(profile)[0])
         own = samples if network.counts["nodes"] <= MOST_NODES_FOR_ALL else _for_quick_queries
         for query in map(parse_request, own(profile, place, network.techniques)):
@@ -94,11 +94,11 @@ def warm_up(loaded: LoadedDataset, samples: Samples) -> None:
                 with_warnings(HANDLERS[query.service], loaded, query)
 
 
-def rehearse_the_page(folder: Path) -> None:
+def precompile_the_page(folder: Path) -> None:
     warm_up(_loaded(folder), lambda *example: for_the_page(*example)[1:])
 
 
-def rehearse_all_services(folder: Path) -> None:
+def precompile_all_services(folder: Path) -> None:
     """Start from the far end, to meet the server halfway."""
     warm_up(_loaded(folder), lambda *example: for_all_services(*example)[::-1])
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
+from arcway.dataset.checksum_cache import distrusting_checksum_cache
 from arcway.dataset.manifest import read_manifest
 from arcway.dataset.reader import Dataset
-from arcway.dataset.receipts import distrusting_receipts
 from arcway.dataset.summary import describe, summarise
 from arcway.dataset.traffic import live_state, open_traffic
 from arcway.dataset.writer import writing_dataset
@@ -37,7 +37,7 @@ def info(folder: Path, as_json: bool) -> None:
 @_FOLDER
 def verify(folder: Path) -> None:
     """Check every file of a dataset against its checksum."""
-    with distrusting_receipts():
+    with distrusting_checksum_cache():
         dataset = Dataset(folder)
         manifest, _ = dataset.manifest, open_traffic(dataset)
     count = len(manifest.all_parts)

@@ -15,8 +15,8 @@ import xxhash
 from arcway.base.arrays import frozen
 from arcway.base.errors import DatasetError
 
+from .checksum_cache import forget_check, is_known_good, remember_check
 from .manifest import REBUILD, ArrayEntry, PartEntry
-from .receipts import drop_receipt, has_receipt, keep_receipt
 
 Part = TypeVar("Part")
 Fields = dict[str, Any]  # a part's arrays and numbers
@@ -113,15 +113,15 @@ def _check(file: IO[bytes], path: Path, entry: PartEntry) -> None:
         raise DatasetError(
             f"{path} is damaged: it has {size:,} bytes in place of {entry.bytes:,}. {REBUILD}"
         )
-    if has_receipt(status, entry.checksum):
+    if is_known_good(status, entry.checksum):
         return
     checksum = xxhash.xxh3_128()
     while chunk := file.read(1 << 20):
         checksum.update(chunk)
     if checksum.hexdigest() != entry.checksum:
-        drop_receipt(status)
+        forget_check(status)
         raise DatasetError(f"{path} is damaged: its checksum does not match. {REBUILD}")
-    keep_receipt(status, entry.checksum, now)
+    remember_check(status, entry.checksum, now)
 
 
 def _item_type(array_hint: Any) -> Any:

@@ -10,18 +10,17 @@ from arcway.algorithms.search.engine import Engine, find_path
 from arcway.algorithms.techniques.registry import AUTO
 from arcway.base.arrays import F64
 from arcway.base.errors import InvalidOptionsError
-from arcway.queries.route.legs import LegFinder, PathFinder
-from arcway.roads.guided import CH_POTENTIALS, GuidedSearch
-from arcway.roads.model import MEASURES, NO_CLOSURE, Closure
-
-from .closures import find_closure, under_rules
-from .moments import Moment
-from .network import Buffers
-from .points import Bearings, Radiuses, make_query_points, set_approaches
-from .reweighed import with_closure
-from .road_network import RoadNetwork, RoadWorkspace
-from .timing import Timing
-from .vehicles import find_vehicle, read_size
+from arcway.costing.datetimes import Moment
+from arcway.costing.exclusions import find_closure, under_rules
+from arcway.costing.metrics import with_closure
+from arcway.costing.timing import Timing
+from arcway.costing.vehicles import find_vehicle, read_size
+from arcway.queries.legs.static import LegFinder, PathFinder
+from arcway.queries.points.snap import Bearings, Radiuses, make_query_points, set_approaches
+from arcway.roads.astar import CH_POTENTIALS, FilteredAStar
+from arcway.roads.model import MEASURES, NO_FILTER, EdgeFilter
+from arcway.snapshot.indexed_graph import Buffers
+from arcway.snapshot.profile_graph import ProfileGraph, RoadWorkspace
 
 
 class RoadOptions(TypedDict, total=False):
@@ -53,7 +52,7 @@ class QueryContext:
 
     def __init__(
         self,
-        network: RoadNetwork,
+        network: ProfileGraph,
         buffers: Buffers,
         points: F64,
         radius_m: float,
@@ -76,7 +75,7 @@ class QueryContext:
                 f"This query takes no keyword '{next(iter(unknown))}'. "
                 "help(arcway.Router) lists those of each."
             )
-        self.buffers, self.timing, closure = buffers, None, NO_CLOSURE
+        self.buffers, self.timing, closure = buffers, None, NO_FILTER
         if takes_missing:
             is_missing = ~(np.isfinite(points[:, 0]) & np.isfinite(points[:, 1]))
             points = np.where(is_missing[:, None], points[~is_missing][:1].sum(axis=0), points)
@@ -102,7 +101,7 @@ class QueryContext:
             network, closure = under_rules(network, closure, find_vehicle(network, size).verdict)
         self._use(network, closure)
 
-    def on(self, network: RoadNetwork, closure: Closure) -> "QueryContext":
+    def on(self, network: ProfileGraph, closure: EdgeFilter) -> "QueryContext":
         """Return the same query on other roads."""
         other = copy.copy(self)
         other._use(network, closure)
@@ -114,18 +113,20 @@ class QueryContext:
         other.buffers, other.workspace = buffers, self.workspace_in(buffers)
         return other
 
-    def _use(self, network: RoadNetwork, closure: Closure) -> None:
+    def _use(self, network: ProfileGraph, closure: EdgeFilter) -> None:
         self.network, self.is_closing = network, closure.is_active
-        self.roads = network.roads._replace(closure=closure) if self.is_closing else network.roads
+        self.roads = (
+            network.roads._replace(edge_filter=closure) if self.is_closing else network.roads
+        )
         self.workspace = self.workspace_in(self.buffers)
-        self._weighed: RoadNetwork | None = None
+        self._weighed: ProfileGraph | None = None
 
     def workspace_in(self, buffers: Buffers) -> RoadWorkspace:
         if self.is_closing:
             return self.network.usual.workspace_in(buffers).on(self.roads)
         return self.network.workspace_in(buffers)
 
-    def weighed(self) -> RoadNetwork:
+    def weighed(self) -> ProfileGraph:
         """Return the network with the closure in its weights, which takes a pass over the graph."""
         if self.is_closing and not self._weighed:
             self._weighed = with_closure(self.network, self.roads)
@@ -150,5 +151,5 @@ class QueryContext:
             if self.network.are_many(searches) and self.network.customizer():
                 technique = "cch"
             elif bounds := self.network.hierarchy():
-                return CH_POTENTIALS, GuidedSearch(self.roads, bounds)
+                return CH_POTENTIALS, FilteredAStar(self.roads, bounds)
         return self.weighed().choose(technique, queue)

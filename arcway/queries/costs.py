@@ -9,27 +9,27 @@ from arcway.algorithms.graph.csr import INFINITY
 from arcway.algorithms.search.engine import Engine
 from arcway.base.arrays import F64, AnyArray
 from arcway.base.compiled import hot_kernel
-from arcway.base.crew import Crew
 from arcway.base.errors import InvalidValueError, NoRouteError, NoSegmentError
 from arcway.base.notices import warn
-from arcway.queries.route.leg_kernels import close_leg, open_leg
-from arcway.queries.route.timed_legs import TimedLegFinder
+from arcway.base.parallel import Parallel
+from arcway.queries.legs.kernels import close_leg, open_leg
+from arcway.queries.legs.timed import TimedLegFinder
+from arcway.queries.points.coordinates import Coordinates
+from arcway.queries.points.snap import AS_GOAL, AS_ORIGIN, try_snapping, warn_if_far
 from arcway.queries.route.timed_query import join_by_the_clock, snap_by_the_clock
+from arcway.results.model import Costs
 from arcway.roads.anchors import best_without_turning
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import OPEN, UNITS_PER_WHOLE
+from arcway.snapshot.profile_graph import RoadWorkspace
 
 from .context import QueryContext
-from .places import Places
-from .points import AS_GOAL, AS_ORIGIN, try_snapping, warn_if_far
-from .results import Costs
-from .road_network import RoadWorkspace
 
 _MOST_PAIRS_PER_JOB = 4096
 _LEAST_JOBS = 64
 
 
-def interleaved(origins: Places, destinations: Places) -> F64:
+def interleaved(origins: Coordinates, destinations: Coordinates) -> F64:
     if len(origins.lonlat) != len(destinations.lonlat):
         raise InvalidValueError(
             f"There are {len(origins.lonlat):,} origins and {len(destinations.lonlat):,} "
@@ -42,7 +42,7 @@ def find_pair_costs(
     context: QueryContext,
     technique: str,
     weights_only: bool,
-    crew: Crew,
+    parallel: Parallel,
 ) -> Costs:
     query_points, is_missing = context.query_points, context.query_points["radius_m"] < 0
     finder = (
@@ -64,7 +64,7 @@ def find_pair_costs(
             snaps = try_snapping(context.network, workspace, own)[0]
             _route_pairs(engine, workspace, snaps, bool(weights_only), totals[rows], gaps_m[rows])
 
-    crew.run("routes", work_on, range(0, len(totals), step))
+    parallel.run("routes", work_on, range(0, len(totals), step))
     if count := is_missing.reshape(-1, 2).any(axis=1).sum():
         warn(f"A coordinate is missing in {count:,} of the {len(totals):,} pairs. Those get NaN.")
     if not context.has_radiuses:

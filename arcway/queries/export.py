@@ -10,42 +10,44 @@ from arcway.base.arrays import F64, I64, Bools
 from arcway.base.compiled import kernel, wide
 from arcway.base.errors import InvalidOptionsError
 from arcway.base.packed_vector import take
-from arcway.roads.closure import is_open
+from arcway.queries.isochrone.shortest_path_tree import TreeSearch
+from arcway.results.features import Features, Geometry
+from arcway.roads.edge_filter import is_open
 from arcway.roads.edges import directed_edge_of, end_points
 from arcway.roads.geodesy import E7
 from arcway.roads.kinds import CLASSES
 from arcway.roads.model import COLUMNS, LENGTH, NAME, REF, TIME, UNITS_PER_WHOLE, Attributes, Roads
+from arcway.snapshot.profile_graph import ProfileGraph
 
 from .context import QueryContext
-from .isochrone.flooding import Flood
-from .isochrone.query import flood_from, read_minutes
-from .layers import Geometry, Layer
-from .road_network import RoadNetwork
+from .isochrone.query import grow_tree_from, read_minutes
 
 
-def network_layers(context: QueryContext, minutes: Any, direction: str) -> tuple[Layer, Layer]:
+def network_features(
+    context: QueryContext, minutes: Any, direction: str
+) -> tuple[Features, Features]:
     """Without `minutes`, the context has no point, and all that is open is listed."""
     roads = context.roads
     if minutes is None:
         chosen = np.empty(len(roads.edges.kind), np.bool_)
         _find_open(roads, chosen)
-        return _layers(context.network, roads, np.flatnonzero(chosen), None)
+        return _features(context.network, roads, np.flatnonzero(chosen), None)
     limits_cs = read_minutes(minutes) * 60 * UNITS_PER_WHOLE
     if len(limits_cs) != 1 or len(context.query_points) != 1:
         raise InvalidOptionsError("Give one point and one number of minutes, or neither.")
-    flood = flood_from(context, limits_cs[0], direction).flood
-    nodes = items_of(flood.tree.settled)
+    search = grow_tree_from(context, limits_cs[0], direction).search
+    nodes = items_of(search.tree.settled)
     times_cs = np.empty((len(nodes), 2))
-    _time_ends(roads, flood, times_cs)
+    _time_ends(roads, search, times_cs)
     order = np.flatnonzero(times_cs.max(axis=1) <= limits_cs[0])
     order = order[np.argsort(times_cs[order, 0], kind="stable")]
     edges, first = np.unique(roads.turn_graph.directed_edge[nodes[order]], return_index=True)
-    return _layers(context.network, roads, edges.astype(np.int64), times_cs[order[first]])
+    return _features(context.network, roads, edges.astype(np.int64), times_cs[order[first]])
 
 
-def _layers(
-    network: RoadNetwork, roads: Roads, own: I64, times_cs: F64 | None
-) -> tuple[Layer, Layer]:
+def _features(
+    network: ProfileGraph, roads: Roads, own: I64, times_cs: F64 | None
+) -> tuple[Features, Features]:
     edge, side = own >> 1, own & 1
     span, way = roads.edges.span[edge].astype(np.int64), take(roads.edges.way, edge)
     points = np.where(side[:, None], span[:, ::-1], span)
@@ -82,10 +84,10 @@ def _layers(
         for (start, end), back in zip(span.tolist(), side.tolist(), strict=True)
     ]
     dots: list[Geometry] = [{"type": "Point", "coordinates": place} for place in lonlat.tolist()]
-    return Layer(of_nodes, dots), Layer(columns, lines)
+    return Features(of_nodes, dots), Features(columns, lines)
 
 
-def _highways(network: RoadNetwork, ways: I64) -> list[str]:
+def _highways(network: ProfileGraph, ways: I64) -> list[str]:
     attributes = network.stored("attributes", Attributes)
     sets, text = attributes.tag_sets, functools.cache(attributes.tag_sets.texts.read)
 
@@ -104,11 +106,11 @@ def _find_open(roads: Roads, chosen: Bools) -> None:
 
 
 @kernel
-def _time_ends(roads: Roads, flood: Flood, times_cs: F64) -> None:
+def _time_ends(roads: Roads, search: TreeSearch, times_cs: F64) -> None:
     """Write the times at the start and at the end of each settled node."""
     for row in range(len(times_cs)):
-        node = wide(flood.tree.settled[row + 1])
-        own, near = directed_edge_of(roads, node), flood.elapsed[node]
+        node = wide(search.tree.settled[row + 1])
+        own, near = directed_edge_of(roads, node), search.elapsed[node]
         first, last = end_points(roads, own)
-        far = flood.costs.drive(roads, own, float(first), float(last), near)[1]
-        times_cs[row, 0], times_cs[row, 1] = (far, near) if flood.is_inward else (near, far)
+        far = search.costs.drive(roads, own, float(first), float(last), near)[1]
+        times_cs[row, 0], times_cs[row, 1] = (far, near) if search.is_inward else (near, far)

@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from arcway.base.crew import Crew
 from arcway.base.errors import InvalidOptionsError
+from arcway.base.parallel import Parallel
+from arcway.queries.points.snap import no_segment, set_labels, warn_of_lost, waypoints_at
+from arcway.results.model import Waypoints
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import OPEN
 from arcway.roads.snapping import SNAP, list_snaps
 
 from .context import QueryContext
-from .points import no_segment, set_labels, warn_of_lost, waypoints_at
-from .results import Waypoints
 
 _POINTS_PER_JOB = 4096
 
 
-def find_nearest(context: QueryContext, number: int, labels: Any, crew: Crew) -> Waypoints:
+def find_nearest(context: QueryContext, number: int, labels: Any, parallel: Parallel) -> Waypoints:
     """A lone point must have a road. Of several, those without one are left out."""
     network, points = context.network, context.query_points
     if number < 1:
@@ -35,7 +35,7 @@ def find_nearest(context: QueryContext, number: int, labels: Any, crew: Crew) ->
         if snaps[0, 0]["edge"] == NOWHERE:
             raise no_segment(network, context.workspace.snapper, points, 0)
     else:
-        crew.run("snapping", snap, range(0, len(points), _POINTS_PER_JOB))
+        parallel.run("snapping", snap, range(0, len(points), _POINTS_PER_JOB))
         warn_of_lost(snaps[:, 0]["edge"] == NOWHERE)
     is_found = snaps["edge"] != NOWHERE
     found = Waypoints(waypoints_at(network, snaps[is_found]))

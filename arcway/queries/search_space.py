@@ -12,12 +12,12 @@ from arcway.algorithms.search.workspace import LOOKUPS, Workspace
 from arcway.base.arrays import F64, I64, AnyArray, concatenated_ranges
 from arcway.base.errors import InvalidOptionsError
 from arcway.base.packed_vector import take
+from arcway.queries.points.snap import snap_together
+from arcway.results.model import SearchSpace
 from arcway.roads.geodesy import E7
 from arcway.roads.model import Roads
 
 from .context import QueryContext
-from .points import snap_together
-from .results import SearchSpace
 
 _MOST_RUNS, _ENOUGH_S = 5, 0.01
 

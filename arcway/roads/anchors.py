@@ -13,7 +13,7 @@ from arcway.algorithms.graph.csr import INFINITY, arcs_of
 from arcway.base.arrays import I64, U32, AnyArray
 from arcway.base.compiled import brief_kernel, helper, packed, wide
 
-from .closure import arc_weight, is_open
+from .edge_filter import arc_weight, is_open
 from .edges import directed_edge_of, end_points
 from .kinds import DESTINATION, PRIVATE
 from .metric import sum_before

@@ -240,7 +240,7 @@ class HierarchyMeasures(NamedTuple):
 
 
 @packed
-class Closure(NamedTuple):
+class EdgeFilter(NamedTuple):
     """What one request keeps off."""
 
     is_active: bool
@@ -252,8 +252,8 @@ class Closure(NamedTuple):
     of_arc: PackedVector
 
 
-NO_CLOSURE = frozen(
-    Closure(False, 0, np.zeros(0, np.uint32), 0, np.zeros(0, np.uint8), NO_ITEMS, NO_ITEMS)
+NO_FILTER = frozen(
+    EdgeFilter(False, 0, np.zeros(0, np.uint32), 0, np.zeros(0, np.uint8), NO_ITEMS, NO_ITEMS)
 )
 
 
@@ -270,7 +270,7 @@ class Roads(NamedTuple):
     connections: Connections
     metric: Metric
     graph: Graph  # the turn graph with the metric's weights
-    closure: Closure = NO_CLOSURE
+    edge_filter: EdgeFilter = NO_FILTER
 
     def with_metric(self, metric: Metric) -> "Roads":
         return self._replace(metric=metric, graph=self.graph._replace(weight=metric.arc_weight))

@@ -11,7 +11,7 @@ from arcway.algorithms.queues.heap import Heap
 from arcway.base.arrays import I32, U32
 from arcway.base.compiled import helper, wide
 
-from .closure import open_directions
+from .edge_filter import open_directions
 from .edges import NOWHERE, edge_at
 from .geodesy import Plane, east_m, north_m
 from .model import FANOUT, Roads, SegmentTree

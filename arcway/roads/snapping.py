@@ -10,7 +10,7 @@ from arcway.base.arrays import AnyArray
 from arcway.base.compiled import brief_kernel, helper, hot_kernel, inlined, packed, prefetch, wide
 from arcway.base.packed_vector import item
 
-from .closure import open_directions
+from .edge_filter import open_directions
 from .edges import NOWHERE, block_of, directed_edge_of, edge_at, lonlat_at, text_of
 from .geodesy import Plane, distance_m, east_m, north_m, plane_at, wrapped_e7
 from .kinds import FERRY, LEFT_HAND, UNDERGROUND

@@ -12,7 +12,7 @@ import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, arcs_of
 from arcway.algorithms.search.frontier import (
-    UNGUIDED,
+    NO_HEURISTIC,
     Frontier,
     new_frontier,
     offer,
@@ -81,7 +81,7 @@ def _try_each(
         added = added_hops = 0
         for arc_in in arcs_of(incoming, node):
             reset(frontier)
-            offer(frontier, wide(incoming.head[arc_in]), wide(0), wide(NONE), UNGUIDED)
+            offer(frontier, wide(incoming.head[arc_in]), wide(0), wide(NONE), NO_HEURISTIC)
             for arc_out in arcs_of(outgoing, node):
                 via = wide(incoming.weight[arc_in]) + outgoing.weight[arc_out]
                 target = wide(outgoing.head[arc_out])
@@ -115,12 +115,12 @@ def _has_witness(
     while frontier.cost[target] > via:
         if frontier.queue.min_key() + last_step > via or frontier.settled[0] >= most_settled:
             return False
-        node = settle_next(frontier, UNGUIDED)
+        node = settle_next(frontier, NO_HEURISTIC)
         if node != NONE and node != removed:
             cost = wide(frontier.cost[node]) + tolls[node]
             for arc in arcs_of(graph.outgoing, node):
                 head = wide(graph.outgoing.head[arc])
-                offer(frontier, head, cost + graph.outgoing.weight[arc], node, UNGUIDED)
+                offer(frontier, head, cost + graph.outgoing.weight[arc], node, NO_HEURISTIC)
     return True
 
 

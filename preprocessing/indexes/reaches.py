@@ -12,7 +12,7 @@ import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, Graph, arcs_of, graph_from_arcs
 from arcway.algorithms.search.frontier import (
-    UNGUIDED,
+    NO_HEURISTIC,
     Frontier,
     exhaust,
     new_frontier,
@@ -99,7 +99,7 @@ def _grow_trees(this: _Round, first: int, step: int, buffers: _Tools) -> int:
         for arc in arcs_of(graph, root):
             first_arc = max(first_arc, min(wide(graph.weight[arc]), this.threshold))
         reset(tree)
-        offer(tree, root, wide(0), wide(NONE), UNGUIDED)
+        offer(tree, root, wide(0), wide(NONE), NO_HEURISTIC)
         exhaust(tree, graph, first_arc + 2 * this.threshold)
         _measure(this, root, buffers)
         settled += tree.settled[0]

@@ -11,7 +11,7 @@ import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, Graph, arcs_of
 from arcway.algorithms.search.frontier import (
-    UNGUIDED,
+    NO_HEURISTIC,
     Frontier,
     new_frontier,
     offer,
@@ -136,9 +136,9 @@ def _inherit_access(
         for arc in arcs_of(climbing, rank):
             for entry in arcs_of(access, wide(climbing.head[arc])):
                 cost = wide(climbing.weight[arc]) + access.weight[entry]
-                offer(candidates, wide(access.head[entry]), cost, wide(NONE), UNGUIDED)
+                offer(candidates, wide(access.head[entry]), cost, wide(NONE), NO_HEURISTIC)
         while candidates.queue.min_key() < INFINITY:
-            slot = settle_next(candidates, UNGUIDED)
+            slot = settle_next(candidates, NO_HEURISTIC)
             if slot == NONE:
                 continue
             cost = wide(candidates.cost[slot])

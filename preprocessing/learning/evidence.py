@@ -10,7 +10,7 @@ from arcway.base.arrays import F64, I64, Bools
 from arcway.base.compiled import kernel
 from arcway.base.errors import QueryError
 from arcway.base.files.traces import Trace
-from arcway.queries.results import Matching
+from arcway.results import Matching
 from arcway.roads.geodesy import distance_m, gaps_m
 from arcway.router import Router
 

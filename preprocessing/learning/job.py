@@ -19,9 +19,9 @@ from arcway.base.machine import map_in_order
 from arcway.base.packed_vector import take, unpack
 from arcway.base.progress import Progress
 from arcway.dataset.reader import Dataset
-from arcway.queries.profiles import resolve_profile
 from arcway.roads.model import COLUMNS, LENGTH, Attributes, Roads
 from arcway.router import Router
+from arcway.snapshot.profile_names import resolve_profile
 
 from ..roads.rules import highway_classes
 from ..roads.typical import DAYS

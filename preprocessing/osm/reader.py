@@ -25,10 +25,10 @@ from arcway.base.arrays import (
 from arcway.base.machine import Result, map_in_order
 from arcway.base.progress import Progress
 
+from .block_filter import BlockFilter, Filtered, FilteredBlock, is_road
 from .pbf import UNKNOWN, Blob, Block, TagSet, blobs_of
 from .protobuf import Runs
 from .scenery import Chain, Place, Waters, WaterWays, join_waters
-from .sifting import Sieve, Sifted, SiftedBlock, is_road
 from .signs import Sign, number_signs
 from .tags import TagReader
 from .values import Tags
@@ -100,7 +100,7 @@ class _Reading:
         self, path: Path, readers: list[TagReader], threads: int, progress: Progress
     ) -> None:
         self._readers, self._threads, self._progress = readers, threads, progress
-        self._sieve, self._blobs = Sieve(readers), list(blobs_of(path))
+        self._filter, self._blobs = BlockFilter(readers), list(blobs_of(path))
         self._blocks_done, self._node_blobs = 0, list[Blob]()
         self._way_series, self._relation_series = _Series(), _Series()
         self._tag_sets, self._sign_tags = dict[TagSet, int](), dict[TagSet, int]()
@@ -115,8 +115,8 @@ class _Reading:
         self._exits, self._places = dict[int, Tags](), dict[int, Place]()
 
     def extract(self) -> Extract:
-        sifted = self._each(self._sieve.ways_and_relations, self._blobs)
-        for blob, block in zip(self._blobs, sifted, strict=True):
+        filtered = self._each(self._filter.ways_and_relations, self._blobs)
+        for blob, block in zip(self._blobs, filtered, strict=True):
             self._add(blob, block)
         rows, refs = self._newest_ways()
         waters = join_waters(self._water, self._lakes, self._lake_shores())
@@ -151,7 +151,7 @@ class _Reading:
             self._progress.update(self._blocks_done, total)
             yield result
 
-    def _add(self, blob: Blob, block: SiftedBlock) -> None:
+    def _add(self, blob: Blob, block: FilteredBlock) -> None:
         self._node_blobs += [blob] * block.has_nodes
         self._way_series.add(blob, block.way_id)
         self._relation_series.add(blob, block.relation_id)
@@ -178,7 +178,7 @@ class _Reading:
         is_usable = any(own.is_ever_usable(tags) for own in self._readers)
         return is_usable or is_road(tags), is_usable
 
-    def _numbered(self, found: Sifted) -> I64:
+    def _numbered(self, found: Filtered) -> I64:
         return _numbers(found.tag_sets, self._tag_sets)[found.tags]
 
     def _newest_ways(self) -> tuple[I64, Runs]:
@@ -227,8 +227,11 @@ class _Reading:
         for ids, places_e7 in self._on_ways:
             rows, places = places_among(ids, node_id)
             lonlat_e7[places] = places_e7[rows]
-        tagged, sift = [np.empty((0, 3), np.int64)], functools.partial(self._sieve.nodes, newest)
-        for nodes in itertools.chain.from_iterable(self._each(sift, self._node_blobs)):
+        tagged, filter_nodes = (
+            [np.empty((0, 3), np.int64)],
+            functools.partial(self._filter.nodes, newest),
+        )
+        for nodes in itertools.chain.from_iterable(self._each(filter_nodes, self._node_blobs)):
             is_newest = newest.note(nodes.places, nodes.merit)
             lonlat_e7[nodes.places[is_newest]] = nodes.lonlat_e7[is_newest]
             found = nodes.tagged

@@ -13,14 +13,14 @@ from arcway.algorithms.graph.csr import Graph
 from arcway.base.arrays import Bools, frozen, offsets_from_owners
 from arcway.base.errors import InputError
 from arcway.base.progress import Progress
+from arcway.roads.components import with_mainland
 from arcway.roads.geodesy import E7
-from arcway.roads.mainland import with_mainland
 from arcway.roads.model import Connections, Metric, Roads, TurnGraph
 
 from ..indexes.positions import positions_from_lonlat
 from ..memory import MemoryBudget
 from ..osm.cases import Cases
-from ..osm.mending import BrokenMapError, as_pbf
+from ..osm.convert import BrokenMapError, as_pbf
 from ..osm.reader import read_extract
 from ..osm.tags import TagReader
 from ..overflow import refuse_overflow

@@ -7,10 +7,10 @@ import numpy as np
 from arcway.base.arrays import F64, I32, I64, U8, U32, Bools, frozen
 from arcway.base.compiled import helper, kernel, wide
 from arcway.base.packed_vector import item, pack, unpack
-from arcway.roads.mainland import open_edges, with_mainland
+from arcway.roads.components import open_edges, with_mainland
+from arcway.roads.derived_metrics import HEAVIEST_EDGE, reweighed, with_totals
 from arcway.roads.metric import is_measured, sum_between, weight_per_time
 from arcway.roads.model import COLUMNS, LENGTH, TIME, WEIGHT, Roads
-from arcway.roads.reweighing import HEAVIEST_EDGE, reweighed, with_totals
 
 from .speeds import Speeds
 

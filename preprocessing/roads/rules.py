@@ -14,10 +14,10 @@ from arcway.base.packed_vector import take, unpack
 from arcway.roads.hours import holds_at_any_hour
 from arcway.roads.model import Attributes, Restrictions, TagSets
 
+from ..osm.block_filter import ROLES
 from ..osm.cases import NO_CASES, CaseReader, Cases, Sides
 from ..osm.conditions import SUFFIX, parse_rules
 from ..osm.nodes import PLAIN_NODE, NodeRule
-from ..osm.sifting import ROLES
 from ..osm.tags import TagReader
 from ..osm.values import Tags
 from ..osm.vocabulary import report_unknown

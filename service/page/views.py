@@ -11,7 +11,7 @@ import numpy as np
 
 from arcway.algorithms.techniques.registry import TECHNIQUES
 from arcway.base.errors import InputError
-from arcway.queries.reweighed import FOR_ANY_WEIGHTS
+from arcway.costing.metrics import FOR_ANY_WEIGHTS
 
 from ..api import Api
 from ..protocol.messages import JSON, Request, encode_json
@@ -35,8 +35,8 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
         return response
 
     def guarded(content: Callable[[], Any]) -> flask.Response:
-        api.guards.check_key(current_request(0))
-        with api.slow_lane:
+        api.auth.check_key(current_request(0))
+        with api.slow_turns:
             return flask.Response(encode_json(content()), content_type=JSON)
 
     @app.get("/")
@@ -82,7 +82,7 @@ def _setup(api: Api) -> dict[str, Any]:
         "take_closures": [name for name, own in TECHNIQUES.items() if own.takes_closures],
         "take_any_weights": FOR_ANY_WEIGHTS,
         "motor_profiles": [name for name, mode in loaded.manifest.modes.items() if mode == "car"],
-        "traffic": loaded.networks.traffic() is not None,
+        "traffic": loaded.snapshot.traffic() is not None,
         "bounds": loaded.atlas.roads(first).bounds,
         "example": loaded.example_points(first),
         "tile_url": api.settings.tile_url,

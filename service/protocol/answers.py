@@ -6,8 +6,8 @@ from typing import Any
 
 from arcway.base.arrays import F64
 from arcway.queries.guidance.steps import Steps
-from arcway.queries.results import Annotations, Isochrone, Leg, Line, Route, Waypoint
 from arcway.queries.route.overview import simplified
+from arcway.results import Annotations, Isochrone, Leg, Line, Route, Waypoint
 
 from . import polyline
 from .numbers import HALF, json_array

@@ -48,7 +48,7 @@ def steps_json(steps: Steps, geometries: str, with_sentences: bool) -> Raw | lis
     text, size = np.empty(0, np.uint8), _FIRST_GUESS_BYTES
     while size > len(text):
         text = np.empty(size, np.uint8)
-        size = _write(steps.guidance, steps.guide.roads, _DECIMALS[geometries], text)
+        size = _write(steps.guidance, steps.builder.roads, _DECIMALS[geometries], text)
     if not with_sentences:
         return Raw(text.data[:size])
     found: list[dict[str, Any]] = _SHALLOW.decode(text.data[:size])

@@ -8,7 +8,7 @@ import pytest
 
 from arcway.base.folders import SAMPLE_MAP
 from arcway.base.progress import Progress
-from arcway.preprocessing.osm.mending import as_pbf
+from arcway.preprocessing.osm.convert import as_pbf
 from arcway.preprocessing.osm.pbf import Block, blobs_of
 from arcway.preprocessing.osm.reader import read_extract
 from arcway.preprocessing.osm.tags import TagReader

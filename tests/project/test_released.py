@@ -24,5 +24,9 @@ def test_a_copy_of_a_released_profile_builds(draw, name, kmh):
 
 
 def test_a_released_pickle_finds_its_classes():
-    for module, name in (("results", "Route"), ("errors", "NoRouteError")):
+    for module, name in (
+        ("results", "Route"),
+        ("queries.results", "Leg"),
+        ("errors", "NoRouteError"),
+    ):
         assert pickle.loads(f"carcway.{module}\n{name}\n.".encode()) is getattr(arcway, name)

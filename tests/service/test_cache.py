@@ -6,7 +6,7 @@ import trustme
 
 import arcway
 from arcway.base.folders import SAMPLE_MAP
-from arcway.service.cache import LocalCache
+from arcway.service.cache.backends import LocalCache
 from tests.support.clients import ROUTE, FlaskClient
 from tests.support.processes import RedisServer, free_port, metrics_of, tls_tunnel, wait_for
 

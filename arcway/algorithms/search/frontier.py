@@ -34,7 +34,7 @@ class Frontier(NamedTuple):
     settled: U32  # a stack of the settled nodes, in order
 
 
-class Guide(Protocol):
+class Heuristic(Protocol):
     """How a technique steers the search."""
 
     def admits(self, tail: int, arc: int) -> bool:
@@ -45,7 +45,7 @@ class Guide(Protocol):
 
 
 @compiled_methods
-class Unguided(NamedTuple):
+class NoHeuristic(NamedTuple):
     unused: int  # Numba cannot call a method of an empty tuple
 
     def admits(self, tail: int, arc: int) -> bool:
@@ -55,7 +55,7 @@ class Unguided(NamedTuple):
         return 0
 
 
-UNGUIDED = Unguided(0)
+NO_HEURISTIC = NoHeuristic(0)
 
 
 def new_frontier(node_count: int, arc_count: int) -> Frontier:
@@ -79,11 +79,11 @@ def reset(frontier: Frontier) -> None:
 
 
 @inlined
-def offer(frontier: Frontier, node: int, cost: int, parent: int, guide: Guide) -> None:
+def offer(frontier: Frontier, node: int, cost: int, parent: int, heuristic: Heuristic) -> None:
     """Take a path to `node` if it is the best so far."""
     known = frontier.cost[node]
     if cost < known:
-        key = cost + guide.potential(node)
+        key = cost + heuristic.potential(node)
         if key < INFINITY:
             if known == INFINITY:
                 append(frontier.touched, node)
@@ -93,35 +93,35 @@ def offer(frontier: Frontier, node: int, cost: int, parent: int, guide: Guide) -
 
 
 @inlined
-def start(frontier: Frontier, terminals: I64, guide: Guide) -> None:
+def start(frontier: Frontier, terminals: I64, heuristic: Heuristic) -> None:
     """Begin a search from rows of (node, offset)."""
     reset(frontier)
     for row in range(len(terminals)):
-        offer(frontier, terminals[row, 0], terminals[row, 1], wide(NONE), guide)
+        offer(frontier, terminals[row, 0], terminals[row, 1], wide(NONE), heuristic)
 
 
 @inlined
-def settle_next(frontier: Frontier, guide: Guide) -> int:
+def settle_next(frontier: Frontier, heuristic: Heuristic) -> int:
     """Take the queue's first entry. Return its node, or NONE if the entry was stale."""
     key, node = frontier.queue.pop()
-    if key != frontier.cost[node] + guide.potential(node):
+    if key != frontier.cost[node] + heuristic.potential(node):
         return NONE
     append(frontier.settled, node)
     return node
 
 
 @inlined
-def relax(frontier: Frontier, graph: Graph, node: int, guide: Guide) -> None:
+def relax(frontier: Frontier, graph: Graph, node: int, heuristic: Heuristic) -> None:
     cost = wide(frontier.cost[node])
     for arc in arcs_of(graph, node):
-        if guide.admits(node, arc):
-            offer(frontier, wide(graph.head[arc]), cost + graph.weight[arc], node, guide)
+        if heuristic.admits(node, arc):
+            offer(frontier, wide(graph.head[arc]), cost + graph.weight[arc], node, heuristic)
 
 
 @inlined
 def exhaust(frontier: Frontier, graph: Graph, limit: int) -> None:
     """Go on until every node that costs less than `limit` is settled."""
     while frontier.queue.min_key() < min(limit, INFINITY):
-        node = settle_next(frontier, UNGUIDED)
+        node = settle_next(frontier, NO_HEURISTIC)
         if node != NONE:
-            relax(frontier, graph, node, UNGUIDED)
+            relax(frontier, graph, node, NO_HEURISTIC)

@@ -21,7 +21,7 @@ _IS_TRUE = INFINITY + 1  # the bit above all costs
 
 
 @compiled_methods
-class HierarchyGuide(NamedTuple):
+class HierarchyHeuristic(NamedTuple):
     rank: U32
     along: Graph
     cost: U32  # of each rank
@@ -41,8 +41,8 @@ class HierarchyGuide(NamedTuple):
 @helper
 def aim_hierarchy(
     rank: U32, along: Graph, against: Graph, targets: I64, work: Workspace
-) -> HierarchyGuide:
-    """Pass `up` and `down` for costs to the targets. The backward frontier holds the guide."""
+) -> HierarchyHeuristic:
+    """Pass `up` and `down` for costs to the targets. The backward frontier holds the heuristic."""
     frontier, top = work.backward, len(rank)
     reset(frontier)
     for row in range(len(targets)):
@@ -54,7 +54,7 @@ def aim_hierarchy(
         if not _is_stalled(frontier, along, lower):
             for arc in arcs_of(against, lower):
                 _reach(frontier, top, wide(against.head[arc]), cost + against.weight[arc])
-    return HierarchyGuide(rank, along, frontier.cost, frontier.touched, work.scratch)
+    return HierarchyHeuristic(rank, along, frontier.cost, frontier.touched, work.scratch)
 
 
 @helper
@@ -76,9 +76,9 @@ def _reach(frontier: Frontier, top: int, rank: int, cost: int) -> None:
 
 
 @helper
-def _work_out(guide: HierarchyGuide, rank: int) -> None:
+def _work_out(heuristic: HierarchyHeuristic, rank: int) -> None:
     """Go depth first. The stack holds each waiting rank with its next arc and its best cost."""
-    along, cost, stack = guide.along, guide.cost, guide.stack
+    along, cost, stack = heuristic.along, heuristic.cost, heuristic.stack
     own = np.uint32(rank)  # unsigned, so that no index needs a test for its sign
     arc, best, size = along.first_out[own], cost[own], np.uint32(0)
     while True:
@@ -92,7 +92,7 @@ def _work_out(guide: HierarchyGuide, rank: int) -> None:
             arc, best = along.first_out[own], cost[own]
             continue
         if cost[own] == INFINITY:
-            append(guide.touched, wide(own))
+            append(heuristic.touched, wide(own))
         cost[own] = best | _IS_TRUE
         if size == 0:
             return

@@ -6,7 +6,7 @@ from arcway.algorithms.graph.csr import INFINITY, Graph
 from arcway.base.arrays import I64, AnyArray
 from arcway.base.compiled import kernel
 
-from .frontier import UNGUIDED, Frontier, exhaust, new_frontier, start
+from .frontier import NO_HEURISTIC, Frontier, exhaust, new_frontier, start
 
 
 def grow_tree(graph: Graph, roots: AnyArray, frontier: Frontier | None = None) -> Frontier:
@@ -20,5 +20,5 @@ def grow_tree(graph: Graph, roots: AnyArray, frontier: Frontier | None = None) -
 
 @kernel
 def settle_below(frontier: Frontier, graph: Graph, terminals: I64, limit: int) -> None:
-    start(frontier, terminals, UNGUIDED)
+    start(frontier, terminals, NO_HEURISTIC)
     exhaust(frontier, graph, limit)

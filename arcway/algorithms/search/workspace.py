@@ -22,7 +22,7 @@ class Workspace(NamedTuple):
     forward: Frontier
     backward: Frontier
     notes: I64
-    scratch: U32  # for a guide's data during the search, then a stack for unpacking
+    scratch: U32  # for a heuristic's data during the search, then a stack for unpacking
     path: U32  # a stack of the path's nodes, from its source to its target
     place_in_path: U32  # right for the nodes of the path, arbitrary for the others
 

@@ -25,7 +25,7 @@ class Landmarks(NamedTuple):
 
 
 @compiled_methods
-class LandmarkGuide(NamedTuple):
+class LandmarkHeuristic(NamedTuple):
     columns: I32
     goal: I32
 
@@ -49,15 +49,15 @@ class Alt(NamedTuple):
     landmarks: Landmarks
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        guide = aim_landmarks(self.landmarks.columns, targets, work)
-        return search_forward(self.graph, sources, targets, work, guide)
+        heuristic = aim_landmarks(self.landmarks.columns, targets, work)
+        return search_forward(self.graph, sources, targets, work, heuristic)
 
     def unpack(self, work: Workspace) -> None:
         trace_to_meeting(work)
 
 
 @helper
-def aim_landmarks(columns: I32, targets: I64, work: Workspace) -> LandmarkGuide:
+def aim_landmarks(columns: I32, targets: I64, work: Workspace) -> LandmarkHeuristic:
     """Merge the targets into one row, against which each bound holds for them all."""
     goal = work.scratch[: columns.shape[1]].view(np.int32)
     for column in range(len(goal)):
@@ -65,4 +65,4 @@ def aim_landmarks(columns: I32, targets: I64, work: Workspace) -> LandmarkGuide:
         for row in range(len(targets)):
             highest = max(highest, columns[targets[row, 0], column] - targets[row, 1])
         goal[column] = highest
-    return LandmarkGuide(columns, goal)
+    return LandmarkHeuristic(columns, goal)

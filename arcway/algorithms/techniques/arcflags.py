@@ -26,7 +26,7 @@ class Flags(NamedTuple):
 
 
 @compiled_methods
-class FlagGuide(NamedTuple):
+class FlagHeuristic(NamedTuple):
     bits: U8
     cells: U32
 
@@ -48,18 +48,18 @@ class ArcFlags(NamedTuple):
     flags: Flags
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        guide = aim_at_cells(self.flags.bits, self.partition.cell, targets, work.scratch)
-        return search_forward(self.graph, sources, targets, work, guide)
+        heuristic = aim_at_cells(self.flags.bits, self.partition.cell, targets, work.scratch)
+        return search_forward(self.graph, sources, targets, work, heuristic)
 
     def unpack(self, work: Workspace) -> None:
         trace_to_meeting(work)
 
 
 @helper
-def aim_at_cells(bits: U8, cell: U16, terminals: I64, stack: U32) -> FlagGuide:
+def aim_at_cells(bits: U8, cell: U16, terminals: I64, stack: U32) -> FlagHeuristic:
     """List the terminals' cells. They nearly always share one."""
     stack[0] = 0
     for row in range(len(terminals)):
         if row == 0 or cell[terminals[row, 0]] != stack[stack[0]]:
             append(stack, cell[terminals[row, 0]])
-    return FlagGuide(bits, stack[1 : stack[0] + 1])
+    return FlagHeuristic(bits, stack[1 : stack[0] + 1])

@@ -21,7 +21,7 @@ class Positions(NamedTuple):
 
 
 @compiled_methods
-class StraightLineGuide(NamedTuple):
+class StraightLineHeuristic(NamedTuple):
     positions: Positions
     targets: I64
 
@@ -47,8 +47,8 @@ class AStar(NamedTuple):
     positions: Positions
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        guide = StraightLineGuide(self.positions, targets)
-        return search_forward(self.graph, sources, targets, work, guide)
+        heuristic = StraightLineHeuristic(self.positions, targets)
+        return search_forward(self.graph, sources, targets, work, heuristic)
 
     def unpack(self, work: Workspace) -> None:
         trace_to_meeting(work)

@@ -8,7 +8,7 @@ path's cost: a path through a node that neither has settled costs at least that 
 from typing import NamedTuple
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, Graph
-from arcway.algorithms.search.frontier import UNGUIDED, Frontier, relax, settle_next, start
+from arcway.algorithms.search.frontier import NO_HEURISTIC, Frontier, relax, settle_next, start
 from arcway.algorithms.search.workspace import (
     MEETING,
     Workspace,
@@ -27,8 +27,8 @@ class Bidirectional(NamedTuple):
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
         forward, backward = work.forward, work.backward
-        start(forward, sources, UNGUIDED)
-        start(backward, targets, UNGUIDED)
+        start(forward, sources, NO_HEURISTIC)
+        start(backward, targets, NO_HEURISTIC)
         best = wide(INFINITY)
         while forward.queue.min_key() + backward.queue.min_key() < best:
             if forward.settled[0] <= backward.settled[0]:
@@ -44,10 +44,10 @@ class Bidirectional(NamedTuple):
 
 @helper
 def _advance(frontier: Frontier, graph: Graph, work: Workspace, best: int) -> int:
-    node = settle_next(frontier, UNGUIDED)
+    node = settle_next(frontier, NO_HEURISTIC)
     if node == NONE:
         return best
-    relax(frontier, graph, node, UNGUIDED)
+    relax(frontier, graph, node, NO_HEURISTIC)
     return meet(work, node, best)
 
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from arcway.algorithms.graph.csr import INFINITY, NONE, Graph, arcs_of, find_arc
 from arcway.algorithms.graph.stack import append, pour
 from arcway.algorithms.search.frontier import (
-    UNGUIDED,
+    NO_HEURISTIC,
     Frontier,
-    Guide,
+    Heuristic,
     offer,
     relax,
     reset,
@@ -44,7 +44,7 @@ class ContractionHierarchy(NamedTuple):
     hierarchy: Hierarchy
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        return search_upward(self.hierarchy, sources, targets, work, wide(INFINITY), UNGUIDED)
+        return search_upward(self.hierarchy, sources, targets, work, wide(INFINITY), NO_HEURISTIC)
 
     def unpack(self, work: Workspace) -> None:
         unpack_summit(self.hierarchy, work)
@@ -52,17 +52,22 @@ class ContractionHierarchy(NamedTuple):
 
 @helper
 def search_upward(
-    hierarchy: Hierarchy, sources: I64, targets: I64, work: Workspace, best: int, guide: Guide
+    hierarchy: Hierarchy,
+    sources: I64,
+    targets: I64,
+    work: Workspace,
+    best: int,
+    heuristic: Heuristic,
 ) -> int:
-    """Climb from both ends, from the nodes that the guide admits, for a cost below `best`."""
+    """Climb from both ends, from the nodes that the heuristic admits, for a cost below `best`."""
     forward, backward = work.forward, work.backward
     start_at_ranks(forward, hierarchy, sources)
     start_at_ranks(backward, hierarchy, targets)
     while min(forward.queue.min_key(), backward.queue.min_key()) < best:
         if forward.queue.min_key() < best:
-            best = climb(forward, hierarchy.up, hierarchy.down, work, best, guide)
+            best = climb(forward, hierarchy.up, hierarchy.down, work, best, heuristic)
         if backward.queue.min_key() < best:
-            best = climb(backward, hierarchy.down, hierarchy.up, work, best, guide)
+            best = climb(backward, hierarchy.down, hierarchy.up, work, best, heuristic)
     return best
 
 
@@ -71,19 +76,24 @@ def start_at_ranks(frontier: Frontier, hierarchy: Hierarchy, terminals: I64) -> 
     reset(frontier)
     for row in range(len(terminals)):
         rank = wide(hierarchy.rank[terminals[row, 0]])
-        offer(frontier, rank, terminals[row, 1], wide(NONE), UNGUIDED)
+        offer(frontier, rank, terminals[row, 1], wide(NONE), NO_HEURISTIC)
 
 
 @helper
 def climb(
-    frontier: Frontier, along: Graph, against: Graph, work: Workspace, best: int, guide: Guide
+    frontier: Frontier,
+    along: Graph,
+    against: Graph,
+    work: Workspace,
+    best: int,
+    heuristic: Heuristic,
 ) -> int:
     """Settle one node, and return the best cost known after that."""
-    node = settle_next(frontier, UNGUIDED)
+    node = settle_next(frontier, NO_HEURISTIC)
     if node == NONE:
         return best
     if not is_stalled(frontier, against, node):
-        relax(frontier, along, node, guide)
+        relax(frontier, along, node, heuristic)
     return meet(work, node, best)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, Graph
 from arcway.algorithms.graph.stack import append
-from arcway.algorithms.search.frontier import UNGUIDED, Frontier, relax, settle_next
+from arcway.algorithms.search.frontier import NO_HEURISTIC, Frontier, relax, settle_next
 from arcway.algorithms.search.workspace import Workspace
 from arcway.base.arrays import I64, U8
 from arcway.base.compiled import compiled_methods, helper, packed, wide
@@ -25,7 +25,7 @@ class CoreFlags(NamedTuple):
 
 
 @compiled_methods
-class CoreGuide(NamedTuple):
+class CoreHeuristic(NamedTuple):
     words: I64
     cells: int
 
@@ -53,8 +53,10 @@ class Chase(NamedTuple):
         for rank in forward.settled[1 : forward.settled[0] + 1]:
             best = meet(work, wide(rank), best)
         while min(forward.queue.min_key(), backward.queue.min_key()) < best:
-            best = _advance(forward, hierarchy.up, CoreGuide(flags.up, to_targets), work, best)
-            best = _advance(backward, hierarchy.down, CoreGuide(flags.down, to_sources), work, best)
+            best = _advance(forward, hierarchy.up, CoreHeuristic(flags.up, to_targets), work, best)
+            best = _advance(
+                backward, hierarchy.down, CoreHeuristic(flags.down, to_sources), work, best
+            )
         return best
 
     def unpack(self, work: Workspace) -> None:
@@ -69,12 +71,12 @@ def _climb_to_core(
     entries = work.scratch
     entries[0] = 0
     while frontier.queue.min_key() < INFINITY:
-        rank = settle_next(frontier, UNGUIDED)
+        rank = settle_next(frontier, NO_HEURISTIC)
         if rank < len(cell):
             frontier.settled[0] -= 1  # a way over the core may still be better
             append(entries, rank)
         elif rank != NONE and not is_stalled(frontier, against, rank):
-            relax(frontier, along, rank, UNGUIDED)
+            relax(frontier, along, rank, NO_HEURISTIC)
     cells = 0
     for entry in entries[1 : entries[0] + 1]:
         if not is_stalled(frontier, against, wide(entry)):
@@ -84,9 +86,11 @@ def _climb_to_core(
 
 
 @helper
-def _advance(frontier: Frontier, along: Graph, guide: CoreGuide, work: Workspace, best: int) -> int:
-    rank = settle_next(frontier, UNGUIDED) if frontier.queue.min_key() < best else wide(NONE)
+def _advance(
+    frontier: Frontier, along: Graph, heuristic: CoreHeuristic, work: Workspace, best: int
+) -> int:
+    rank = settle_next(frontier, NO_HEURISTIC) if frontier.queue.min_key() < best else wide(NONE)
     if rank == NONE:
         return best
-    relax(frontier, along, rank, guide)
+    relax(frontier, along, rank, heuristic)
     return meet(work, rank, best)

@@ -33,7 +33,7 @@ class LevelFlags(NamedTuple):
 
 
 @compiled_methods
-class LevelGuide(NamedTuple):
+class LevelHeuristic(NamedTuple):
     nesting: Nesting
     words: I64
     targets: I64
@@ -60,8 +60,8 @@ class MultiLevelArcFlags(NamedTuple):
     level_flags: LevelFlags
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        guide = LevelGuide(self.nesting, self.level_flags.words, targets)
-        return search_forward(self.graph, sources, targets, work, guide)
+        heuristic = LevelHeuristic(self.nesting, self.level_flags.words, targets)
+        return search_forward(self.graph, sources, targets, work, heuristic)
 
     def unpack(self, work: Workspace) -> None:
         trace_to_meeting(work)

@@ -11,7 +11,7 @@ from arcway.algorithms.queues.bucket import new_bucket_queue
 from arcway.algorithms.queues.fibonacci import new_fibonacci_heap
 from arcway.algorithms.queues.radix import new_radix_heap
 from arcway.algorithms.search.engine import Engine
-from arcway.algorithms.search.frontier import UNGUIDED, Frontier, Queue
+from arcway.algorithms.search.frontier import NO_HEURISTIC, Frontier, Queue
 from arcway.algorithms.search.workspace import Workspace, trace_to_meeting
 from arcway.base.arrays import I64
 from arcway.base.compiled import compiled_methods
@@ -37,7 +37,7 @@ class _QueuedDijkstra(NamedTuple):
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
         own: Any = _WithOwnQueue(Frontier(self.queue, *work.forward[1:]), work.backward, work.notes)
-        return search_forward(self.graph, sources, targets, own, UNGUIDED)
+        return search_forward(self.graph, sources, targets, own, NO_HEURISTIC)
 
     def unpack(self, work: Workspace) -> None:
         trace_to_meeting(work)

@@ -9,7 +9,7 @@ plain rule, on the sum of both keys, would stop too early.
 from typing import NamedTuple
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, Graph, arcs_of
-from arcway.algorithms.search.frontier import UNGUIDED, Frontier, offer, settle_next, start
+from arcway.algorithms.search.frontier import NO_HEURISTIC, Frontier, offer, settle_next, start
 from arcway.algorithms.search.workspace import Workspace, trace_from_meeting, trace_to_meeting
 from arcway.base.arrays import I64, U32
 from arcway.base.compiled import compiled_methods, helper, packed, wide
@@ -30,8 +30,8 @@ class ReachPruning(NamedTuple):
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
         forward, backward = work.forward, work.backward
-        start(forward, sources, UNGUIDED)
-        start(backward, targets, UNGUIDED)
+        start(forward, sources, NO_HEURISTIC)
+        start(backward, targets, NO_HEURISTIC)
         # Reaches know nothing of the offsets at the ends.
         limit = self.reaches.bound, max(_largest_offset(sources), _largest_offset(targets))
         best = wide(INFINITY)
@@ -61,7 +61,7 @@ def _largest_offset(terminals: I64) -> int:
 def _advance(
     own: Frontier, other: Frontier, graph: Graph, limit: tuple[U32, int], work: Workspace, best: int
 ) -> int:
-    node = settle_next(own, UNGUIDED)
+    node = settle_next(own, NO_HEURISTIC)
     if node == NONE:
         return best
     reach, slack = limit
@@ -69,6 +69,6 @@ def _advance(
         head, cost = wide(graph.head[arc]), wide(own.cost[node]) + graph.weight[arc]
         # The arc across the middle of the best path may lead to a node that this side prunes.
         if cost <= reach[head] + slack or other.cost[head] != INFINITY:
-            offer(own, head, cost, node, UNGUIDED)
+            offer(own, head, cost, node, NO_HEURISTIC)
             best = meet(work, head, best)
     return meet(work, node, best)

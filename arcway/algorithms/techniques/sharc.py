@@ -15,7 +15,7 @@ from arcway.base.arrays import I64, U32
 from arcway.base.compiled import compiled_methods, packed, wide
 
 from .dijkstra import search_forward
-from .ml_arcflags import LevelGuide, Nesting
+from .ml_arcflags import LevelHeuristic, Nesting
 
 
 class FlaggedShortcuts(NamedTuple):
@@ -33,7 +33,7 @@ class Sharc(NamedTuple):
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
         graph, words, _ = self.flagged_shortcuts
         return search_forward(
-            graph, sources, targets, work, LevelGuide(self.nesting, words, targets)
+            graph, sources, targets, work, LevelHeuristic(self.nesting, words, targets)
         )
 
     def unpack(self, work: Workspace) -> None:

@@ -53,7 +53,7 @@ class Transit(NamedTuple):
 
 
 @compiled_methods
-class BelowTransitGuide(NamedTuple):
+class BelowTransitHeuristic(NamedTuple):
     transit_count: int
 
     def admits(self, tail: int, arc: int) -> bool:
@@ -147,8 +147,8 @@ def search_locally(
     """Look below the transit nodes for a better path than the table's, if there can be one."""
     work.notes[MEETING] = NONE
     if _are_local(transit, sources, targets):
-        guide = BelowTransitGuide(len(transit.slot))
-        return search_upward(hierarchy, sources, targets, work, best, guide)
+        heuristic = BelowTransitHeuristic(len(transit.slot))
+        return search_upward(hierarchy, sources, targets, work, best, heuristic)
     reset(work.forward)
     reset(work.backward)
     return best

@@ -1,7 +1,7 @@
 """Saying that kernels are being compiled, and having other cores compile those that come next.
 
-Numba compiles on one thread. So each of some rehearsals runs in a process of its own, and leaves
-its kernels in the cache.
+Numba compiles on one thread. So other processes run sample queries, which leave their kernels
+in the cache.
 """
 
 import contextlib
@@ -32,13 +32,13 @@ def note_compiling() -> None:
 
 
 @contextlib.contextmanager
-def compiling_ahead(rehearsals: Sequence[str], dataset: str = "") -> Iterator[None]:
-    """If this block has to compile, the spare cores share some rehearsals: see rehearsal.py.
+def compiling_ahead(tasks: Sequence[str], dataset: str = "") -> Iterator[None]:
+    """If this block has to compile, the spare cores share some tasks: see precompile.py.
 
-    An outer block's rehearsals take the place of an inner one's.
+    An outer block's tasks take the place of an inner one's.
     """
-    spare = min(usable_cores() - 1, len(rehearsals))
-    _plans.append(plan := [[dataset, *rehearsals[first::spare]] for first in range(spare)])
+    spare = min(usable_cores() - 1, len(tasks))
+    _plans.append(plan := [[dataset, *tasks[first::spare]] for first in range(spare)])
     try:
         yield
     finally:
@@ -48,7 +48,7 @@ def compiling_ahead(rehearsals: Sequence[str], dataset: str = "") -> Iterator[No
 def _start(arguments: list[str]) -> None:
     is_python = Path(sys.executable or "").name.startswith("python")  # and no server that embeds it
     if is_python and _is_cache_writable():
-        command, quiet = [sys.executable, "-m", "arcway.rehearsal", *arguments], subprocess.DEVNULL
+        command, quiet = [sys.executable, "-m", "arcway.precompile", *arguments], subprocess.DEVNULL
         settings = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
         with contextlib.suppress(OSError):
             _started.append(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.base.arrays import F64
-from arcway.queries.points import FAR_M
+from arcway.queries.points.snap import FAR_M
 from arcway.router import MAX_SNAP_DISTANCE_M
 
 from .formats import Block

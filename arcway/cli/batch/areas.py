@@ -8,8 +8,8 @@ import numpy as np
 
 from arcway.base.cluster import Pool
 from arcway.base.errors import NoSegmentError
-from arcway.queries.points import FAR_M
-from arcway.queries.results import Isochrone
+from arcway.queries.points.snap import FAR_M
+from arcway.results import Isochrone
 
 from .address import RouterAddress
 from .answers import OK

@@ -200,7 +200,7 @@ def export(
     """Write a profile's roads, with their lengths and times."""
     form, place = format_for(output, form), point and read_point(point)
     minutes, direction, profile = map(options.pop, ("minutes", "direction", "profile"))
-    layer = Router(folder)._layers(place, minutes, direction, profile, _given(options))[not nodes]
+    layer = Router(folder)._features(place, minutes, direction, profile, _given(options))[not nodes]
     write_blocks([Block(layer.columns, layer.geometries, [], {})], output, form)
 
 

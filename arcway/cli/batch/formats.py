@@ -12,8 +12,8 @@ import numpy as np
 from arcway.base.arrays import AnyArray
 from arcway.base.extras import need
 from arcway.base.files.csv_writer import inert_cell, number_cells
-from arcway.queries.frames import as_frame, as_shapes
-from arcway.queries.layers import Geometry, Layer
+from arcway.results.features import Features, Geometry
+from arcway.results.frames import as_frame, as_shapes
 
 _GEO = {"version": "1.1.0", "primary_column": "geometry"}  # with no CRS, that is lon and lat
 _encode = msgspec.json.Encoder(enc_hook=lambda array: array.tolist()).encode
@@ -114,7 +114,7 @@ def _as_xml(value: Any) -> str:
 
 
 def _write_geopackage(blocks: Iterator[Block], file: IO[bytes]) -> None:
-    frames = [as_frame(Layer(block.columns, block.geometries)) for block in blocks]
+    frames = [as_frame(Features(block.columns, block.geometries)) for block in blocks]
     memory = io.BytesIO()
     need("pandas", "A GeoPackage").concat(frames).to_file(memory, driver="GPKG", layer="arcway")
     file.write(memory.getvalue())

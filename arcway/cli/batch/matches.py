@@ -9,7 +9,7 @@ import numpy as np
 from arcway.base.cluster import Pool
 from arcway.base.errors import NoMatchError, NoSegmentError
 from arcway.base.files.traces import Trace
-from arcway.queries.results import Matching
+from arcway.results import Matching
 
 from .address import RouterAddress
 from .answers import OK

@@ -4,7 +4,7 @@ import logging
 import math
 from collections import Counter
 
-from arcway.queries.points import FAR_M
+from arcway.queries.points.snap import FAR_M
 
 from .answers import NO_ROUTE, OK
 from .formats import Block

@@ -8,8 +8,8 @@ import click
 
 from arcway.cli.arguments import PROFILE
 from arcway.dataset.reader import Dataset
-from arcway.queries.network import Network
-from arcway.queries.profiles import resolve_profile
+from arcway.snapshot.indexed_graph import IndexedGraph
+from arcway.snapshot.profile_names import resolve_profile
 
 from .comparison import compare
 from .ranks import new_figure, plot_ranks
@@ -38,7 +38,7 @@ def bench(
 ) -> None:
     """Time every technique of a dataset, and check each answer against Dijkstra's."""
     dataset, figure = Dataset(folder), plot and new_figure()
-    network = Network(dataset, resolve_profile(profile, dataset.manifest.modes))
+    network = IndexedGraph(dataset, resolve_profile(profile, dataset.manifest.modes))
     report = compare(network, queries, seed)
     click.echo(json.dumps(report, indent=2) if as_json else _as_text(report))
     if plot:

@@ -7,14 +7,14 @@ import numpy as np
 from arcway.algorithms.search.engine import node_pairs
 from arcway.algorithms.techniques.queued_dijkstra import DEFAULT_QUEUE, QUEUES, dijkstra_with
 from arcway.algorithms.techniques.registry import TECHNIQUES
-from arcway.queries.network import Network
+from arcway.snapshot.indexed_graph import IndexedGraph
 
 from .timing import time_engines
 
 _BLOCKS = 5
 
 
-def compare(network: Network, count: int, seed: int) -> dict[str, Any]:
+def compare(network: IndexedGraph, count: int, seed: int) -> dict[str, Any]:
     """Dijkstra's row is that of its fastest queue, which every speed-up is measured against."""
     ends = np.random.default_rng(seed).integers(network.graph.node_count, size=(2, count))
     blocks = np.array_split(node_pairs(*ends), min(_BLOCKS, count))
@@ -66,7 +66,7 @@ def _touch_pages(part: Any) -> None:
             _touch_pages(field)
 
 
-def _index_costs(network: Network, technique: str) -> dict[str, Any]:
+def _index_costs(network: IndexedGraph, technique: str) -> dict[str, Any]:
     """Count all that the technique reads beside the graph, whoever else reads it too."""
     parts = [network.entry.parts[name] for name in TECHNIQUES[technique].parts if name != "graph"]
     return {

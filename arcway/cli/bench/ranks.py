@@ -9,7 +9,7 @@ from arcway.algorithms.graph.stack import items_of
 from arcway.algorithms.search.engine import node_pairs
 from arcway.algorithms.search.tree import grow_tree
 from arcway.base.errors import InputError
-from arcway.queries.network import Network
+from arcway.snapshot.indexed_graph import IndexedGraph
 
 from .timing import time_engines
 
@@ -24,7 +24,7 @@ def new_figure() -> Any:
     return Figure(figsize=(8, 5), layout="constrained")
 
 
-def time_by_rank(network: Network, seed: int) -> tuple[list[int], dict[str, list[float]]]:
+def time_by_rank(network: IndexedGraph, seed: int) -> tuple[list[int], dict[str, list[float]]]:
     """Return the ranks, and each technique's mean microseconds at them."""
     ends: dict[int, list[tuple[int, int]]] = {}
     for source in np.random.default_rng(seed).integers(network.graph.node_count, size=_SOURCES):
@@ -40,7 +40,7 @@ def time_by_rank(network: Network, seed: int) -> tuple[list[int], dict[str, list
     }
 
 
-def plot_ranks(figure: Any, network: Network, seed: int, path: Path) -> None:
+def plot_ranks(figure: Any, network: IndexedGraph, seed: int, path: Path) -> None:
     ranks, times_us = time_by_rank(network, seed)
     axes = figure.subplots()
     for number, (name, own) in enumerate(times_us.items()):

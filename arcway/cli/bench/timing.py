@@ -12,7 +12,7 @@ import numpy as np
 
 from arcway.algorithms.search.engine import Engine, find_costs, node_pairs
 from arcway.base.arrays import I64
-from arcway.queries.network import Network
+from arcway.snapshot.indexed_graph import IndexedGraph
 
 _WARM_UP_S = 0.03
 
@@ -23,7 +23,7 @@ class Timing(NamedTuple):
 
 
 def time_engines(
-    network: Network, engines: dict[str, Engine], blocks: list[I64], unpack: bool
+    network: IndexedGraph, engines: dict[str, Engine], blocks: list[I64], unpack: bool
 ) -> dict[str, Timing]:
     random = np.random.default_rng(0)
     runs: dict[str, list[tuple[float, I64]]] = {name: [] for name in engines}
@@ -40,7 +40,7 @@ def time_engines(
     }
 
 
-def _run(network: Network, engine: Engine, pairs: I64, unpack: bool) -> tuple[float, I64]:
+def _run(network: IndexedGraph, engine: Engine, pairs: I64, unpack: bool) -> tuple[float, I64]:
     results = np.full((len(pairs), 3), -1)
     with network.borrow() as buffers:
         find_costs(engine, pairs[:0], buffers.work, unpack, results)  # loads the kernel

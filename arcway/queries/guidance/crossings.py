@@ -7,7 +7,7 @@ from arcway.algorithms.graph.csr import INFINITY, arcs_of, find_arc
 from arcway.base.arrays import F64, U32, AnyArray
 from arcway.base.compiled import brief_kernel, helper, prefetch, wide
 from arcway.base.packed_vector import item, prefetch_item
-from arcway.roads.closure import arc_weight
+from arcway.roads.edge_filter import arc_weight
 from arcway.roads.edges import end_points
 from arcway.roads.geodesy import E7, east_m, north_m, plane_at
 from arcway.roads.metric import arc_measure, sums_before

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from arcway.base.arrays import F64, AnyArray
-from arcway.queries.results import Intersection, Lane, Step
+from arcway.results.model import Intersection, Lane, Step
 from arcway.roads.kinds import CLASSES
 from arcway.roads.lanes import INDICATIONS
 from arcway.roads.model import UNITS_PER_WHOLE, Roads
@@ -20,7 +20,7 @@ from .narration import narrate
 from .sentences import sentence_for
 
 
-class Guide:
+class StepBuilder:
     """Makes the steps of legs on one network."""
 
     def __init__(self, roads: Roads, mode: str, text: Callable[[int], str]) -> None:
@@ -55,8 +55,8 @@ class Guide:
 
 
 class Steps(Sequence[Step]):
-    def __init__(self, guide: Guide, guidance: Guidance, summary: str) -> None:
-        self.guide, self.guidance, self.summary = guide, guidance, summary
+    def __init__(self, builder: StepBuilder, guidance: Guidance, summary: str) -> None:
+        self.builder, self.guidance, self.summary = builder, guidance, summary
 
     def __len__(self) -> int:
         return len(self.guidance.steps)
@@ -87,7 +87,7 @@ class Steps(Sequence[Step]):
             "bearing_before": row["bearing_before"],
             "bearing_after": row["bearing_after"],
             "mode": model.MODES[row["mode"]],
-            **{key: self.guide.text(row[key]) for key in model.TEXTS},
+            **{key: self.builder.text(row[key]) for key in model.TEXTS},
         }
 
     def _step(self, row: dict[str, int], sentence: str) -> Step:
@@ -106,7 +106,7 @@ class Steps(Sequence[Step]):
 
     def _intersection(self, row: dict[str, int]) -> Intersection:
         branches = self.guidance.branches[row["first_branch"] : row["end_branch"]]
-        (lon, lat), names = self.guidance.line[row["vertex"]].tolist(), self.guide.roads.names
+        (lon, lat), names = self.guidance.line[row["vertex"]].tolist(), self.builder.roads.names
         first, end = names.first_lane[row["lanes"] : row["lanes"] + 2]
         return Intersection(
             location=(lon, lat),

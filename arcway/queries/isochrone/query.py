@@ -7,28 +7,28 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arcway.base.arrays import F64, AnyArray
-from arcway.base.crew import Crew
 from arcway.base.deadline import check_deadline
 from arcway.base.errors import InvalidOptionsError, NoSegmentError
+from arcway.base.parallel import Parallel
+from arcway.costing.weighting import StaticWeighting, Weighting
 from arcway.queries.context import QueryContext
-from arcway.queries.points import AS_GOAL, AS_ORIGIN, snap_twice, warn_of_lost, waypoints_at
-from arcway.queries.results import Isochrone, Isochrones
+from arcway.queries.points.snap import AS_GOAL, AS_ORIGIN, snap_twice, warn_of_lost, waypoints_at
+from arcway.results.model import Isochrone, Isochrones
 from arcway.roads.anchors import list_anchors
-from arcway.roads.clock import Costs, Timeless
 from arcway.roads.geodesy import degrees_per_m
 from arcway.roads.model import OPEN, UNITS_PER_WHOLE
 
-from .flooding import Flood, list_segments, spread
 from .outline import outline
+from .shortest_path_tree import TreeSearch, grow, list_segments
 
 _MOST_MINUTES = 10_000
 _SEGMENTS_PER_NODE = 4  # a first guess
 
 
-class Flooded(NamedTuple):
+class GrownTree(NamedTuple):
     snaps: AnyArray
     anchors: AnyArray
-    flood: Flood
+    search: TreeSearch
 
 
 def read_minutes(times: Any) -> F64:
@@ -42,7 +42,7 @@ def read_minutes(times: Any) -> F64:
 
 
 def find_isochrones(
-    context: QueryContext, minutes: Any, direction: str, labels: Any, crew: Crew
+    context: QueryContext, minutes: Any, direction: str, labels: Any, parallel: Parallel
 ) -> Isochrones:
     """A lone point must have a road. Of several, those without one are left out."""
     times, points = read_minutes(minutes), context.query_points
@@ -57,7 +57,7 @@ def find_isochrones(
     if len(points) == 1:
         found = [_around_one(context, times, direction)]
     else:
-        found = crew.run("isochrones", around, range(len(points)))
+        found = parallel.run("isochrones", around, range(len(points)))
         warn_of_lost(np.array([not own for own in found]))
     for areas, label in zip(found, labels.tolist(), strict=True):
         for area in areas:
@@ -65,7 +65,7 @@ def find_isochrones(
     return Isochrones(area for areas in found for area in areas)
 
 
-def flood_from(context: QueryContext, limit_cs: float, direction: str) -> Flooded:
+def grow_tree_from(context: QueryContext, limit_cs: float, direction: str) -> GrownTree:
     network, timing, is_inward = context.network, context.timing, direction == "to"
     if direction not in ("from", "to"):
         raise InvalidOptionsError(f"direction is {direction!r}. Give 'from' or 'to'.")
@@ -79,21 +79,23 @@ def flood_from(context: QueryContext, limit_cs: float, direction: str) -> Floode
     snaps = snap_twice(then.network, then.workspace, context.query_points)[0][1]
     anchors = list_anchors(then.roads, snaps, 0, not is_inward, network.most_anchors)
     graph = network.usual.reverse() if is_inward else network.graph
-    costs: Costs = timing.clock if timing else Timeless(0)
+    costs: Weighting = timing.clock if timing else StaticWeighting(0)
     elapsed = context.buffers.get("elapsed", lambda _: np.empty(graph.node_count))
-    flood = Flood(costs, graph, is_inward, int(limit_cs), context.workspace.work.forward, elapsed)
-    spread(context.roads, anchors, flood)
-    return Flooded(snaps, anchors, flood)
+    search = TreeSearch(
+        costs, graph, is_inward, int(limit_cs), context.workspace.work.forward, elapsed
+    )
+    grow(context.roads, anchors, search)
+    return GrownTree(snaps, anchors, search)
 
 
 def _around_one(context: QueryContext, times: F64, direction: str) -> list[Isochrone]:
     limits_cs, timing = times * 60 * UNITS_PER_WHOLE, context.timing
-    snaps, anchors, flood = flood_from(context, limits_cs.max(), direction)
+    snaps, anchors, search = grow_tree_from(context, limits_cs.max(), direction)
     (waypoint,) = waypoints_at(context.network, snaps)
-    count, segments = _SEGMENTS_PER_NODE * int(flood.tree.settled[0]) + 1, np.empty((0, 6))
+    count, segments = _SEGMENTS_PER_NODE * int(search.tree.settled[0]) + 1, np.empty((0, 6))
     while count > len(segments):
         segments = np.empty((count, 6))
-        count = list_segments(context.roads, anchors, flood, waypoint.location, segments)
+        count = list_segments(context.roads, anchors, search, waypoint.location, segments)
 
     scale, found = degrees_per_m(waypoint.location[1]), []
     for own_minutes, limit_cs in zip(times.tolist(), limits_cs, strict=True):

@@ -11,10 +11,10 @@ from arcway.base.compiled import brief_kernel
 from arcway.base.deadline import search_slices, timed_slices
 from arcway.base.errors import InvalidOptionsError, NoMatchError
 from arcway.queries.context import QueryContext
-from arcway.queries.points import lonlat_of, no_segment, one_for_each
-from arcway.queries.results import Matching
-from arcway.queries.route.legs import LegFinder
+from arcway.queries.legs.static import LegFinder
+from arcway.queries.points.snap import lonlat_of, no_segment, one_for_each
 from arcway.queries.route.query import Details, checked_stops, make_route
+from arcway.results.model import Matching
 from arcway.roads.anchors import ANCHOR
 from arcway.roads.edges import NOWHERE
 from arcway.roads.geodesy import distance_m, gaps_m

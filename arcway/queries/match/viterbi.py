@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, arcs_of
-from arcway.algorithms.search.frontier import UNGUIDED, Frontier, offer, reset, settle_next
+from arcway.algorithms.search.frontier import NO_HEURISTIC, Frontier, offer, reset, settle_next
 from arcway.base.arrays import F64, I64, AnyArray
 from arcway.base.compiled import brief_kernel, helper, hot_kernel, inlined, wide
 from arcway.roads import kinds
-from arcway.roads.closure import arc_weight, is_open
+from arcway.roads.edge_filter import arc_weight, is_open
 from arcway.roads.edges import NOWHERE, directed_edge_of, lonlat_at
 from arcway.roads.geodesy import E7, Plane, distance_m, east_m, north_m, plane_at
 from arcway.roads.metric import edge_total, sum_before
@@ -153,7 +153,7 @@ def _transit(
             _turn_off(snapper, node, cost, before, tree)
     useful_cm = longest_cm
     while tree.queue.min_key() < useful_cm:
-        node = settle_next(tree, UNGUIDED)
+        node = settle_next(tree, NO_HEURISTIC)
         if node != NONE:
             cost, before = wide(tree.cost[node]), wide(tree.parent[node])
             if _arrive(roads, node, cost, before, -1, states):
@@ -202,7 +202,7 @@ def _turn_off(snapper: Snapper, node: int, cost: int, before: int, tree: Frontie
                 head,
                 cost + extra + _PUSHING_CM * (entered & kinds.PUSHING > 0),
                 before,
-                UNGUIDED,
+                NO_HEURISTIC,
             )
 
 

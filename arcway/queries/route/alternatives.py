@@ -17,12 +17,11 @@ from arcway.algorithms.search.workspace import Workspace
 from arcway.base.arrays import I64, U32, AnyArray, Bools
 from arcway.base.compiled import brief_kernel, hot_kernel, wide
 from arcway.queries.context import QueryContext
-from arcway.queries.road_network import RoadNetwork
+from arcway.queries.legs.static import FoundLeg, LegFinder
 from arcway.roads.anchors import ANCHOR
 from arcway.roads.metric import edge_total
 from arcway.roads.model import LENGTH, Roads
-
-from .legs import FoundLeg, LegFinder
+from arcway.snapshot.profile_graph import ProfileGraph
 
 MOST_STRETCH = 1.25  # of the whole route
 MOST_DETOUR_STRETCH = 1.4  # of the part that differs
@@ -167,7 +166,7 @@ def _is_sensible(
     return bool(cost == reached[last] - reached[first])
 
 
-def load_kernels(network: RoadNetwork) -> None:
+def load_kernels(network: ProfileGraph) -> None:
     """Load or compile those that run only when there is a route to judge."""
     nodes, marks = np.zeros(0, np.uint32), np.zeros(0, np.bool_)
     _has_loop(network.roads, nodes, marks)

@@ -8,19 +8,18 @@ import numpy as np
 from arcway.base.arrays import I64
 from arcway.base.compiled import brief_kernel, wide
 from arcway.base.packed_vector import item
-from arcway.queries.results import Annotations
-from arcway.queries.road_network import RoadNetwork
+from arcway.queries.legs.static import DRIVING_CS, IS_LIVE, FoundLeg
+from arcway.results.model import Annotations
 from arcway.roads.edges import end_points, way_id_of
 from arcway.roads.metric import is_measured, sums_before
 from arcway.roads.model import UNITS_PER_WHOLE, Roads
 from arcway.roads.tracing import RoadPath, covered, segments_between
-
-from .legs import DRIVING_CS, IS_LIVE, FoundLeg
+from arcway.snapshot.profile_graph import ProfileGraph
 
 _NODE, _WAY, _IS_MEASURED, _PLACE, _LENGTH = range(5)  # the time and the weight follow
 
 
-def annotate(roads: Roads, live: Roads, usual: RoadNetwork, leg: FoundLeg) -> Annotations:
+def annotate(roads: Roads, live: Roads, usual: ProfileGraph, leg: FoundLeg) -> Annotations:
     """By the clock, the segments share their edge's time as in `live`, where that counts."""
     columns = _columns(roads, leg)
     is_usual = roads.metric is usual.roads.metric

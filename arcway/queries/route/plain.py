@@ -11,21 +11,20 @@ import numpy as np
 from arcway.algorithms.graph.csr import INFINITY
 from arcway.algorithms.search.engine import find_path
 from arcway.base.compiled import brief_kernel, helper, wide
-from arcway.queries.points import fill_query_point
-from arcway.queries.results import Leg, Route, Search, Waypoint
-from arcway.queries.road_network import RoadNetwork, RoadWorkspace
+from arcway.queries.legs.kernels import Counts, conclude, open_leg
+from arcway.queries.points.snap import fill_query_point
+from arcway.results.model import Leg, Route, Search, Waypoint
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.snapping import snap_all
 from arcway.roads.tracing import draw_line
-
-from .leg_kernels import Counts, conclude, open_leg
+from arcway.snapshot.profile_graph import ProfileGraph, RoadWorkspace
 
 _Place = tuple[tuple[float, float], float, int, tuple[int, int]]  # a waypoint, with a name's number
 
 
 def find_plain_route(
-    network: RoadNetwork, workspace: RoadWorkspace, points: Any, technique: str
+    network: ProfileGraph, workspace: RoadWorkspace, points: Any, technique: str
 ) -> Route | None:
     """Return None if the points are not two, or if no route joins them."""
     match points.tolist() if type(points) is np.ndarray else points:
@@ -62,7 +61,7 @@ def find_plain_route(
     return Route(leg.distance_m, leg.duration_s, leg.weight, line, [leg], waypoints, search, [])
 
 
-def load_kernels(network: RoadNetwork) -> None:
+def load_kernels(network: ProfileGraph) -> None:
     """Load or compile all that a plain route takes, but for its search."""
     workspace = network.workspace_in(network.borrow())
     conclude(workspace, _open(workspace, 0.0, 0.0, 0.0, 0.0, 0.0)[0], INFINITY)

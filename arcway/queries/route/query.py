@@ -10,15 +10,15 @@ import numpy as np
 from arcway.base.arrays import AnyArray
 from arcway.base.errors import InvalidValueError
 from arcway.queries.context import QueryContext
-from arcway.queries.points import snap_together, waypoints_at
-from arcway.queries.results import Leg, Route, Search
-from arcway.queries.road_network import RoadNetwork
+from arcway.queries.legs.static import WHOLE_CS, WHOLE_WEIGHT, FoundLeg, LegFinder
+from arcway.queries.points.snap import snap_together, waypoints_at
+from arcway.results.model import Leg, Route, Search
 from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.tracing import draw_line
+from arcway.snapshot.profile_graph import ProfileGraph
 
 from .alternatives import find_alternatives
 from .annotations import annotate, joined
-from .legs import WHOLE_CS, WHOLE_WEIGHT, FoundLeg, LegFinder
 
 _segment_count = operator.attrgetter("segment_count")
 
@@ -105,13 +105,13 @@ def _add_steps(
     paths = [(piece.path, next(vertices)) for piece in pieces]
     rows = [piece.timed[:, [WHOLE_CS, WHOLE_WEIGHT]] for piece in pieces if piece.timed is not None]
     timed = np.concatenate(rows) if rows else None
-    leg.steps = steps = context.network.guide.steps(
+    leg.steps = steps = context.network.step_builder.steps(
         context.roads, paths, leg.geometry, asked, timed
     )
     leg.summary = steps.summary
 
 
-def _totals(network: RoadNetwork, pieces: list[FoundLeg]) -> tuple[float, float, float]:
+def _totals(network: ProfileGraph, pieces: list[FoundLeg]) -> tuple[float, float, float]:
     length_cm = time_cs = weight = 0
     for piece in pieces:
         length_cm += piece.length_cm

@@ -8,21 +8,28 @@ import numpy as np
 
 from arcway.base.arrays import F64, AnyArray
 from arcway.base.errors import NoRouteError, NoSegmentError
+from arcway.costing.timing import SOON_CS, Timing
+from arcway.costing.weighting import TimeDependentWeighting
 from arcway.queries.context import QueryContext
-from arcway.queries.points import no_segment, snap_together, try_snapping
-from arcway.queries.results import Route, Search
-from arcway.queries.timing import SOON_CS, Timing
+from arcway.queries.legs.static import (
+    TIMED_COLUMNS,
+    WAITING_CS,
+    WHOLE_CS,
+    WHOLE_WEIGHT,
+    FoundLeg,
+    no_route,
+)
+from arcway.queries.legs.time_dependent_astar import replay
+from arcway.queries.legs.timed import TimedLegFinder
+from arcway.queries.points.snap import no_segment, snap_together, try_snapping
+from arcway.results.model import Route, Search
 from arcway.roads.anchors import list_anchors
-from arcway.roads.clock import Clock
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import UNITS_PER_WHOLE, Roads
 from arcway.roads.tracing import RoadPath, measure_path
 
 from .alternatives import MOST_STRETCH, differs, find_alternatives
-from .legs import TIMED_COLUMNS, WAITING_CS, WHOLE_CS, WHOLE_WEIGHT, FoundLeg, no_route
 from .query import Details, checked_stops, make_route
-from .timed_legs import TimedLegFinder
-from .timed_search import replay
 
 
 def find_timed_route(
@@ -99,7 +106,9 @@ def _waiting_cs(legs: list[FoundLeg]) -> int:
     return round(sum(leg.timed[:, WAITING_CS].sum() for leg in legs if leg.timed is not None))
 
 
-def _driven(clock: Clock, roads: Roads, paths: list[RoadPath]) -> tuple[float, list[FoundLeg]]:
+def _driven(
+    clock: TimeDependentWeighting, roads: Roads, paths: list[RoadPath]
+) -> tuple[float, list[FoundLeg]]:
     """Return the time of departure, and the legs with their costs from then on."""
     rows = [np.empty((len(path.nodes), TIMED_COLUMNS)) for path in paths]
     if clock.sign < 0:
@@ -119,7 +128,12 @@ def _driven(clock: Clock, roads: Roads, paths: list[RoadPath]) -> tuple[float, l
 
 
 def _replayed(
-    clock: Clock, roads: Roads, paths: list[RoadPath], index: int, elapsed: float, rows: list[F64]
+    clock: TimeDependentWeighting,
+    roads: Roads,
+    paths: list[RoadPath],
+    index: int,
+    elapsed: float,
+    rows: list[F64],
 ) -> float:
     elapsed = replay(clock, roads, paths[index], elapsed, rows[index])
     if elapsed == math.inf:

@@ -35,7 +35,7 @@ def fill_matrix(pairs: Pairs, columns: list[int]) -> dict[int, F64]:
             for column, values in tables.items():
                 values[np.ix_(block.origins, goals)] = block.fill(goals, column)
 
-    share = -(-len(pairs.origins) // (pairs.crew.threads or usable_cores()))
+    share = -(-len(pairs.origins) // (pairs.parallel.threads or usable_cores()))
     pairs.for_each_block("matrix", min(max(share, _LEAST_MATRIX_BLOCK), _ORIGINS_PER_BLOCK), fill)
     return tables
 

@@ -7,16 +7,16 @@ import numpy as np
 
 from arcway.base.arrays import F64, I64, AnyArray, Bools
 from arcway.base.compiled import kernel
-from arcway.base.crew import Crew
 from arcway.base.packed_vector import unpack
+from arcway.base.parallel import Parallel
 from arcway.queries.context import QueryContext
-from arcway.queries.points import AS_GOAL, AS_ORIGIN, try_snapping, warn_if_far, warn_of_lost
+from arcway.queries.points.snap import AS_GOAL, AS_ORIGIN, try_snapping, warn_if_far, warn_of_lost
 from arcway.roads.edges import NOWHERE
 from arcway.roads.geodesy import to_space_m
 from arcway.roads.model import COLUMNS, LENGTH, OPEN, TIME, Roads
 from arcway.roads.snapping import SNAP
 
-from .tabulator import Tabulator
+from .search import TableSearch
 
 _SNAPS_PER_JOB, _ROWS_PER_DEGREE = 4096, 200
 _MOST_CELLS = 4_000_000  # that one thread holds at once
@@ -26,11 +26,11 @@ class Pairs:
     """The first `origin_count` of the context's points are origins, and the rest destinations."""
 
     def __init__(
-        self, context: QueryContext, origin_count: int, technique: str, crew: Crew
+        self, context: QueryContext, origin_count: int, technique: str, parallel: Parallel
     ) -> None:
-        points, self.context, self.crew = context.query_points, context, crew
+        points, self.context, self.parallel = context.query_points, context, parallel
         points["needs"] = np.where(np.arange(len(points)) < origin_count, AS_ORIGIN, AS_GOAL) | OPEN
-        snaps = snap_many(context, crew)
+        snaps = snap_many(context, parallel)
         self.starts, self.ends = snaps[:, :origin_count], snaps[:, origin_count:]
         origins, self.goals = (
             np.flatnonzero(own[1]["edge"] != NOWHERE) for own in (self.starts, self.ends)
@@ -39,7 +39,7 @@ class Pairs:
         self.origins = origins[np.argsort(self.starts[1]["segment"][origins], kind="stable")]
         self.cells = len(self.origins) * len(self.goals)
         self.asked = technique
-        self.technique = Tabulator(context, technique, self.cells).technique
+        self.technique = TableSearch(context, technique, self.cells).technique
         if self.technique in ("ch", "cch"):
             context.weighed()  # once, for all threads
         self.goal_xyz = _in_space(self.ends[1, self.goals])
@@ -52,15 +52,15 @@ class Pairs:
     def for_each_block(self, what: str, size: int, work: Callable[["Block"], None]) -> None:
         def run(first: int) -> None:
             with self.context.network.borrow() as buffers:
-                tabulator = Tabulator(self.context.within(buffers), self.asked, self.cells)
-                work(Block(self, self.origins[first : first + size], tabulator))
+                search = TableSearch(self.context.within(buffers), self.asked, self.cells)
+                work(Block(self, self.origins[first : first + size], search))
 
-        self.crew.run(what, run, range(0, len(self.origins) * bool(self.cells), size))
+        self.parallel.run(what, run, range(0, len(self.origins) * bool(self.cells), size))
 
 
 class Block:
-    def __init__(self, pairs: Pairs, origins: I64, tabulator: Tabulator) -> None:
-        self.origins, self._pairs, self._tabulator = origins, pairs, tabulator
+    def __init__(self, pairs: Pairs, origins: I64, search: TableSearch) -> None:
+        self.origins, self._pairs, self._search = origins, pairs, search
         self._starts = _columns(pairs.starts, origins)
         self._xyz = _in_space(self._starts[1])
 
@@ -70,7 +70,7 @@ class Block:
         return [goals[first : first + width] for first in range(0, len(goals), width)]
 
     def fill(self, goals: I64, column: int) -> F64:
-        return self._tabulator.fill(self._starts, _columns(self._pairs.ends, goals), column)
+        return self._search.fill(self._starts, _columns(self._pairs.ends, goals), column)
 
     def least_seconds(self) -> F64:
         """Bound the time from any origin to each destination that has a road."""
@@ -91,7 +91,7 @@ class Block:
         _mark_near(self._xyz, limits_s * top_m_per_s + slack_m, self._pairs.goal_xyz[places], *kept)
         if not kept[0].any():
             return None
-        return Block(self._pairs, self.origins[kept[0]], self._tabulator), places[kept[1]]
+        return Block(self._pairs, self.origins[kept[0]], self._search), places[kept[1]]
 
 
 @kernel
@@ -105,7 +105,7 @@ def _mark_near(xyz: F64, reach_m: F64, goal_xyz: F64, origins: Bools, goals: Boo
                 origins[row] = goals[place] = True
 
 
-def snap_many(context: QueryContext, crew: Crew) -> AnyArray:
+def snap_many(context: QueryContext, parallel: Parallel) -> AnyArray:
     """Return both rows of snaps. A point that is missing or has no road gets a warning."""
     points, snaps = context.query_points, np.empty((2, len(context.query_points)), SNAP)
     # Row by row of a grid, so that each point finds the last one's roads in the processor's cache.
@@ -118,7 +118,7 @@ def snap_many(context: QueryContext, crew: Crew) -> AnyArray:
             found = try_snapping(context.network, workspace, points.take(own))[0]
         _as_bytes(snaps)[:, own] = _as_bytes(found)
 
-    crew.run("snapping", snap, range(0, len(points), _SNAPS_PER_JOB))
+    parallel.run("snapping", snap, range(0, len(points), _SNAPS_PER_JOB))
     is_lost = snaps[1]["edge"] == NOWHERE
     warn_of_lost(is_lost)
     if not context.has_radiuses:

@@ -11,12 +11,12 @@ import numpy as np
 from arcway.algorithms.graph.csr import INFINITY, arcs_of
 from arcway.base.arrays import I64, U32, U64, AnyArray
 from arcway.base.compiled import helper, hot_kernel, wide
-from arcway.queries.road_network import RoadWorkspace
 from arcway.roads.anchors import STAYS, Terminals, anchors_at, best_without_turning
-from arcway.roads.closure import arc_weight
+from arcway.roads.edge_filter import arc_weight
 from arcway.roads.edges import directed_edge_of
 from arcway.roads.metric import arc_measure, sum_before, sum_between
 from arcway.roads.model import WEIGHT, Roads
+from arcway.snapshot.profile_graph import RoadWorkspace
 
 NO_PATH = INFINITY << 32
 _KEYS = 4096  # an edge is known by a hash here: a clash costs only a needless try

@@ -9,7 +9,7 @@ import numpy as np
 from arcway.base.arrays import I64, AnyArray
 from arcway.base.errors import InvalidOptionsError, NoSegmentError
 from arcway.queries.context import QueryContext
-from arcway.queries.points import (
+from arcway.queries.points.snap import (
     AS_GOAL,
     AS_ORIGIN,
     lonlat_of,
@@ -17,11 +17,11 @@ from arcway.queries.points import (
     warn_if_far,
     waypoints_at,
 )
-from arcway.queries.results import Table
+from arcway.results.model import Table
 from arcway.roads.geodesy import arc_lengths_m, to_space_m
 from arcway.roads.model import LENGTH, OPEN, TIME
 
-from .tabulator import Tabulator
+from .search import TableSearch
 
 Indices = Sequence[int] | None
 
@@ -43,7 +43,7 @@ def find_table(
     if len(islands) == 1 and 0 not in islands:
         starts[1], ends[1] = starts[0], ends[0]
     origins, goals = starts[1], ends[1]
-    tabulator = Tabulator(context, technique, len(origins) * len(goals))
+    search = TableSearch(context, technique, len(origins) * len(goals))
     if not context.has_radiuses:
         gaps_m = np.zeros(len(context.query_points))
         for chosen, snaps in ((sources, origins), (destinations, goals)):
@@ -51,12 +51,12 @@ def find_table(
         warn_if_far(context.workspace.snapper, context.query_points, gaps_m)
 
     return Table(
-        durations_s=tabulator.fill(starts, ends, TIME) if durations else None,
-        distances_m=tabulator.fill(starts, ends, LENGTH) if distances else None,
+        durations_s=search.fill(starts, ends, TIME) if durations else None,
+        distances_m=search.fill(starts, ends, LENGTH) if distances else None,
         sources=waypoints_at(context.network, origins),
         destinations=waypoints_at(context.network, goals),
         is_estimated=None,
-        technique=tabulator.technique,
+        technique=search.technique,
         labels=tuple(
             labels[_numbers(own, len(labels), "points")] for own in (sources, destinations)
         ),

@@ -6,10 +6,10 @@ from arcway.algorithms.techniques.registry import AUTO
 from arcway.base.arrays import F64
 from arcway.base.errors import InvalidOptionsError, NoTripError
 from arcway.queries.context import QueryContext
-from arcway.queries.points import AS_GOAL, AS_ORIGIN, snap_together
-from arcway.queries.results import Trip
+from arcway.queries.points.snap import AS_GOAL, AS_ORIGIN, snap_together
 from arcway.queries.route.query import Details, make_route
-from arcway.queries.table.tabulator import Tabulator
+from arcway.queries.table.search import TableSearch
+from arcway.results.model import Trip
 from arcway.roads.model import OPEN, TIME, UNITS_PER_WHOLE
 
 from .tours import FORBIDDEN, best_tour
@@ -24,7 +24,7 @@ def find_trip(
     network, query_points = context.network, context.query_points
     query_points["needs"] = OPEN | AS_ORIGIN | AS_GOAL
     snaps = snap_together(network, context.workspace, query_points)
-    times_s = Tabulator(context, AUTO, len(snaps) ** 2).between(snaps, snaps, TIME)
+    times_s = TableSearch(context, AUTO, len(snaps) ** 2).between(snaps, snaps, TIME)
     order = _order(times_s, roundtrip, source == "first", destination == "last")
     visits = [*order, order[0]] if roundtrip else order
     if np.isinf(times_s[visits[:-1], visits[1:]]).any():

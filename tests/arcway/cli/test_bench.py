@@ -3,7 +3,7 @@ import json
 from arcway.algorithms.techniques.reach import Reaches
 from arcway.algorithms.techniques.registry import TECHNIQUES
 from arcway.base.arrays import frozen
-from arcway.queries.network import Network
+from arcway.snapshot.indexed_graph import IndexedGraph
 
 KEYS = {"query_us", "path_us", "settled", "lookups", "speedup", "build_s", "bytes", "mismatches"}
 
@@ -18,13 +18,13 @@ def test_every_technique_is_compared_and_plotted(run, helsinki, tmp_path):
 
 
 def test_a_wrong_answer_fails_the_run(run, helsinki, monkeypatch):
-    def spoil(network, *arguments, opening=Network.__init__):
+    def spoil(network, *arguments, opening=IndexedGraph.__init__):
         opening(network, *arguments)
         engine = network.engines["reach"]
         hasty = engine._replace(reaches=frozen(Reaches(engine.reaches.bound // 9)))
         network.engines = {"dijkstra": network.engines["dijkstra"], "reach": hasty}
 
-    monkeypatch.setattr(Network, "__init__", spoil)
+    monkeypatch.setattr(IndexedGraph, "__init__", spoil)
     done = run("bench", helsinki, "--queries", 50)
     assert done.exit_code == 1
     assert "differ from Dijkstra's algorithm: reach" in done.stderr

@@ -9,7 +9,7 @@ from arcway.algorithms.search.workspace import new_workspace
 from arcway.algorithms.techniques.reach import Reaches
 from arcway.base.arrays import frozen
 from arcway.dataset.reader import Dataset
-from arcway.queries.network import Network
+from arcway.snapshot.indexed_graph import IndexedGraph
 from tests.support.graphs import scipy_distances
 
 COST, SETTLED, LOOKUPS = range(3)
@@ -17,7 +17,7 @@ COST, SETTLED, LOOKUPS = range(3)
 
 @pytest.fixture(scope="module")
 def network(helsinki):
-    return Network(Dataset(helsinki), "car")
+    return IndexedGraph(Dataset(helsinki), "car")
 
 
 def answers(network, engine):

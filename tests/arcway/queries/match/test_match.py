@@ -89,7 +89,7 @@ def test_fixes_may_lie_many_junctions_apart(helsinki):
     router = arcway.Router(helsinki)
     route = router.route([(24.9384, 60.1699), (24.9522, 60.1693)])
     ends = [route.geometry[0], route.geometry[-1]]
-    with mock.patch("arcway.queries.route.legs._NODES_PER_LINK", 1):
+    with mock.patch("arcway.queries.legs.static._NODES_PER_LINK", 1):
         (cramped,) = router.match([*ends, ends[1]], radiuses=2)
     (roomy,) = router.match([*ends, ends[1]], radiuses=2)
     assert cramped.route.geometry.tolist() == roomy.route.geometry.tolist()

@@ -1,0 +1,1 @@
+"""What a request's arcs cost, and which search finds its routes."""

@@ -1,0 +1,1 @@
+"""Finding the paths between snaps, which routes, tables, trips and matches share."""

@@ -1,0 +1,1 @@
+"""Reading a query's points, and putting them on the roads."""

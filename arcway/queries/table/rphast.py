@@ -1,0 +1,60 @@
+"""A table by restricted PHAST: each sweep over the hierarchy's selected part fills many rows."""
+
+import numpy as np
+
+from arcway.algorithms.graph.csr import Graph
+from arcway.algorithms.search.phast import Forest, new_forest, plant, relax_lanes, sweep
+from arcway.algorithms.search.selection import Selector
+from arcway.algorithms.techniques.ch import Hierarchy
+from arcway.base.arrays import I64, U64, AnyArray
+from arcway.base.compiled import kernel, wide
+from arcway.base.deadline import timed_slices
+from arcway.base.packed_vector import PackedVector, take
+
+from .ends import NO_PATH, Ends
+
+
+def fill_by_rphast(
+    hierarchy: Hierarchy, selector: Selector, sources: Ends, targets: Ends, measure: PackedVector
+) -> U64:
+    """`measure` holds a length or a time for each arc of the hierarchy."""
+    roots, leaves, along, against = sources, targets, hierarchy.up, hierarchy.down
+    starts, is_outward = (0, along.arc_count), len(sources.first) <= len(targets.first)
+    if not is_outward:  # the trees grow from the smaller side
+        roots, leaves, along, against, starts = leaves, roots, against, along, starts[::-1]
+    part = selector.select(along, against, hierarchy.rank[roots.node], hierarchy.rank[leaves.node])
+    along = _with_words(part.along, take(measure, part.along_arc + starts[0]))
+    against = _with_words(part.against, take(measure, part.against_arc + starts[1]))
+    roots, leaves = roots._replace(node=part.roots), leaves._replace(node=part.leaves)
+    words = np.full((len(leaves.first) - 1, len(roots.first) - 1), NO_PATH, np.uint64)
+    forest = new_forest(along.node_count, np.uint64)
+    for own in timed_slices(words.shape[1], least=forest.cost.shape[1]):
+        _sweep_roots(along, against, roots, leaves, (own.start, own.stop), forest, words)
+    return words.T if is_outward else words
+
+
+def _with_words(graph: Graph, measure: I64) -> Graph:
+    words: AnyArray = graph.weight.astype(np.uint64) << 32 | measure.view(np.uint64)
+    return graph._replace(weight=words)
+
+
+@kernel
+def _sweep_roots(
+    along: Graph,
+    against: Graph,
+    roots: Ends,
+    leaves: Ends,
+    span: tuple[int, int],
+    forest: Forest,
+    words: U64,
+) -> None:
+    lanes = forest.cost.shape[1]
+    for first in range(span[0], span[1], lanes):
+        end = min(first + lanes, span[1])
+        for root in range(first, end):
+            for row in range(roots.first[root], roots.first[root + 1]):
+                plant(forest, wide(roots.node[row]), root - first, roots.word[row])
+        sweep(along, against, forest)
+        for leaf in range(len(words)):
+            for row in range(leaves.first[leaf], leaves.first[leaf + 1]):
+                relax_lanes(words[leaf][first:end], forest.cost[leaves.node[row]], leaves.word[row])

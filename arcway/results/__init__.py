@@ -1,0 +1,43 @@
+"""The public results. Pickles of the first release name this module."""
+
+from .model import (
+    Accessibility,
+    Annotations,
+    Closest,
+    Costs,
+    GraphRoute,
+    Intersection,
+    Isochrone,
+    Lane,
+    Leg,
+    Line,
+    Matching,
+    Route,
+    Search,
+    SearchSpace,
+    Step,
+    Table,
+    Trip,
+    Waypoint,
+)
+
+__all__ = [
+    "Accessibility",
+    "Annotations",
+    "Closest",
+    "Costs",
+    "GraphRoute",
+    "Intersection",
+    "Isochrone",
+    "Lane",
+    "Leg",
+    "Line",
+    "Matching",
+    "Route",
+    "Search",
+    "SearchSpace",
+    "Step",
+    "Table",
+    "Trip",
+    "Waypoint",
+]

@@ -1,0 +1,206 @@
+"""Each result as rows: named columns, and a GeoJSON geometry for each. Frames and files use it."""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arcway.base.errors import InvalidValueError
+
+from . import model as results
+from .model import Line, Route, Waypoint
+
+Geometry = dict[str, Any] | None
+_OF_STEPS = "instruction", "maneuver", "modifier", "name", "ref", "mode", "duration_s", "distance_m"
+_TOTALS = "duration_s", "distance_m"
+
+
+class Features(NamedTuple):
+    columns: dict[str, Any]
+    geometries: Sequence[Geometry] | None = None
+    labels: Any = None  # of the rows, if they stand for the user's own
+
+
+@functools.singledispatch
+def features_of(result: Any, *arguments: Any, **how: Any) -> Features:
+    raise NotImplementedError(type(result))
+
+
+def _fields(items: Sequence[Any], names: Sequence[str]) -> dict[str, Any]:
+    return {name: [getattr(own, name) for own in items] for name in names}
+
+
+def _lines(items: Sequence[Line | None]) -> list[Geometry]:
+    return [{"type": "LineString", "coordinates": own.geometry} if own else None for own in items]
+
+
+def _points(lonlat: Any) -> list[Geometry]:
+    return [{"type": "Point", "coordinates": own} if own[0] == own[0] else None for own in lonlat]
+
+
+def _straight_lines(starts: Any, ends: Any) -> list[Geometry]:
+    pairs = np.stack([starts, ends], axis=1)
+    return [
+        None if np.isnan(own).any() else {"type": "LineString", "coordinates": own} for own in pairs
+    ]
+
+
+def _labels(waypoints: Sequence[Waypoint]) -> list[Any]:
+    return [place if own.label is None else own.label for place, own in enumerate(waypoints)]
+
+
+@features_of.register
+def _(line: Line) -> Features:
+    return Features(_fields([line], _TOTALS), _lines([line]))
+
+
+@features_of.register
+def _(route: Route, rows: str = "legs") -> Features:
+    legs = route.legs
+    if rows == "routes":
+        routes = [route, *route.alternatives]
+        times = ("depart_at", "arrive_at") if route.depart_at else ()
+        return Features(_fields(routes, (*_TOTALS, "weight", *times)), _lines(routes))
+    if rows == "legs":
+        # A leg ends at the next waypoint that lies where its line does.
+        labels, places = _labels(route.waypoints), enumerate(route.waypoints[1:], 1)
+        stops = [0, *(next(p for p, own in places if _is_end(own, leg)) for leg in legs)]
+        ends = [labels[stop] for stop in stops]
+        columns = {"origin": ends[:-1], "destination": ends[1:]}
+        return Features(columns | _fields(legs, (*_TOTALS, "weight")), _lines(legs))
+    if rows == "steps" and legs[0].steps:
+        steps = [step for leg in legs for step in leg.steps]
+        number = [place for place, leg in enumerate(legs) for _ in leg.steps]
+        return Features({"leg": number} | _fields(steps, _OF_STEPS), _lines(steps))
+    if rows == "segments" and legs[0].annotations:
+        return _segments(legs)
+    raise InvalidValueError(
+        f"This route has no rows {rows!r}. It has 'legs' and 'routes', with steps=True also "
+        "'steps', and with annotations=True 'segments'."
+    )
+
+
+def _is_end(waypoint: Waypoint, leg: Line) -> bool:
+    return bool(np.abs(leg.geometry[-1] - waypoint.location).max() < 1e-6)
+
+
+def _segments(legs: list[results.Leg]) -> Features:
+    parts = [leg.annotations for leg in legs if leg.annotations]
+    columns = {
+        "leg": [np.full(len(own.ways), place) for place, own in enumerate(parts)],
+        "u": [own.nodes[:-1] for own in parts],
+        "v": [own.nodes[1:] for own in parts],
+        "way": [own.ways for own in parts],
+        **_fields(parts, (*_TOTALS, "free_duration_s")),
+    }
+    lines = (_straight_lines(leg.geometry[:-1], leg.geometry[1:]) for leg in legs)
+    joined = {name: np.concatenate(own) for name, own in columns.items()}
+    return Features(joined, list(itertools.chain(*lines)))
+
+
+@features_of.register
+def _(trip: results.Trip, rows: str = "legs") -> Features:
+    return features_of(trip.route, rows)
+
+
+@features_of.register
+def _(routes: results.Routes) -> Features:
+    origins, destinations = routes.labels
+    totals = {n: [getattr(own, n) if own else np.nan for own in routes] for n in _TOTALS}
+    return Features(
+        {"origin": origins, "destination": destinations} | totals, _lines(routes), origins
+    )
+
+
+@features_of.register
+def _(matchings: results.Matchings, rows: str = "matchings") -> Features:
+    routes = [own.route for own in matchings]
+    if rows == "fixes":
+        fixes = results.Waypoints(own for route in routes for own in route.waypoints)
+        number = [place for place, own in enumerate(matchings) for _ in own.fixes]
+        features = features_of(fixes)
+        return features._replace(columns={"matching": number} | features.columns)
+    if rows == "segments" and routes[0].legs[0].annotations:
+        return _segments([leg for route in routes for leg in route.legs])
+    if rows != "matchings":
+        raise InvalidValueError(
+            f"A match has no rows {rows!r}. It has 'matchings' and 'fixes', and with "
+            "annotations=True 'segments'."
+        )
+    ends = {
+        name: [route.waypoints[end].label for route in routes]
+        for name, end in (("first_fix", 0), ("last_fix", -1))
+    }
+    return Features(
+        ends | _fields(matchings, ["confidence"]) | _fields(routes, _TOTALS), _lines(routes)
+    )
+
+
+@features_of.register
+def _(waypoints: results.Waypoints) -> Features:
+    columns = _fields(waypoints, ("name", "distance_m"))
+    columns |= {name: [own.nodes[end] for own in waypoints] for end, name in enumerate("uv")}
+    return Features(columns, _points(own.location for own in waypoints), _labels(waypoints))
+
+
+@features_of.register
+def _(areas: results.Isochrones) -> Features:
+    shapes: list[Geometry] = [{"type": "Polygon", "coordinates": own.rings} for own in areas]
+    return Features(_fields(areas, ["minutes"]), shapes, [own.waypoint.label for own in areas])
+
+
+for _one, _many in (
+    (Waypoint, results.Waypoints),
+    (results.Isochrone, results.Isochrones),
+    (results.Matching, results.Matchings),
+):
+    features_of.register(_one, lambda own, many=_many, **how: features_of(many([own]), **how))
+
+
+@features_of.register
+def _(table: results.Table, geometry: bool = False, most: int | None = None) -> Features:
+    width = len(table.destinations)
+    rows, places = np.divmod(np.arange(min(len(table.sources) * width, most or np.inf)), width)
+    columns = {"origin": table.labels[0][rows], "destination": table.labels[1][places]}
+    for name, values in zip(_TOTALS, (table.durations_s, table.distances_m), strict=True):
+        columns |= {} if values is None else {name: values[rows, places]}
+    if not geometry:
+        return Features(columns)
+    starts, ends = (
+        np.array([w.location for w in own]) for own in (table.sources, table.destinations)
+    )
+    return Features(columns, _straight_lines(starts[rows], ends[places]))
+
+
+@features_of.register
+def _(closest: results.Closest, geometry: bool = False) -> Features:
+    rows, ranks = np.nonzero(closest.destinations >= 0)
+    places, (starts, ends) = closest.destinations[rows, ranks], closest.locations
+    columns = {
+        "origin": closest.labels[0][rows],
+        "destination": closest.labels[1][places],
+        "duration_s": closest.durations_s[rows, ranks],
+        "distance_m": closest.distances_m[rows, ranks],
+    }
+    return Features(columns, _straight_lines(starts[rows], ends[places]) if geometry else None)
+
+
+@features_of.register
+def _(costs: results.Costs) -> Features:
+    origins, destinations = costs.labels
+    values = {
+        "duration_s": costs.durations_s,
+        "distance_m": costs.distances_m,
+        "weight": costs.weights,
+    }
+    given = {name: own for name, own in values.items() if own is not None}
+    return Features({"origin": origins, "destination": destinations} | given, None, origins)
+
+
+@features_of.register
+def _(found: results.Accessibility) -> Features:
+    return Features(
+        {"opportunities": found.opportunities}, _points(found.locations.tolist()), found.labels
+    )

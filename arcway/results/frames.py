@@ -1,0 +1,49 @@
+"""Results as frames of pandas and GeoPandas."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from arcway.base.extras import need
+
+from .features import Features, Geometry, features_of
+
+
+def frame_of(result: Any, **how: Any) -> Any:
+    return as_frame(features_of(result, **how))
+
+
+def as_frame(features: Features) -> Any:
+    pandas = need("pandas", "A data frame")
+    columns = {
+        name: getattr(own, "to_flat_index", lambda own=own: own)()
+        for name, own in features.columns.items()
+    }
+    frame = pandas.DataFrame(columns)
+    if features.geometries is not None:
+        geopandas = need("geopandas", "A frame with geometry")
+        frame = geopandas.GeoDataFrame(frame, geometry=as_shapes(features.geometries), crs=4326)
+    if features.labels is not None:
+        frame.index = (
+            features.labels
+            if isinstance(features.labels, pandas.Index)
+            else pandas.Index(features.labels)
+        )
+    return frame
+
+
+def as_shapes(geometries: Sequence[Geometry]) -> Any:
+    """Points and lines are made all at once, which is many times quicker."""
+    shapely, shapes = need("shapely", "A geometry"), np.full(len(geometries), None)
+    for kind in {own["type"] for own in geometries if own}:
+        rows = [row for row, own in enumerate(geometries) if own and own["type"] == kind]
+        parts = [own["coordinates"] for own in geometries if own and own["type"] == kind]
+        if kind == "Point":
+            shapes[rows] = shapely.points(parts)
+        elif kind == "LineString":
+            owner = np.arange(len(parts)).repeat(list(map(len, parts)))
+            shapes[rows] = shapely.linestrings(np.concatenate(parts), indices=owner)
+        else:
+            shapes[rows] = [shapely.Polygon(rings[0], rings[1:]) for rings in parts]
+    return shapes

@@ -1,0 +1,49 @@
+"""A* on the roads as a request's closure leaves them, with potentials from a hierarchy.
+
+A closure only raises weights, so the hierarchy's distances bound the true ones from below. Where it
+is not in the way they are exact, and the search walks straight along the route.
+"""
+
+from typing import NamedTuple
+
+from arcway.algorithms.graph.csr import INFINITY, NONE, arcs_of
+from arcway.algorithms.search.frontier import offer, settle_next, start
+from arcway.algorithms.search.potentials import aim_hierarchy
+from arcway.algorithms.search.workspace import MEETING, Workspace, trace_to_meeting
+from arcway.algorithms.techniques.ch import Hierarchy
+from arcway.base.arrays import I64
+from arcway.base.compiled import compiled_methods, packed, wide
+
+from .edge_filter import arc_weight
+from .model import Roads
+
+CH_POTENTIALS = "ch-potentials"
+
+
+@packed
+@compiled_methods
+class FilteredAStar(NamedTuple):
+    roads: Roads
+    bounds: Hierarchy
+
+    def search(self, sources: I64, targets: I64, work: Workspace) -> int:
+        graph, frontier, bounds = self.roads.graph, work.forward, self.bounds
+        heuristic = aim_hierarchy(bounds.rank, bounds.up, bounds.down, targets, work)
+        start(frontier, sources, heuristic)
+        best = wide(INFINITY)
+        while frontier.queue.min_key() < best:
+            node = settle_next(frontier, heuristic)
+            if node == NONE:
+                continue
+            cost = wide(frontier.cost[node])
+            for row in range(len(targets)):
+                if targets[row, 0] == node and cost + targets[row, 1] < best:
+                    best, work.notes[MEETING] = cost + targets[row, 1], node
+            for arc in arcs_of(graph, node):
+                head = wide(graph.head[arc])
+                if cost + graph.weight[arc] < frontier.cost[head]:
+                    offer(frontier, head, cost + arc_weight(self.roads, node, arc), node, heuristic)
+        return best
+
+    def unpack(self, work: Workspace) -> None:
+        trace_to_meeting(work)

@@ -1,0 +1,129 @@
+"""What is of interest in one block of a map. Blocks are filtered on all threads, in any order."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from arcway.base.arrays import I32, I64
+
+from .conditions import SUFFIX
+from .keys import RoutingKeys
+from .pbf import UNKNOWN, Blob, Block, Objects, TagSet
+from .protobuf import Runs
+from .scenery import Place, WaterWays, lake_members, places_in, water_ways
+from .signs import EXIT_KEYS, SIGN_KEYS
+from .tags import TagReader
+from .values import Tags
+from .versions import Newest
+
+ROLES = ("from", "w"), ("via", "n"), ("via", "w"), ("to", "w")  # in a restriction
+_ROAD_KEYS = "highway", "route"
+
+
+class Filtered(NamedTuple):
+    osm_id: I64
+    version: I64
+    tags: I64  # an index into `tag_sets`
+    tag_sets: list[TagSet]
+
+
+class FilteredWays(NamedTuple):
+    found: Filtered
+    refs: Runs
+    sign: I64  # an index into `sign_tags`
+    sign_tags: list[TagSet]
+    on_ways: tuple[I64, I32]  # ids and places of nodes, in the rare file that has those there
+
+
+class FilteredBlock(NamedTuple):
+    has_nodes: bool
+    way_id: I64  # of all its ways
+    ways: FilteredWays
+    water: WaterWays
+    relation_id: I64
+    restrictions: Filtered
+    members: list[list[tuple[int, int]]]  # of each restriction: a place in ROLES, and an id
+    lakes: dict[int, list[int]]  # the ways of each multipolygon
+
+
+class FilteredNodes(NamedTuple):
+    places: I64  # among those that are wanted
+    merit: I64
+    lonlat_e7: I32
+    tagged: Filtered  # barriers, signals and the like
+    exits: dict[int, Tags]
+    named: dict[int, Place]
+
+
+class BlockFilter:
+    def __init__(self, readers: list[TagReader]) -> None:
+        self._is_kept = RoutingKeys(readers).__getitem__
+        self._way_keys = {key for own in readers for key in own.ways.telling_keys}
+        self._node_keys = {
+            key + end for own in readers for key in own.nodes.telling_keys for end in ("", SUFFIX)
+        }
+
+    def ways_and_relations(self, blob: Blob) -> FilteredBlock:
+        block = Block(blob)
+        (ways, refs), (relations, members_of) = block.ways(), block.relations()
+        typed = np.flatnonzero(relations.having(["type"]))
+        number, types = relations.tag_sets(typed, "type".__eq__)
+        is_restriction = np.array([own[0][1].startswith("restriction") for own in types], np.bool_)
+        rows = typed[is_restriction[number]]
+        members = [
+            [(ROLES.index(own[:2]), own[2]) for own in members_of(row) if own[:2] in ROLES]
+            for row in rows.tolist()
+        ]
+        return FilteredBlock(
+            has_nodes=block.has_nodes(),
+            way_id=ways.osm_id,
+            ways=self._ways(block, ways, refs),
+            water=water_ways(ways, refs),
+            relation_id=relations.osm_id,
+            restrictions=self._sifted(relations, rows),
+            members=members,
+            lakes=lake_members(relations, members_of),
+        )
+
+    def nodes(self, wanted: Newest, blob: Blob) -> list[FilteredNodes]:
+        return [self._nodes(wanted, *group) for group in Block(blob).nodes()]
+
+    def _nodes(self, wanted: Newest, nodes: Objects, lonlat_e7: I32) -> FilteredNodes:
+        lonlat_e7[~nodes.is_visible] = UNKNOWN
+        rows, places, merit = wanted.find(nodes, lonlat_e7[:, 0])
+        is_exit = nodes.tagged([("highway", "motorway_junction")])
+        exits: dict[int, Tags] = {
+            int(nodes.osm_id[row]): {k: v for k, v in nodes.tags_of(row).items() if k in EXIT_KEYS}
+            for row in np.flatnonzero(is_exit).tolist()
+        }
+        tagged = self._sifted(nodes, rows[nodes.having(self._node_keys)[rows]])
+        named = places_in(nodes, lonlat_e7)
+        return FilteredNodes(places, merit, lonlat_e7[rows], tagged, exits, named)
+
+    def _ways(self, block: Block, ways: Objects, all_refs: Runs) -> FilteredWays:
+        rows = np.flatnonzero(ways.having(self._way_keys))
+        found, refs = self._sifted(ways, rows), all_refs.of(rows)
+        # A ring that is no road is the outline of something.
+        outlines = np.flatnonzero(~ways.having(_ROAD_KEYS)[rows] & (refs.counts > 0))
+        first = refs.starts()[outlines]
+        outlines = outlines[refs.values[first] == refs.values[first + refs.counts[outlines] - 1]]
+        as_area = functools.cache(functools.partial(_add_area, found.tag_sets))
+        found.tags[outlines] = list(map(as_area, found.tags[outlines].tolist()))
+        signs = ways.tag_sets(rows, SIGN_KEYS.__contains__)
+        return FilteredWays(found, refs, *signs, block.places_on_ways(rows))
+
+    def _sifted(self, objects: Objects, rows: I64) -> Filtered:
+        sets = objects.tag_sets(rows, self._is_kept)
+        return Filtered(objects.osm_id[rows], objects.version[rows], *sets)
+
+
+def _add_area(tag_sets: list[TagSet], number: int) -> int:
+    tags = dict(tag_sets[number])
+    tags.setdefault("area", "yes")
+    tag_sets.append(tuple(tags.items()))
+    return len(tag_sets) - 1
+
+
+def is_road(tags: Tags) -> bool:
+    return any(key in tags for key in _ROAD_KEYS)
