@@ -9,8 +9,10 @@ _ROOT = Path("/")
 
 def core_limits(root: Path = _ROOT) -> Iterator[float]:
     for folder in _folders("cpu", root):
-        own = _numbers(folder / "cpu.max")
-        match own or _numbers(folder / "cpu.cfs_quota_us") + _numbers(folder / "cpu.cfs_period_us"):
+        cpu_max = _numbers(folder / "cpu.max")
+        match cpu_max or _numbers(folder / "cpu.cfs_quota_us") + _numbers(
+            folder / "cpu.cfs_period_us"
+        ):
             case [quota, period] if quota > 0 and period > 0:
                 yield quota / period
 
@@ -29,10 +31,12 @@ def _folders(controller: str, root: Path) -> Iterator[Path]:
     for line in _read(root / "proc/self/mountinfo").splitlines():
         words = line.split()
         top, mount_point, kind, options = words[3], words[4], words[-3], words[-1].split(",")
-        is_own = kind == "cgroup2" or (kind == "cgroup" and controller in options)
-        own = groups.get("" if kind == "cgroup2" else controller)
-        if is_own and own:
-            below = own.relative_to(top) if own.is_relative_to(top) else PurePosixPath()
+        has_controller = kind == "cgroup2" or (kind == "cgroup" and controller in options)
+        group_path = groups.get("" if kind == "cgroup2" else controller)
+        if has_controller and group_path:
+            below = (
+                group_path.relative_to(top) if group_path.is_relative_to(top) else PurePosixPath()
+            )
             for folder in (below, *below.parents):
                 yield root / mount_point.lstrip("/") / folder
 

@@ -48,8 +48,8 @@ def pack(values: AnyArray, largest: int | None = None) -> PackedVector:
         return wrap(flat.astype(np.int64))
     words, mask = np.zeros(len(flat) * width // 64 + 2, np.int64), (1 << width) - 1
     for first in range(0, len(flat), _AT_ONCE):
-        own = flat[first : first + _AT_ONCE].astype(np.int64)
-        _put(np.minimum(own, mask, out=own), first, width, words)
+        chunk = flat[first : first + _AT_ONCE].astype(np.int64)
+        _put(np.minimum(chunk, mask, out=chunk), first, width, words)
     return frozen(PackedVector(words.view(np.uint8), len(flat), width, mask))
 
 
@@ -60,8 +60,8 @@ def wrap(values: AnyArray, mask: int | None = None) -> PackedVector:
     """
     (stride,), size = values.strides, len(values)
     data = as_strided(values[:1].view(np.uint8), (size and (size - 1) * stride + 8,), (1,))
-    own_mask = -1 if values.itemsize == 8 else (1 << 8 * values.itemsize) - 1
-    return frozen(PackedVector(data, size, 8 * stride, own_mask if mask is None else mask))
+    item_mask = -1 if values.itemsize == 8 else (1 << 8 * values.itemsize) - 1
+    return frozen(PackedVector(data, size, 8 * stride, item_mask if mask is None else mask))
 
 
 def take(vector: PackedVector, indices: AnyArray) -> I64:

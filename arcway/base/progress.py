@@ -93,8 +93,8 @@ class ProgressBars(Progress):
             self._show(1, 1)
         finally:
             with self._paused() as bars:
-                own = [task for task in bars.tasks if task.id == self._task]
-                bars.console.print(bars.make_tasks_table(own))
+                tasks = [task for task in bars.tasks if task.id == self._task]
+                bars.console.print(bars.make_tasks_table(tasks))
                 bars.remove_task(self._task)
 
     @contextmanager

@@ -55,8 +55,8 @@ def _nested_dissection(graph: Graph) -> U32:
     tail = graph.tails()
     if not (tail != graph.head).any():
         return np.arange(graph.node_count, dtype=np.uint32)
-    own = adjacency(graph.node_count, tail, graph.head)
-    order = pymetis.nested_dissection(own, options=pymetis.Options(seed=1))[0]
+    neighbours = adjacency(graph.node_count, tail, graph.head)
+    order = pymetis.nested_dissection(neighbours, options=pymetis.Options(seed=1))[0]
     return np.array(order, np.uint32)[::-1]
 
 
@@ -102,7 +102,7 @@ def _grow_tree(below: Graph, parent: U32, ancestor: U32, size: U32, renumbered: 
 
 def _shortcuts(given: list[Graph], capacity: int) -> list[Shortcuts]:
     while capacity <= _MOST_SHORTCUTS:
-        up, down = (_new_fill(own, capacity) for own in given)
+        up, down = (_new_fill(graph, capacity) for graph in given)
         if _contract(up, down):
             return [_finished(up), _finished(down)]
         capacity *= 2
@@ -126,29 +126,29 @@ def _contract(up: _Fill, down: _Fill) -> bool:
 
 
 @helper
-def _gather(own: _Fill, other: _Fill, rank: int) -> bool:
+def _gather(fill: _Fill, other: _Fill, rank: int) -> bool:
     """A rank gets its own arcs, and those of each lower rank that it leads to the other way."""
-    own.end[rank] = own.end[rank + 1]
-    for arc in arcs_of(own.given, rank):
-        if not _add(own, rank, wide(own.given.head[arc])):
+    fill.end[rank] = fill.end[rank + 1]
+    for arc in arcs_of(fill.given, rank):
+        if not _add(fill, rank, wide(fill.given.head[arc])):
             return False
     link = wide(other.latest[rank])
     while link != NONE:
         lower = wide(other.tail[link])
-        for arc in range(wide(own.end[lower + 1]), wide(own.end[lower])):
-            if own.head[arc] < rank and not _add(own, rank, wide(own.head[arc])):
+        for arc in range(wide(fill.end[lower + 1]), wide(fill.end[lower])):
+            if fill.head[arc] < rank and not _add(fill, rank, wide(fill.head[arc])):
                 return False
         link = wide(other.earlier[link])
     return True
 
 
 @helper
-def _add(own: _Fill, rank: int, head: int) -> bool:
-    arc = wide(own.end[rank])
-    if own.seen_by[head] == rank or arc == len(own.head):
-        return bool(own.seen_by[head] == rank)
-    own.head[arc], own.tail[arc], own.earlier[arc] = head, rank, own.latest[head]
-    own.latest[head], own.seen_by[head], own.end[rank] = arc, rank, arc + 1
+def _add(fill: _Fill, rank: int, head: int) -> bool:
+    arc = wide(fill.end[rank])
+    if fill.seen_by[head] == rank or arc == len(fill.head):
+        return bool(fill.seen_by[head] == rank)
+    fill.head[arc], fill.tail[arc], fill.earlier[arc] = head, rank, fill.latest[head]
+    fill.latest[head], fill.seen_by[head], fill.end[rank] = arc, rank, arc + 1
     return True
 
 
@@ -158,15 +158,17 @@ def _finished(fill: _Fill) -> Shortcuts:
     head = pairs.astype(np.uint32)
     lower_arc = np.sort(head.astype(np.int64) << 32 | np.arange(len(head))).astype(np.uint32)
     lower_rank = (pairs >> 32).astype(np.uint32)[lower_arc]
-    first_out, first_lower = (offsets_from_owners(own, count) for own in (lower_rank, head))
+    first_out, first_lower = (offsets_from_owners(owners, count) for owners in (lower_rank, head))
     return frozen(Shortcuts(first_out, head, first_lower, lower_rank, lower_arc))
 
 
 @kernel
 def _find_rows(up: Shortcuts, down: Shortcuts, tail: U32, head: U32, rows: U32) -> None:
     for arc in range(len(rows)):
-        own, climbs = (up, True) if head[arc] < tail[arc] else (down, False)
+        shortcuts, climbs = (up, True) if head[arc] < tail[arc] else (down, False)
         lower, upper = max(tail[arc], head[arc]), min(tail[arc], head[arc])
-        first, end = wide(own.first_out[lower]), wide(own.first_out[lower + 1])
-        row = first + np.searchsorted(own.head[first:end], upper) + (not climbs) * len(up.head)
+        first, end = wide(shortcuts.first_out[lower]), wide(shortcuts.first_out[lower + 1])
+        row = (
+            first + np.searchsorted(shortcuts.head[first:end], upper) + (not climbs) * len(up.head)
+        )
         rows[arc] = NONE if lower == upper else row

@@ -79,22 +79,22 @@ def _reach(frontier: Frontier, top: int, rank: int, cost: int) -> None:
 def _work_out(heuristic: HierarchyHeuristic, rank: int) -> None:
     """Go depth first. The stack holds each waiting rank with its next arc and its best cost."""
     along, cost, stack = heuristic.along, heuristic.cost, heuristic.stack
-    own = np.uint32(rank)  # unsigned, so that no index needs a test for its sign
-    arc, best, size = along.first_out[own], cost[own], np.uint32(0)
+    current = np.uint32(rank)  # unsigned, so that no index needs a test for its sign
+    arc, best, size = along.first_out[current], cost[current], np.uint32(0)
     while True:
-        end = along.first_out[own + np.uint32(1)]
+        end = along.first_out[current + np.uint32(1)]
         while arc < end and cost[along.head[arc]] & _IS_TRUE:
             best = min(best, np.uint32(cost[along.head[arc]] - _IS_TRUE + along.weight[arc]))
             arc = np.uint32(arc + 1)
         if arc < end:
-            stack[size], stack[size + np.uint32(1)], stack[size + np.uint32(2)] = own, arc, best
-            own, size = along.head[arc], np.uint32(size + 3)
-            arc, best = along.first_out[own], cost[own]
+            stack[size], stack[size + np.uint32(1)], stack[size + np.uint32(2)] = current, arc, best
+            current, size = along.head[arc], np.uint32(size + 3)
+            arc, best = along.first_out[current], cost[current]
             continue
-        if cost[own] == INFINITY:
-            append(heuristic.touched, wide(own))
-        cost[own] = best | _IS_TRUE
+        if cost[current] == INFINITY:
+            append(heuristic.touched, wide(current))
+        cost[current] = best | _IS_TRUE
         if size == 0:
             return
         size = np.uint32(size - 3)
-        own, arc, best = stack[size], stack[size + np.uint32(1)], stack[size + np.uint32(2)]
+        current, arc, best = stack[size], stack[size + np.uint32(1)], stack[size + np.uint32(2)]

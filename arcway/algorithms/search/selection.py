@@ -32,7 +32,7 @@ class Selector:
 
     def __init__(self, node_count: int) -> None:
         self._marks = np.zeros(node_count, np.uint8)
-        self._own_rank = np.empty(node_count, np.uint32)
+        self._selected_rank = np.empty(node_count, np.uint32)
         self._found = new_stack(node_count)
 
     def select(self, along: Graph, against: Graph, roots: U32, leaves: U32) -> Selection:
@@ -42,12 +42,12 @@ class Selector:
         ranks = np.sort(
             np.append(above_leaves, above_roots[self._marks[above_roots] == _ABOVE_ROOT])
         )
-        self._own_rank[ranks] = np.arange(len(ranks))
+        self._selected_rank[ranks] = np.arange(len(ranks))
         along, along_arc = self._restricted(along, ranks, _ABOVE_ROOT, along_count)
         against, against_arc = self._restricted(against, ranks, _ABOVE_LEAF, against_count)
         self._marks[ranks] = 0
-        ends = self._own_rank[roots], self._own_rank[leaves]
-        return Selection(along, against, *ends, along_arc, against_arc)
+        roots, leaves = self._selected_rank[roots], self._selected_rank[leaves]
+        return Selection(along, against, roots, leaves, along_arc, against_arc)
 
     def _mark(self, climbing: Graph, ranks: U32, mark: int) -> tuple[U32, int]:
         arc_count = _mark_above(climbing, ranks, mark, self._marks, self._found)
@@ -55,9 +55,9 @@ class Selector:
 
     def _restricted(self, graph: Graph, ranks: U32, mark: int, arc_count: int) -> tuple[Graph, U32]:
         head, weight, arcs = np.empty((3, arc_count), np.uint32)
-        own = Graph(np.zeros(len(ranks) + 1, np.uint32), head, weight)
-        _copy_marked(graph, ranks, mark, self._marks, self._own_rank, own, arcs)
-        return frozen(own), arcs
+        subgraph = Graph(np.zeros(len(ranks) + 1, np.uint32), head, weight)
+        _copy_marked(graph, ranks, mark, self._marks, self._selected_rank, subgraph, arcs)
+        return frozen(subgraph), arcs
 
 
 @kernel
@@ -77,15 +77,18 @@ def _mark_above(climbing: Graph, ranks: U32, mark: int, marks: U8, found: U32) -
 
 @kernel
 def _copy_marked(
-    graph: Graph, ranks: U32, mark: int, marks: U8, own_rank: U32, own: Graph, arcs: U32
+    graph: Graph, ranks: U32, mark: int, marks: U8, selected_rank: U32, subgraph: Graph, arcs: U32
 ) -> None:
     count = 0
     for place in range(len(ranks)):
         for arc in arcs_of(graph, wide(ranks[place])) if marks[ranks[place]] & mark else range(0):
-            own.head[count], own.weight[count] = own_rank[graph.head[arc]], graph.weight[arc]
+            subgraph.head[count], subgraph.weight[count] = (
+                selected_rank[graph.head[arc]],
+                graph.weight[arc],
+            )
             arcs[count] = arc
             count += 1
-        own.first_out[place + 1] = count
+        subgraph.first_out[place + 1] = count
 
 
 @helper

@@ -36,8 +36,10 @@ class _QueuedDijkstra(NamedTuple):
     queue: Queue
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        own: Any = _WithOwnQueue(Frontier(self.queue, *work.forward[1:]), work.backward, work.notes)
-        return search_forward(self.graph, sources, targets, own, NO_HEURISTIC)
+        queued_work: Any = _WithOwnQueue(
+            Frontier(self.queue, *work.forward[1:]), work.backward, work.notes
+        )
+        return search_forward(self.graph, sources, targets, queued_work, NO_HEURISTIC)
 
     def unpack(self, work: Workspace) -> None:
         trace_to_meeting(work)

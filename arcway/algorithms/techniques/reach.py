@@ -59,16 +59,21 @@ def _largest_offset(terminals: I64) -> int:
 
 @helper
 def _advance(
-    own: Frontier, other: Frontier, graph: Graph, limit: tuple[U32, int], work: Workspace, best: int
+    frontier: Frontier,
+    other: Frontier,
+    graph: Graph,
+    limit: tuple[U32, int],
+    work: Workspace,
+    best: int,
 ) -> int:
-    node = settle_next(own, NO_HEURISTIC)
+    node = settle_next(frontier, NO_HEURISTIC)
     if node == NONE:
         return best
     reach, slack = limit
     for arc in arcs_of(graph, node):
-        head, cost = wide(graph.head[arc]), wide(own.cost[node]) + graph.weight[arc]
+        head, cost = wide(graph.head[arc]), wide(frontier.cost[node]) + graph.weight[arc]
         # The arc across the middle of the best path may lead to a node that this side prunes.
         if cost <= reach[head] + slack or other.cost[head] != INFINITY:
-            offer(own, head, cost, node, NO_HEURISTIC)
+            offer(frontier, head, cost, node, NO_HEURISTIC)
             best = meet(work, head, best)
     return meet(work, node, best)

@@ -158,11 +158,11 @@ def search_locally(
 def _are_local(transit: Transit, sources: I64, targets: I64) -> bool:
     outward, inward = transit.outward, transit.inward
     for source in range(len(sources)):
-        own = outward.cell_sets[item(outward.cell_set, sources[source, 0])]
+        source_cells = outward.cell_sets[item(outward.cell_set, sources[source, 0])]
         for target in range(len(targets)):
-            other = inward.cell_sets[item(inward.cell_set, targets[target, 0])]
-            for word in range(len(own)):
-                if own[word] & other[word]:
+            target_cells = inward.cell_sets[item(inward.cell_set, targets[target, 0])]
+            for word in range(len(source_cells)):
+                if source_cells[word] & target_cells[word]:
                     return True
     return False
 

@@ -37,7 +37,7 @@ from .processor import compile_for_class
 
 log = logging.getLogger("arcway")
 
-_OWN_IMPORT = re.compile(r"^from ((?:arcway)?\.[\w.]*) import (.*)", re.MULTILINE)
+_PACKAGE_IMPORT = re.compile(r"^from ((?:arcway)?\.[\w.]*) import (.*)", re.MULTILINE)
 _TOOLS = (
     sys.implementation.cache_tag,
     numba.__version__,
@@ -63,9 +63,9 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        own = context.codegen().magic_tuple()
+        current = context.codegen().magic_tuple()
         # A program that used Numba before it imported us has another target, and can load both.
-        targets = [(own[0], compile_for_class(), ""), own]
+        targets = [(current[0], compile_for_class(), ""), current]
         names = [self._file_name(signature, target) for target in dict.fromkeys(targets)]
         if (stored := _read_any(names)) is None:
             note_compiling()
@@ -139,14 +139,14 @@ def _modules_of_classes(numba_types: Iterable[Any]) -> Iterator[str]:
 def _add_with_imports(module: str, found: set[str]) -> None:
     if module in sys.modules and module not in found:
         found.add(module)
-        for own in _imports_of(module):
-            _add_with_imports(own, found)
+        for imported in _imports_of(module):
+            _add_with_imports(imported, found)
 
 
 @functools.cache
 def _imports_of(module: str) -> list[str]:
     found = []
-    for origin, names in _OWN_IMPORT.findall(_source(module)):
+    for origin, names in _PACKAGE_IMPORT.findall(_source(module)):
         imported = importlib.util.resolve_name(origin, sys.modules[module].__package__)
         found += [imported, *(f"{imported}.{name}" for name in names.split(", "))]
     return found

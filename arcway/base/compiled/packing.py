@@ -70,7 +70,7 @@ class PackedType(types.Type):  # type: ignore[misc]
 
 @typeof_impl.register(_Packed)  # type: ignore[untyped-decorator]
 def _type_of(value: Any, context: Any) -> PackedType:
-    return PackedType(type(value), tuple(typeof_impl(own, context) for own in value))
+    return PackedType(type(value), tuple(typeof_impl(field, context) for field in value))
 
 
 register_model(PackedType)(models.OpaqueModel)

@@ -31,9 +31,9 @@ def compile_for_class() -> str | None:
     if numba.config.CPU_NAME is not None or numba.config.CPU_FEATURES is not None:
         return None
     try:
-        own = class_of(platform.machine(), binding.get_host_cpu_features())
+        cpu_class = class_of(platform.machine(), binding.get_host_cpu_features())
     except RuntimeError:  # LLVM cannot tell
         return None
-    if own:
-        numba.config.CPU_NAME, numba.config.CPU_FEATURES = own, ""
-    return own
+    if cpu_class:
+        numba.config.CPU_NAME, numba.config.CPU_FEATURES = cpu_class, ""
+    return cpu_class

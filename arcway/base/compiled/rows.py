@@ -55,12 +55,12 @@ def equal_lanes(typing_context: Any, row: Any, known: Any, weight: Any, bound: A
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        own, base = (
+        costs, base = (
             builder.load(_address(context, builder, row, array), align=1) for array in arguments[:2]
         )
         weights, bounds = (_in_all_lanes(builder, row, value) for value in arguments[2:])
-        is_equal = builder.icmp_unsigned("==", builder.add(base, weights), own)
-        lanes = builder.and_(is_equal, builder.icmp_unsigned("<", own, bounds))
+        is_equal = builder.icmp_unsigned("==", builder.add(base, weights), costs)
+        lanes = builder.and_(is_equal, builder.icmp_unsigned("<", costs, bounds))
         return builder.zext(builder.bitcast(lanes, ir.IntType(lanes.type.count)), ir.IntType(64))
 
     return numba.int64(row, row, row.dtype, row.dtype), generate

@@ -92,9 +92,9 @@ def unit_factor(header: str, quantity: Quantity) -> float | None:
     # Only what stands alone in brackets, or else last, is taken for a unit.
     last = re.search(r"[(\[](.*)", header)
     if re.fullmatch(
-        quantity.foreign, own := _spaced(last[1]) if last else _spaced(header).rpartition(" ")[2]
+        quantity.foreign, word := _spaced(last[1]) if last else _spaced(header).rpartition(" ")[2]
     ):
-        raise ValueError(own)
+        raise ValueError(word)
     return None
 
 

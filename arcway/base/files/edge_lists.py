@@ -64,9 +64,9 @@ def read_edge_list(
                 arcs.append((pair[::-1], table.number(row, "reverse")))
         except ValueError as error:
             raise table.fault(row, error) from None
-        for own, weight in arcs:
+        for arc_ends, weight in arcs:
             if weight >= 0 or not is_two_way:
-                ends += own
+                ends += arc_ends
                 weights.append(weight if weighted else 1)
     if not ends:
         raise InputError(f"{path} holds no arcs. Give a row of source, target and weight for each.")
@@ -126,7 +126,9 @@ def _refuse_matrix(path: Path, rows: list[list[str]]) -> None:
     has_header = cells and any(bare(cell) in _COLUMNS["source"].names for cell in cells[0])
     below = [] if has_header else cells[1:]  # a title, or the nodes' names
     unlabelled = [row[1:] for row in cells] if not any(is_number(r[0]) for r in cells) else []
-    if any(_is_labelled_matrix(own) or _is_bare_matrix(own) for own in (cells, below, unlabelled)):
+    if any(
+        _is_labelled_matrix(grid) or _is_bare_matrix(grid) for grid in (cells, below, unlabelled)
+    ):
         raise InputError(
             f"{path} looks like an adjacency matrix. Give an edge list under the header "
             "source,target,weight, or in Python pass the matrix to Digraph.from_sparse."

@@ -71,16 +71,18 @@ def vertices_of(shape: Any) -> Vertices:
             return vertices_of(shape["geometry"])
         case "FeatureCollection":
             return [
-                own for feature in shape["features"] for own in vertices_of(feature) or [NOWHERE]
+                vertex
+                for feature in shape["features"]
+                for vertex in vertices_of(feature) or [NOWHERE]
             ]
         case "Point":
             return [shape["coordinates"][:2]] if len(shape["coordinates"]) else []
         case "LineString" | "MultiPoint":
-            return [own[:2] for own in shape["coordinates"]]
+            return [vertex[:2] for vertex in shape["coordinates"]]
         case "MultiLineString":
-            return [own[:2] for line in shape["coordinates"] for own in line]
+            return [vertex[:2] for line in shape["coordinates"] for vertex in line]
     inside = need("shapely", "A polygon").geometry.shape(shape).representative_point()
-    return [own[:2] for own in inside.coords]
+    return [vertex[:2] for vertex in inside.coords]
 
 
 def _of_workbook(path: Path, encoding: str | None) -> Features:
@@ -103,7 +105,7 @@ def _of_parquet(path: Path, encoding: str | None) -> Features:
             raise ValueError("its geometry is not in WKB")
 
     def rows() -> Iterator[tuple[list[Any], Vertices]]:
-        for row in (own for batch in file.iter_batches() for own in batch.to_pylist()):
+        for row in (record for batch in file.iter_batches() for record in batch.to_pylist()):
             vertices = vertices_of(shapely.from_wkb(row[shapes])) if shapes else []
             yield [row[name] for name in header], vertices
 
@@ -119,26 +121,33 @@ def _of_layer(path: Path, encoding: str | None) -> Features:
         path, layer=0, encoding=encoding, datetime_as_string=True
     )
     cells = (
-        zip(*(own.tolist() for own in columns), strict=True)
+        zip(*(column.tolist() for column in columns), strict=True)
         if len(columns)
         else itertools.repeat(())
     )
     if shapes is None:
-        return Features(list(meta["fields"]), ((list(row), []) for row in cells), False)
+        return Features(
+            list(meta["fields"]), ((list(row), []) for row in cells), has_geometry=False
+        )
     vertices = map(vertices_of, need("shapely", "A geometry").from_wkb(shapes))
     return Features(
-        list(meta["fields"]), zip(map(list, cells), vertices, strict=False), True, meta["crs"]
+        list(meta["fields"]),
+        zip(map(list, cells), vertices, strict=False),
+        has_geometry=True,
+        crs=meta["crs"],
     )
 
 
 def _of_geojson(path: Path, encoding: str | None) -> Features:
     whole = json.loads("".join(read_lines(path, encoding)))
     features = whole["features"] if whole["type"] == "FeatureCollection" else [whole]
-    owns = [({"id": f["id"]} if "id" in f else {}) | (f.get("properties") or {}) for f in features]
-    header = list(dict.fromkeys(name for own in owns for name in own))
+    properties = [
+        ({"id": f["id"]} if "id" in f else {}) | (f.get("properties") or {}) for f in features
+    ]
+    header = list(dict.fromkeys(name for fields in properties for name in fields))
     rows = [
-        ([own.get(n) for n in header], vertices_of(f))
-        for own, f in zip(owns, features, strict=True)
+        ([fields.get(n) for n in header], vertices_of(f))
+        for fields, f in zip(properties, features, strict=True)
     ]
     return Features(
         header, iter(rows), crs=((whole.get("crs") or {}).get("properties") or {}).get("name")
@@ -152,7 +161,7 @@ def _of_gpx(path: Path, encoding: str | None, joins_tracks: bool) -> Features:
         return Features(["track", "name", "time"], points)
     tracks = itertools.groupby(points, lambda row: row[0][0])
     return Features(
-        ["track"], (([name], [own for _, (own,) in rows]) for name, rows in tracks if name)
+        ["track"], (([name], [vertex for _, (vertex,) in rows]) for name, rows in tracks if name)
     )
 
 
@@ -166,7 +175,7 @@ def _gpx_points(path: Path, encoding: str | None) -> Iterator[tuple[list[Any], V
                 kind = element.tag.rpartition("}")[2]
                 if kind in ("wpt", "trkpt", "rtept"):
                     texts = [
-                        element.findtext(f"{{*}}{own}", "").strip() for own in ("name", "time")
+                        element.findtext(f"{{*}}{tag}", "").strip() for tag in ("name", "time")
                     ]
                     place = element.get("lon", ""), element.get("lat", "")
                     yield ["" if kind == "wpt" else track, *texts], [place]

@@ -65,7 +65,7 @@ def _coordinates(graph_path: Path, node_count: int) -> F64 | None:
     stem = re.sub(r"\.gr(\.\w+)?$", "", graph_path.name, flags=re.IGNORECASE)
     for path in (graph_path.with_name(f"{stem}.co{end}") for end in ("", ".gz", ".bz2")):
         if path.is_file():
-            _, rows = _dimacs_records(path, None, "v", "v NODE X Y")
+            _, rows = _dimacs_records(path, encoding=None, letter="v", form="v NODE X Y")
             coordinates = np.full((node_count, 2), np.nan)
             coordinates[_node_numbers(rows[:, 0], node_count, path) - 1] = rows[:, 1:] / 1e6
             if np.isnan(coordinates).any():

@@ -37,18 +37,18 @@ def find_columns(header: list[str], columns: Mapping[str, Column]) -> dict[str, 
 
 def speaks_against(header: list[str], columns: Mapping[str, Column], place: dict[str, int]) -> bool:
     """Say whether a header that is not known gives reason to doubt the columns' usual order."""
-    for key, own in ((key, header[p]) for key, p in place.items()):
+    for key, title in ((key, header[p]) for key, p in place.items()):
         column = columns[key]
-        if column.is_hinted_at(own):
+        if column.is_hinted_at(title):
             continue
         is_named_elsewhere = any(map(column.is_hinted_at, header))
-        is_another = any(other.is_hinted_at(own) for other in columns.values())
+        is_another = any(other.is_hinted_at(title) for other in columns.values())
         takes_any_measure = column.is_number and not column.is_required
-        if takes_any_measure and not is_measure(own):
+        if takes_any_measure and not is_measure(title):
             is_named_elsewhere |= any(map(is_measure, header[len(place) :]))
-        if not takes_any_measure and is_measure(own) and len(bare(own)) > 1:
-            is_another |= not (column.quantity and names_unit(own, column.quantity))
-        if is_row_id(own) or is_named_elsewhere or is_another:
+        if not takes_any_measure and is_measure(title) and len(bare(title)) > 1:
+            is_another |= not (column.quantity and names_unit(title, column.quantity))
+        if is_row_id(title) or is_named_elsewhere or is_another:
             return True
     return False
 
@@ -82,7 +82,11 @@ def _places(column: Column, header: list[str]) -> dict[int, int]:
     spellings = [column.spellings(cell) for cell in header]
     places: dict[int, int] = {}
     for number, name in enumerate(column.names):
-        fits = [(own.index(name), place) for place, own in enumerate(spellings) if name in own]
+        fits = [
+            (spelled.index(name), place)
+            for place, spelled in enumerate(spellings)
+            if name in spelled
+        ]
         if fits:
             places[number] = min(fits)[1]
     return places

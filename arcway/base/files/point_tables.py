@@ -82,7 +82,9 @@ class _Opener(NamedTuple):
         if features and features.has_geometry and (table := self._with_geometry(features)):
             return table
         crs = self.reading.crs
-        axes = {key: own._replace(quantity=None) if crs else own for key, own in self.axes.items()}
+        axes = {
+            key: axis._replace(quantity=None) if crs else axis for key, axis in self.axes.items()
+        }
         try:
             table = PointTable(
                 self.name,
@@ -135,9 +137,11 @@ class _Opener(NamedTuple):
         crs = self.reading.crs or features.crs
         projection = projection_from(crs) if crs else None
         rows = (
-            [*cells, *own]
+            [*cells, *point_cells]
             for number, (cells, vertices) in enumerate(itertools.chain(first, features.rows), 1)
-            for own in self._cells(_projected(vertices, projection), [number] * ("trip" in added))
+            for point_cells in self._cells(
+                _projected(vertices, projection), [number] * ("trip" in added)
+            )
         )
         lines = map(_as_line, itertools.chain([[*features.header, *added.values()]], rows))
         chosen = added | dict(self.reading.columns or {})
@@ -146,7 +150,7 @@ class _Opener(NamedTuple):
     def _cells(self, vertices: Vertices, trip: list[int]) -> list[list[Any]]:
         """Return the added cells of each row that a geometry gives. Empty ones mark a bad row."""
         if self.kind == "traces":
-            return [[*own, *trip] for own in vertices]
+            return [[*vertex, *trip] for vertex in vertices]
         if self.kind == "trips":
             return [[*vertices[0], *vertices[-1]] if len(vertices) > 1 else []]
         return [list(vertices[0]) if len(vertices) == 1 else []]
@@ -157,7 +161,7 @@ def _projected(vertices: Vertices, projection: Projection | None) -> Vertices:
 
 
 def _as_line(cells: list[Any]) -> str:
-    return ",".join(csv_cell(_as_text(own)) for own in cells) + "\n"
+    return ",".join(csv_cell(_as_text(cell)) for cell in cells) + "\n"
 
 
 def _as_text(value: Any) -> str:

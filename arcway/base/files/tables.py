@@ -60,7 +60,9 @@ class Table:
         self.place: dict[str, int] = {}  # of each column that the file has
         self._rest = read_lines(path, encoding) if lines is None else lines
         self._sample = list(itertools.islice(self._rest, _SAMPLE_LINES))
-        readings = {mark: list(self._parse(self._sample, mark, True)) for mark in _SEPARATORS}
+        readings = {
+            mark: list(self._parse(self._sample, mark, leniently=True)) for mark in _SEPARATORS
+        }
         if not any(readings.values()):
             raise InputError(f"{path} is empty. It needs {self._wanted()}.")
         found = self._find_header(readings)
@@ -124,8 +126,8 @@ class Table:
             return None
         columns = {key: rows[str(self.place[key])] for key in types}
         return {
-            k: own if self._factors[k] == 1 else own * self._factors[k]
-            for k, own in columns.items()
+            k: values if self._factors[k] == 1 else values * self._factors[k]
+            for k, values in columns.items()
         }
 
     def text(self, row: Row, key: str) -> str:

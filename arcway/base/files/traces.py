@@ -85,7 +85,9 @@ class TraceReader:
 def _files_at(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
-    return sorted(own for own in path.rglob("*") if _SUFFIXES & {s.lower() for s in own.suffixes})
+    return sorted(
+        file for file in path.rglob("*") if _SUFFIXES & {s.lower() for s in file.suffixes}
+    )
 
 
 def _grouped(fixes: Iterator[tuple[str, Fix]]) -> Iterator[Trace]:
@@ -93,11 +95,11 @@ def _grouped(fixes: Iterator[tuple[str, Fix]]) -> Iterator[Trace]:
     waiting: dict[str, list[Fix]] = {}
     count = 0
     for trip, fix in fixes:
-        own = waiting.setdefault(trip, [])
-        own.append(fix)
+        trip_fixes = waiting.setdefault(trip, [])
+        trip_fixes.append(fix)
         count += 1
-        if len(own) == _MOST_FIXES or count > _MOST_WAITING_FIXES:
-            done = trip if len(own) == _MOST_FIXES else next(iter(waiting))
+        if len(trip_fixes) == _MOST_FIXES or count > _MOST_WAITING_FIXES:
+            done = trip if len(trip_fixes) == _MOST_FIXES else next(iter(waiting))
             count -= len(waiting[done])
             yield _as_trace(done, waiting.pop(done))
     yield from itertools.starmap(_as_trace, waiting.items())
