@@ -27,19 +27,21 @@ class GraphRouter:
         dataset = Dataset(folder)
         if GRAPH_MODE not in dataset.manifest.modes.values():
             raise DatasetError(f"The dataset in {folder} holds roads. Open it with arcway.Router.")
-        self._network = IndexedGraph(dataset, GRAPH_MODE)
+        self._indexed_graph = IndexedGraph(dataset, GRAPH_MODE)
         self._stored = dataset.part(GRAPH_MODE, "nodes", StoredNodes)
         self._ids = NodeIds.restored(self._stored)
 
     @property
     def techniques(self) -> list[str]:
         """The techniques that this dataset was built with, the slowest first."""
-        return list(self._network.engines)
+        return list(self._indexed_graph.engines)
 
     def route(
         self, source: NodeId, target: NodeId, *, technique: str = AUTO, queue: str | None = None
     ) -> GraphRoute:
-        name, distances, results, path = self._ask([source], [target], technique, queue, True)
+        name, distances, results, path = self._ask(
+            [source], [target], technique, queue, unpack=True
+        )
         if distances[0] == np.inf:
             raise NoRouteError(f"No path leads from {source!r} to {target!r}.")
         nodes = self._ids.values[path].tolist()
@@ -47,7 +49,7 @@ class GraphRouter:
 
     def distances(self, sources: ArrayLike, targets: ArrayLike, *, technique: str = AUTO) -> F64:
         """Return the distance from each source to the target in the same place, or inf."""
-        return self._ask(sources, targets, technique, None, unpack=False)[1]
+        return self._ask(sources, targets, technique, queue=None, unpack=False)[1]
 
     def _ask(
         self,
@@ -57,12 +59,12 @@ class GraphRouter:
         queue: str | None,
         unpack: bool,
     ) -> tuple[str, F64, I64, U32]:
-        name, engine = self._network.choose(technique, queue)
+        name, engine = self._indexed_graph.choose(technique, queue)
         first, last = self._ids.indices(sources), self._ids.indices(targets)
         if len(first) != len(last):
             raise InvalidOptionsError(f"Pair the {len(first)} sources and {len(last)} targets.")
         results = np.empty((len(first), 3), np.int64)
-        with self._network.borrow() as buffers:
+        with self._indexed_graph.borrow() as buffers:
             find_costs(engine, node_pairs(first, last), buffers.work, unpack, results)
             path = items_of(buffers.work.path).copy()
         _, _, potential, scale = self._stored

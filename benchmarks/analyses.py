@@ -22,7 +22,7 @@ def run(setting: Setting) -> None:
     ours = Arcway(setting.maps / "porto.osm.pbf", setting.work / "foot")
     ours.build("--profile", "foot", "--techniques", "ch")
     router, random = arcway.Router(ours.folder), np.random.default_rng(1)
-    nodes, edges = (own.reset_index() for own in router.network())
+    nodes, edges = (frame.reset_index() for frame in router.network())
     count = _HOMES + _CLINICS
     places = random.choice(nodes[["x", "y"]], count) + random.normal(0, 1e-4, (count, 2))
     homes, clinics = np.split(places, [_HOMES])
@@ -36,7 +36,7 @@ def run(setting: Setting) -> None:
         "nearest": lambda: router.closest(homes, clinics),
         "accessibility": lambda: router.accessibility(homes, clinics, _MINUTES),
     }
-    closest, reached = (own() for own in analyses.values())
+    closest, reached = (analysis() for analysis in analyses.values())
     points = np.concatenate([homes[:_CHECKED], clinics])
     table = router.table(
         points, sources=range(_CHECKED), destinations=range(_CHECKED, len(points))
@@ -46,7 +46,7 @@ def run(setting: Setting) -> None:
     report(f"differences from the table, on {_CHECKED:,} points", f"{wrong}")
 
     python = install_peers(setting.work / "pandana-venv", _PEERS, "pandana") / "bin/python"
-    command, theirs, own = (
+    command, theirs, our_runs = (
         [python, Path(__file__).with_name("pandana_peer.py"), setting.work / "foot.npz"],
         [],
         [],
@@ -57,9 +57,9 @@ def run(setting: Setting) -> None:
         for _ in range(3 * setting.rounds):
             print(file=peer.stdin, flush=True)
             theirs.append(json.loads(peer.stdout.readline()))
-            own.append({name: seconds_of(work) for name, work in analyses.items()})
+            our_runs.append({name: seconds_of(work) for name, work in analyses.items()})
     for name in analyses:
-        their_s, our_s = (np.array([one[name] for one in runs]) for runs in (theirs, own))
+        their_s, our_s = (np.array([one[name] for one in runs]) for runs in (theirs, our_runs))
         medians = f"{np.median(our_s):.2f} and {np.median(their_s):.2f} s"
         report(name, f"{spread(their_s / our_s)} pandana's speed ({medians})")
     for name in ("pandana's set-up", "NetworkX's nearest", "NetworkX's accessibility"):

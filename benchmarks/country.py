@@ -45,5 +45,5 @@ def _time_library(ours: Arcway) -> None:
     cost = timed([ARCWAY[0], "-c", first_route])
     report("a new process's first route", f"{cost.seconds:.1f} s")
     router = arcway.Router(ours.folder)
-    times = [seconds_of(lambda own=own: router.table(own)) for own in points]
+    times = [seconds_of(lambda group=group: router.table(group)) for group in points]
     report("a 5 x 5 table", f"{np.median(times) * 1e3:.1f} ms")

@@ -20,8 +20,10 @@ def run(setting: Setting) -> None:
         with osrm.serve() as theirs, arcway.serve() as ours:
             targets = [url("route", pair, OPTIONS) for pair in random_points(arcway, _ROUTES, 2)]
             answers = [(theirs.ask(target), ours.ask(target)) for target in targets]
-        routed = [both for both in answers if all(own["code"] == "Ok" for own in both)]
-        _compare(name, [Pair(*(own["routes"][0]["legs"][0] for own in both)) for both in routed])
+        routed = [both for both in answers if all(answer["code"] == "Ok" for answer in both)]
+        _compare(
+            name, [Pair(*(answer["routes"][0]["legs"][0] for answer in both)) for both in routed]
+        )
 
 
 def _compare(name: str, pairs: list["Pair"]) -> None:
@@ -31,7 +33,7 @@ def _compare(name: str, pairs: list["Pair"]) -> None:
             side(step) in map(side, near) for step, near in turns
         ],
         "roundabout exits with the same number": [
-            step["maneuver"]["exit"] in [own["maneuver"].get("exit") for own in near]
+            step["maneuver"]["exit"] in [our_step["maneuver"].get("exit") for our_step in near]
             for step, near in turns
             if "exit" in step["maneuver"]
         ],
@@ -51,7 +53,7 @@ def side(step: dict) -> str:
 
 
 def panel(intersection: dict) -> list:
-    return [(sorted(own["indications"]), own["valid"]) for own in intersection.get("lanes", [])]
+    return [(sorted(lane["indications"]), lane["valid"]) for lane in intersection.get("lanes", [])]
 
 
 class Pair:
@@ -64,8 +66,8 @@ class Pair:
         along = [np.cumsum([0, *leg["annotation"]["distance"]]) for leg in (theirs, ours)]
         # For each engine, from and to how many metres along its leg the roads are the same
         self._shared = [
-            [own[[run[engine], run[engine] + run.size - 1]] for run in runs]
-            for engine, own in enumerate(along)
+            [engine_along[[run[engine], run[engine] + run.size - 1]] for run in runs]
+            for engine, engine_along in enumerate(along)
         ]
 
     def turns(self) -> Iterator[tuple[dict, list[dict]]]:
@@ -79,10 +81,10 @@ class Pair:
 
     def panels(self) -> Iterator[tuple[dict, dict]]:
         """Yield OSRM's intersections that have lanes, each with ours or with an empty one."""
-        ours = [own for step in self.ours["steps"] for own in step["intersections"]]
-        places = np.array([own["location"] for own in ours])
+        ours = [crossing for step in self.ours["steps"] for crossing in step["intersections"]]
+        places = np.array([crossing["location"] for crossing in ours])
         for step in self._shared_steps(0, whole=True):
-            for theirs in (own for own in step["intersections"] if "lanes" in own):
+            for theirs in (crossing for crossing in step["intersections"] if "lanes" in crossing):
                 gaps = np.abs(places - theirs["location"]).max(axis=1)
                 yield theirs, ours[gaps.argmin()] if gaps.min() < _SAME_PLACE_DEG else {}
 

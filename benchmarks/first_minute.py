@@ -32,7 +32,9 @@ def _waits(commit: str) -> tuple[float, float, float]:
         subprocess.run(["tar", "-xC", folder], input=archive, check=True)
         make = ["make", "-C", folder, f"PYTHON={os.path.realpath(sys.executable)}"]
         install_s = timed([*make, ".venv/.has-arcway"]).seconds
-        demo, route = (["env", "-C", folder, f"ARCWAY_CACHE_DIR={folder}/{own}"] for own in "ab")
+        demo, route = (
+            ["env", "-C", folder, f"ARCWAY_CACHE_DIR={folder}/{cache}"] for cache in "ab"
+        )
         with serving([*demo, ".venv/bin/arcway", "demo"]) as server:
             demo_s = install_s + server.ready_s
         command = [*route, ".venv/bin/python", "-c", _FIRST_ROUTE, "dataset"]

@@ -40,16 +40,20 @@ def run(setting: Setting) -> None:
     )
     timed, found = Arcway(ours.source, setting.work / "hours-learned"), []
     for fold in range(_FOLDS):
-        others = (own.rows for place, own in enumerate(trips) if place % _FOLDS != fold)
+        others = (trip.rows for place, trip in enumerate(trips) if place % _FOLDS != fold)
         with traces.open("w") as file:
             csv.writer(file).writerows([["trip", "time", "lon", "lat"], *itertools.chain(*others)])
         arcway.learn(ours.folder, traces, learned)
         timed.build("--techniques", "ch", "--typical-speeds", learned)
         router = arcway.Router(timed.folder)
-        found += filter(None, (_ratios(plain, router, own) for own in trips[fold::_FOLDS]))
+        found += filter(None, (_ratios(plain, router, trip) for trip in trips[fold::_FOLDS]))
     hour, *ratios = np.array(found).T
-    for what, own in zip(("the profile's speeds", "learned speeds"), ratios, strict=True):
-        parts = {"all": own, "before 7": own[hour < 7], "8 to 10": own[(hour >= 8) & (hour < 10)]}
+    for what, ratio in zip(("the profile's speeds", "learned speeds"), ratios, strict=True):
+        parts = {
+            "all": ratio,
+            "before 7": ratio[hour < 7],
+            "8 to 10": ratio[(hour >= 8) & (hour < 10)],
+        }
         for part, values in parts.items():
             error, median = np.abs(values - 1).mean(), np.median(values)
             report(
@@ -62,7 +66,7 @@ def _read_trips(setting: Setting) -> list[Trip]:
     with gzip.open(setting.maps / "porto-taxi-trips.csv.gz", "rt") as file:
         groups = itertools.groupby(list(csv.reader(file))[1:], lambda row: row[0])
     trips = []
-    for rows in (list(own) for _, own in groups):
+    for rows in (list(group) for _, group in groups):
         start, end = (datetime.fromisoformat(rows[place][1]) for place in (0, -1))
         line = np.array([row[2:] for row in rows], float)
         trips.append(Trip(rows, start, (end - start).total_seconds(), line))
@@ -81,4 +85,4 @@ def _ratios(plain: arcway.Router, timed: arcway.Router, trip: Trip) -> tuple | N
     share = gaps_m(trip.line).sum() / max(before.distance_m, 1)
     if before.distance_m < _LEAST_M or not _DIRECT_LENGTH[0] <= share <= _DIRECT_LENGTH[1]:
         return None
-    return after.depart_at.hour, *(own.duration_s / trip.duration_s for own in (before, after))
+    return after.depart_at.hour, *(route.duration_s / trip.duration_s for route in (before, after))

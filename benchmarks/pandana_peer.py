@@ -34,7 +34,7 @@ x, y = (pandas.Series(given[axis], given["osmid"]) for axis in "xy")
 with timing("pandana's set-up"):
     tails, heads = pandas.Series(given["u"]), pandas.Series(given["v"])
     network = pandana.Network(
-        x, y, tails, heads, pandas.DataFrame({"s": given["duration_s"]}), False
+        x, y, tails, heads, pandas.DataFrame({"s": given["duration_s"]}), twoway=False
     )
 
 graph = networkx.MultiDiGraph(crs="EPSG:4326")
@@ -42,7 +42,9 @@ graph.add_nodes_from((node, {"x": x[node], "y": y[node]}) for node in x.index.to
 graph.add_weighted_edges_from(
     zip(tails.tolist(), heads.tolist(), given["duration_s"].tolist(), strict=True)
 )
-starts, ends = (osmnx.nearest_nodes(graph, *own.T).tolist() for own in (homes[:_SAMPLE], clinics))
+starts, ends = (
+    osmnx.nearest_nodes(graph, *points.T).tolist() for points in (homes[:_SAMPLE], clinics)
+)
 with timing("NetworkX's nearest"):
     networkx.multi_source_dijkstra_path_length(graph.reverse(copy=False), set(ends))
 with timing("NetworkX's accessibility"):

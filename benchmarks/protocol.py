@@ -36,11 +36,11 @@ def _shapes(value: Any, path: str) -> Iterator[str]:
 def _compare_shapes(arcway: Arcway, theirs: Server, ours: Server, matches: list[str]) -> None:
     full, groups = "steps=true&annotations=true", random_points(arcway, 100, 4)
     requests = {
-        "route": [url("route", own, full) for own in groups]
-        + [url("route", own[:2], "geometries=geojson&alternatives=true") for own in groups],
-        "nearest": [url("nearest", own[:1], "number=2") for own in groups],
-        "table": [url("table", own, "annotations=duration,distance") for own in groups],
-        "trip": [url("trip", own, full) for own in groups],
+        "route": [url("route", group, full) for group in groups]
+        + [url("route", group[:2], "geometries=geojson&alternatives=true") for group in groups],
+        "nearest": [url("nearest", group[:1], "number=2") for group in groups],
+        "table": [url("table", group, "annotations=duration,distance") for group in groups],
+        "trip": [url("trip", group, full) for group in groups],
         "match": [f"{target}&{full}" for target in matches],
     }
     for service, targets in requests.items():

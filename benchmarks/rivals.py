@@ -133,7 +133,7 @@ class OsrmMld(Osrm):
     label, steps = "osrm-mld", ("partition", "customize")
 
     def customize(self, *speeds: Path) -> Cost:
-        options = [word for own in speeds for word in ("--segment-speed-file", own)]
+        options = [word for file in speeds for word in ("--segment-speed-file", file)]
         return timed([self._home / "bin/osrm-customize", self._base, *options])
 
     def serve(self, core: int | None = None) -> Any:

@@ -64,12 +64,12 @@ def compare_loads(
 ) -> float:
     everyone = theirs, *modes.values()
     loads = np.array([[put_load(server, run, seconds) for server in everyone] for run in runs])
-    (their_rate, their_p99), *own = np.median(loads, axis=0)
+    (their_rate, their_p99), *our_loads = np.median(loads, axis=0)
     ratios = loads[:, 1:, 0] / loads[:, :1, 0]
-    for mode, (rate, p99), own_ratios in zip(modes, own, ratios.T, strict=True):
+    for mode, (rate, p99), mode_ratios in zip(modes, our_loads, ratios.T, strict=True):
         report(
             f"{what}, {mode}",
-            f"{spread(own_ratios)} OSRM's rate ({rate:,.0f} and {their_rate:,.0f} a second; "
+            f"{spread(mode_ratios)} OSRM's rate ({rate:,.0f} and {their_rate:,.0f} a second; "
             f"p99 {p99:.1f} and {their_p99:.1f} ms)",
         )
     return their_rate
@@ -92,10 +92,12 @@ def spread(ratios: F64) -> str:
 def traces(setting: Setting, accuracy_m: str = "") -> list[str]:
     lines = (setting.maps / "porto-taxi-traces.jsonl").read_text().splitlines()
     targets = []
-    for own in map(json.loads, lines):
-        radiuses = f"&radiuses={';'.join([accuracy_m] * len(own['timestamps']))}" * bool(accuracy_m)
-        times = ";".join(map(str, own["timestamps"]))
-        targets.append(url("match", own["coordinates"], f"timestamps={times}{radiuses}"))
+    for trace in map(json.loads, lines):
+        radiuses = f"&radiuses={';'.join([accuracy_m] * len(trace['timestamps']))}" * bool(
+            accuracy_m
+        )
+        times = ";".join(map(str, trace["timestamps"]))
+        targets.append(url("match", trace["coordinates"], f"timestamps={times}{radiuses}"))
     return targets
 
 

@@ -85,7 +85,7 @@ def write_tiled(
 
 def _spell_ways(ways: list[tuple[list[int], str]], first: int) -> tuple[str, I64]:
     form = "".join(f"w%d T{tags} N{','.join(['n%d'] * len(refs))}\n" for refs, tags in ways)
-    ids = [own for number, (refs, _) in enumerate(ways, first) for own in (number, *refs)]
+    ids = [osm_id for number, (refs, _) in enumerate(ways, first) for osm_id in (number, *refs)]
     return form, np.array(ids, np.int64)
 
 
@@ -112,8 +112,8 @@ def _read(source: Path) -> _Town:
         elif item.is_relation() and item.tags.get("type") == "restriction":
             relations.append(([(m.type, m.ref, _escaped(m.role)) for m in item.members], tags))
     node_id = sorted(nodes)
-    number = {("n", own): place for place, own in enumerate(node_id, 1)}
-    number |= {("w", own): place for place, own in enumerate(ways, 1)}
+    number = {("n", osm_id): place for place, osm_id in enumerate(node_id, 1)}
+    number |= {("w", osm_id): place for place, osm_id in enumerate(ways, 1)}
     places, node_tags = zip(*map(nodes.get, node_id), strict=True)
     return _Town(
         np.array(node_id),
@@ -154,6 +154,9 @@ def _gates(roads: Roads, town: _Town) -> I64:
     for axis in (0, 1):
         strips = np.array_split(np.argsort(places[:, 1 - axis]), len(_JOINING_ROADS))
         gates.append(
-            [own[[places[own, axis].argmax(), places[own, axis].argmin()]] for own in strips]
+            [
+                strip[[places[strip, axis].argmax(), places[strip, axis].argmin()]]
+                for strip in strips
+            ]
         )
     return town.node_id.searchsorted(take(roads.shapes.node_id, points[np.array(gates)])) + 1

@@ -50,7 +50,7 @@ def _compare_cch(name: str, dataset: Dataset, python: Path, work: Path, runs: in
     pairs = np.random.default_rng(1).integers(graph.node_count, size=(_PAIRS, 2))
     arrays = engine.dissection.node_at[::-1], graph.tails(), graph.head, graph.weight, pairs
     given = zip(("order", "tail", "head", "weight", "pairs"), arrays, strict=True)
-    (work / "graph.json").write_text(json.dumps({key: own.tolist() for key, own in given}))
+    (work / "graph.json").write_text(json.dumps({key: array.tolist() for key, array in given}))
     customizer, results = Customizer(engine.dissection, 1), np.empty((_PAIRS, 3), np.int64)
     space, queries, times = (
         new_workspace(graph.node_count, graph.arc_count),
@@ -69,17 +69,18 @@ def _compare_cch(name: str, dataset: Dataset, python: Path, work: Path, runs: in
             times.append([theirs, [customize_s, query_s]])
     if total != results[results[:, 0] < INFINITY, 0].sum():
         raise SystemExit("RoutingKit's distances differ from ours.")
-    for what, unit, scale, own in zip(
+    for what, unit, scale, both in zip(
         ("customization", "query"),
         ("ms", "µs"),
         (1e3, 1e6 / _PAIRS),
         np.array(times)[1:].T,
         strict=True,
     ):
-        theirs, ours = np.median(own, axis=1) * scale
+        theirs, ours = np.median(both, axis=1) * scale
+        ratios = both[0] / both[1]
         report(
             f"{name}: {what}",
-            f"{spread(own[0] / own[1])} RoutingKit's speed ({ours:.0f} and {theirs:.0f} {unit})",
+            f"{spread(ratios)} RoutingKit's speed ({ours:.0f} and {theirs:.0f} {unit})",
         )
 
 
@@ -89,7 +90,7 @@ def write_speeds(roads: Roads, share: float, path: Path) -> int:
     chosen = np.flatnonzero(is_open & (random.random(len(is_open)) < share))
     first, last = roads.edges.span[chosen >> 1].astype(np.int64).T
     segment, side = concatenated_ranges(first, last - first), (chosen & 1).repeat(last - first)
-    ends = (take(roads.shapes.node_id, segment + own) for own in (side, 1 - side))
+    ends = (take(roads.shapes.node_id, segment + end) for end in (side, 1 - side))
     kmh = random.integers(10, 61, len(chosen)).repeat(last - first)
     np.savetxt(path, np.column_stack([*ends, kmh]), "%d", ",")
     return len(kmh)
@@ -103,9 +104,9 @@ def _compare_updates(what: str, osrm: OsrmMld, ours: Arcway, speeds: Path, runs:
         )
         for _ in range(runs + 1)
     ]
-    theirs, own = np.array(times[1:]).T
-    medians = f"{np.median(own):.2f} and {np.median(theirs):.2f} s"
+    their_s, our_s = np.array(times[1:]).T
+    medians = f"{np.median(our_s):.2f} and {np.median(their_s):.2f} s"
     report(
         what,
-        f"{spread(own / theirs)} osrm-customize's time ({medians})",
+        f"{spread(our_s / their_s)} osrm-customize's time ({medians})",
     )

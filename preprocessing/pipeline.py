@@ -184,15 +184,16 @@ def _build_roads(
 
     def read_map() -> Imported:
         with tempfile.TemporaryDirectory(dir=writer.scratch) as scratch:
-            how = Path(scratch), plan.budget, plan.threads, progress
-            return import_map(path, source.name, profiles, *how)
+            return import_map(
+                path, source.name, profiles, Path(scratch), plan.budget, plan.threads, progress
+            )
 
     ingredients = [source.sha256, msgspec.to_builtins(profiles)]
     roads = run_import(writer, "roads", read_map, ingredients, progress)
 
-    def build(name: str, own: Progress) -> tuple[str, NetworkEntry]:
-        own.prefix = f"{name}: " if len(profiles) > 1 else ""
-        return name, _build_profile(plan, name, roads, source, writer, own)
+    def build(name: str, profile_progress: Progress) -> tuple[str, NetworkEntry]:
+        profile_progress.prefix = f"{name}: " if len(profiles) > 1 else ""
+        return name, _build_profile(plan, name, roads, source, writer, profile_progress)
 
     points = len(StoredParts(writer.folder, roads.parts).view("shapes", Shapes).lonlat_e7)
     at_once = plan.at_once(points, len(profiles))
@@ -204,7 +205,7 @@ def _build_profile(
 ) -> NetworkEntry:
     profile = plan.profiles[name]
     options, reader = msgspec.to_builtins(profile), TagReader(profile)
-    takes_speeds = name in in_traffic({own: it.mode for own, it in plan.profiles.items()})
+    takes_speeds = name in in_traffic({key: other.mode for key, other in plan.profiles.items()})
     speeds, typical = (plan.speeds, plan.typical) if takes_speeds else (None, None)
     if typical:
         options["typical_speeds"] = hashlib.sha256(repr(typical).encode()).hexdigest()
@@ -220,10 +221,12 @@ def _build_profile(
     stage = run_import(writer, name, importer, ingredients, progress)
     counts, parts = _build_indexes(plan, name, roads.parts | stage.parts, writer, progress)
     counts["sections"] = len(StoredParts(writer.folder, parts).view("edges", Edges).span)
-    own = {key: entry for key, entry in parts.items() if key not in roads.parts}
+    profile_parts = {key: entry for key, entry in parts.items() if key not in roads.parts}
     weight_name = "routability" if profile.optimize == "fastest" else "distance"
     skipped = roads.skipped | stage.skipped
-    return NetworkEntry(profile.mode, weight_name, plan.techniques, options, counts, skipped, own)
+    return NetworkEntry(
+        profile.mode, weight_name, plan.techniques, options, counts, skipped, profile_parts
+    )
 
 
 def _build_indexes(
@@ -232,12 +235,21 @@ def _build_indexes(
     """Return the graph's size, and the imported parts with the indexes."""
     context = StoringContext(writer, name, imported, plan.sizes, plan.threads, progress)
     plan.budget.check_indexes(context.graph.node_count, plan.techniques, plan.sizes)
-    kinds = {part: kind for own in plan.techniques for part, kind in TECHNIQUES[own].parts.items()}
+    kinds = {
+        part: kind
+        for technique in plan.techniques
+        for part, kind in TECHNIQUES[technique].parts.items()
+    }
     jobs = sorted(kinds.items(), key=lambda job: job[0] != "hierarchy")  # most others wait for it
     at_once = plan.at_once(context.graph.node_count, 2 if len(plan.profiles) == 1 else 1)
     with open_pool(plan.scheduler, plan.threads) as pool:
         context.cluster = pool if plan.scheduler else None
-        side_by_side(lambda job, own: _build_part(context, own, *job), jobs, at_once, progress)
+        side_by_side(
+            lambda job, part_progress: _build_part(context, part_progress, *job),
+            jobs,
+            at_once,
+            progress,
+        )
     if {"hierarchy", "metric"} <= context.stored.entries.keys():
         context.part("hierarchy_measures", HierarchyMeasures)
     counts = {"nodes": context.graph.node_count, "arcs": context.graph.arc_count}
@@ -249,5 +261,7 @@ def _build_part(context: StoringContext, progress: Progress, name: str, kind: ty
 
 
 def _identity(shared: dict[str, PartEntry], networks: dict[str, NetworkEntry]) -> str:
-    own = [[name, n.techniques, n.options, contents_of(n.parts)] for name, n in networks.items()]
-    return digest([contents_of(shared), own])[:16]
+    profiles = [
+        [name, n.techniques, n.options, contents_of(n.parts)] for name, n in networks.items()
+    ]
+    return digest([contents_of(shared), profiles])[:16]

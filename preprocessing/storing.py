@@ -28,7 +28,9 @@ class StoredParts(NamedTuple):
     entries: dict[str, PartEntry]
 
     def view(self, name: str, kind: type[Part]) -> Part:
-        return view_part(lambda own: map_part(self.folder, self.entries[own]), name, kind)
+        return view_part(
+            lambda part_name: map_part(self.folder, self.entries[part_name]), name, kind
+        )
 
     def bundle(self, kind: type[Part]) -> Part:
         bundle: Part = view_parts(self.view, kind)
@@ -71,7 +73,9 @@ class StoringContext(BuildContext):
         self._writer, self._label = writer, label
         self.stored = StoredParts(writer.folder.resolve(), dict(imported))
         self.cluster: Pool | None = None  # whose workers see the dataset's folder under its path
-        basis = {n: own for n, own in imported.items() if n in ("graph", "turn_graph", "metric")}
+        basis = {
+            n: entry for n, entry in imported.items() if n in ("graph", "turn_graph", "metric")
+        }
         self._recipe = digest([_pipeline_digest(), label, contents_of(basis)])
         self._locks: dict[str, threading.Lock] = {}
 

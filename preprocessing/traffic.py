@@ -57,7 +57,7 @@ def apply_traffic(
         profiles = {name: _store(dataset, name, *changed[name], writer) for name in names}
         now = time.time()
         state = TrafficState(
-            id=digest([contents_of(own) for own in profiles.values()])[:16],
+            id=digest([contents_of(entries) for entries in profiles.values()])[:16],
             dataset=dataset.manifest.id,
             applied_at=now,
             expires_at=expires_minutes and now + 60 * float(expires_minutes),
@@ -66,7 +66,9 @@ def apply_traffic(
             profiles=profiles,
         )
         writer.write(STATE, sealed(state))
-        writer.keep_only({folder / e.file for own in profiles.values() for e in own.values()})
+        writer.keep_only(
+            {folder / e.file for entries in profiles.values() for e in entries.values()}
+        )
     time.sleep(SECONDS_BETWEEN_LOOKS)
     return state
 
@@ -120,7 +122,9 @@ def _store(
 ) -> dict[str, PartEntry]:
     customizer = Customizer(dataset.part(name, "dissection", Dissection))
     parts = parts | {"customization": customizer.customize(roads.graph)}
-    entries = {own: writer.store(f"{name}.{own}", part, 0) for own, part in parts.items()}
+    entries = {
+        part_name: writer.store(f"{name}.{part_name}", part, 0) for part_name, part in parts.items()
+    }
     for entry in entries.values():
         entry.file = f"{FOLDER}/{entry.file}"
     return entries | {"dissection": dataset.manifest.profiles[name].parts["dissection"]}

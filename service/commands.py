@@ -73,7 +73,7 @@ def serve(config: str | None, no_cache: bool, profile: str | None, **flags: Any)
 @_TILE_URL
 def demo(**flags: Any) -> None:
     """Serve the bundled map of central Helsinki. Map data: OpenStreetMap contributors, ODbL."""
-    settings = load_settings(None, {**flags, "dataset": str(SAMPLE_MAP), "workers": 1})
+    settings = load_settings(given={**flags, "dataset": str(SAMPLE_MAP), "workers": 1})
     refuse_unusable_address(settings)
     # It starts with what the page shows first. The rest is compiled meanwhile, or when asked for.
     with compiling_ahead(["arcway.service.warm_up:precompile_the_page"]):
@@ -106,13 +106,15 @@ def route(folder: str, points: Any, profile: str | None, **options: str) -> None
     if GRAPH_MODE in read_manifest(Path(folder)).modes.values():
         if len(points) != 2:
             raise click.UsageError("This dataset holds a plain graph. Give the ids of two nodes.")
-        how = {name: options[name] for name in ("technique", "queue")}
-        body = msgspec.json.encode(GraphRouter(folder).route(*points, **how))
+        technique, queue = options["technique"], options["queue"]
+        found = GraphRouter(folder).route(*points, technique=technique, queue=queue)
+        body = msgspec.json.encode(found)
     else:
         places = list(map(read_point, points))
-        chosen = read_options("route", {k: v for k, v in options.items() if v is not None})
-        loaded = LoadedDataset(load_settings(None, {"dataset": folder}))
-        query = Query("route", loaded.profile_for(profile), places, *chosen)
+        given = {k: v for k, v in options.items() if v is not None}
+        chosen, keywords = read_options("route", given)
+        loaded = LoadedDataset(load_settings(given={"dataset": folder}))
+        query = Query("route", loaded.profile_for(profile), places, chosen, keywords)
         body = HANDLERS["route"](loaded, query).body
     click.echo(msgspec.json.format(body) if sys.stdout.isatty() else body)
 

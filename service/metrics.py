@@ -130,7 +130,7 @@ class _Collector:
         groups: dict[tuple[str, ...], list[F64]] = defaultdict(list)
         for kind, counts in self._rows:
             service, status, technique, cache = kind.split(" ")
-            own = {"service": service, "status": status, "technique": technique or "none"}
-            own["result"] = cache.lower()
-            groups[tuple(own[label] for label in labels)].append(counts)
+            label_values = {"service": service, "status": status, "technique": technique or "none"}
+            label_values["result"] = cache.lower()
+            groups[tuple(label_values[label] for label in labels)].append(counts)
         return [(key, np.sum(groups[key], axis=0)) for key in sorted(groups) if all(key)]

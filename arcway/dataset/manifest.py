@@ -60,8 +60,10 @@ class Manifest(Struct, omit_defaults=True):
 
     @property
     def all_parts(self) -> list[PartEntry]:
-        own = (part for network in self.profiles.values() for part in network.parts.values())
-        return [*self.shared.values(), *own]
+        profile_parts = (
+            part for network in self.profiles.values() for part in network.parts.values()
+        )
+        return [*self.shared.values(), *profile_parts]
 
     @property
     def modes(self) -> dict[str, str]:

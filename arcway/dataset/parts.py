@@ -65,10 +65,10 @@ def map_part(folder: Path, entry: PartEntry) -> Fields:
     with contextlib.suppress(AttributeError, OSError):
         memory.madvise(mmap.MADV_HUGEPAGE)
     return {
-        name: np.ndarray(own.shape, own.dtype, memory, own.offset)
-        if isinstance(own, ArrayEntry)
-        else own
-        for name, own in entry.fields.items()
+        name: np.ndarray(field.shape, field.dtype, memory, field.offset)
+        if isinstance(field, ArrayEntry)
+        else field
+        for name, field in entry.fields.items()
     }
 
 

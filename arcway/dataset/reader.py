@@ -20,12 +20,18 @@ class Dataset:
     def __init__(self, folder: str | os.PathLike[str], manifest_name: str = MANIFEST) -> None:
         self.folder = Path(folder)
         self.manifest: Manifest = read_manifest(self.folder, manifest_name)
-        shared = {name: map_part(self.folder, own) for name, own in self.manifest.shared.items()}
+        shared = {
+            name: map_part(self.folder, entry) for name, entry in self.manifest.shared.items()
+        }
         self._parts: dict[str, dict[str, Fields]] = {}
         for profile, network in self.manifest.profiles.items():
-            own = {name: map_part(self.folder, entry) for name, entry in network.parts.items()}
+            profile_parts = {
+                name: map_part(self.folder, entry) for name, entry in network.parts.items()
+            }
             self._parts[profile] = (
-                format_1.upgrade(own) if self.manifest.format == 1 else shared | own
+                format_1.upgrade(profile_parts)
+                if self.manifest.format == 1
+                else shared | profile_parts
             )
 
     def has_part(self, profile: str, name: str) -> bool:

@@ -59,7 +59,7 @@ class Traffic:
     def part(self, profile: str, name: str, kind: type[Part]) -> Part:
         if (profile, name) not in self._parts:
             return self._dataset.part(profile, name, kind)
-        return view_part(lambda own: self._parts[profile, own], name, kind)
+        return view_part(lambda part_name: self._parts[profile, part_name], name, kind)
 
 
 def read_state(folder: Path) -> TrafficState | None:

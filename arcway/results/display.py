@@ -35,7 +35,7 @@ def _table(features: Features) -> str:
         features.columns if features.labels is None else {"": features.labels} | features.columns
     )
     head = "".join(f"<th>{html.escape(name)}</th>" for name in columns)
-    rows = zip(*(own[:_ROWS] for own in columns.values()), strict=True)
+    rows = zip(*(column[:_ROWS] for column in columns.values()), strict=True)
     body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
@@ -48,8 +48,8 @@ def _cell(value: Any) -> str:
 def _map(features: Features) -> str:
     drawn = list(filter(None, features.geometries or ()))
     drawn = drawn[:: len(drawn) // _MOST_SHAPES + 1]
-    shapes = [(own["type"], list(_runs(own))) for own in drawn]
-    if not (runs := [run for _, own in shapes for run in own]):
+    shapes = [(geometry["type"], list(_runs(geometry))) for geometry in drawn]
+    if not (runs := [run for _, shape_runs in shapes for run in shape_runs]):
         return ""
     low, high = np.concatenate(runs).min(axis=0), np.concatenate(runs).max(axis=0)
     stretch = np.array([math.cos(math.radians(low[1])), -1])
@@ -61,7 +61,10 @@ def _map(features: Features) -> str:
         pixels = ((run - (low + high) / 2) * scale + _SIZE / 2).round(1).tolist()
         return "M" + " ".join(f"{x},{y}" for x, y in pixels) + "h0"
 
-    paths = (f'<path {_STYLES[kind]} d="{"".join(map(path, own))}"/>' for kind, own in shapes)
+    paths = (
+        f'<path {_STYLES[kind]} d="{"".join(map(path, shape_runs))}"/>'
+        for kind, shape_runs in shapes
+    )
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{_SIZE[0]}" height="{_SIZE[1]}" '
         'style="background:#f2f4f8" stroke="#2553d9" fill="#2553d9" stroke-linecap="round" '
@@ -71,6 +74,6 @@ def _map(features: Features) -> str:
 
 def _runs(geometry: dict[str, Any]) -> Iterator[F64]:
     given = geometry["coordinates"]
-    for own in given if geometry["type"] == "Polygon" else [given]:
-        run = np.array(own, np.float64, ndmin=2)
+    for coordinates in given if geometry["type"] == "Polygon" else [given]:
+        run = np.array(coordinates, np.float64, ndmin=2)
         yield np.append(run[: -1 : len(run) // _MOST_VERTICES + 1], run[-1:], axis=0)

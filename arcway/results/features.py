@@ -29,26 +29,35 @@ def features_of(result: Any, *arguments: Any, **how: Any) -> Features:
 
 
 def _fields(items: Sequence[Any], names: Sequence[str]) -> dict[str, Any]:
-    return {name: [getattr(own, name) for own in items] for name in names}
+    return {name: [getattr(item, name) for item in items] for name in names}
 
 
 def _lines(items: Sequence[Line | None]) -> list[Geometry]:
-    return [{"type": "LineString", "coordinates": own.geometry} if own else None for own in items]
+    return [
+        {"type": "LineString", "coordinates": item.geometry} if item else None for item in items
+    ]
 
 
 def _points(lonlat: Any) -> list[Geometry]:
-    return [{"type": "Point", "coordinates": own} if own[0] == own[0] else None for own in lonlat]
+    return [
+        {"type": "Point", "coordinates": point} if point[0] == point[0] else None
+        for point in lonlat
+    ]
 
 
 def _straight_lines(starts: Any, ends: Any) -> list[Geometry]:
     pairs = np.stack([starts, ends], axis=1)
     return [
-        None if np.isnan(own).any() else {"type": "LineString", "coordinates": own} for own in pairs
+        None if np.isnan(pair).any() else {"type": "LineString", "coordinates": pair}
+        for pair in pairs
     ]
 
 
 def _labels(waypoints: Sequence[Waypoint]) -> list[Any]:
-    return [place if own.label is None else own.label for place, own in enumerate(waypoints)]
+    return [
+        place if waypoint.label is None else waypoint.label
+        for place, waypoint in enumerate(waypoints)
+    ]
 
 
 @features_of.register
@@ -66,7 +75,7 @@ def _(route: Route, rows: str = "legs") -> Features:
     if rows == "legs":
         # A leg ends at the next waypoint that lies where its line does.
         labels, places = _labels(route.waypoints), enumerate(route.waypoints[1:], 1)
-        stops = [0, *(next(p for p, own in places if _is_end(own, leg)) for leg in legs)]
+        stops = [0, *(next(p for p, waypoint in places if _is_end(waypoint, leg)) for leg in legs)]
         ends = [labels[stop] for stop in stops]
         columns = {"origin": ends[:-1], "destination": ends[1:]}
         return Features(columns | _fields(legs, (*_TOTALS, "weight")), _lines(legs))
@@ -89,14 +98,14 @@ def _is_end(waypoint: Waypoint, leg: Line) -> bool:
 def _segments(legs: list[results.Leg]) -> Features:
     parts = [leg.annotations for leg in legs if leg.annotations]
     columns = {
-        "leg": [np.full(len(own.ways), place) for place, own in enumerate(parts)],
-        "u": [own.nodes[:-1] for own in parts],
-        "v": [own.nodes[1:] for own in parts],
-        "way": [own.ways for own in parts],
+        "leg": [np.full(len(part.ways), place) for place, part in enumerate(parts)],
+        "u": [part.nodes[:-1] for part in parts],
+        "v": [part.nodes[1:] for part in parts],
+        "way": [part.ways for part in parts],
         **_fields(parts, (*_TOTALS, "free_duration_s")),
     }
     lines = (_straight_lines(leg.geometry[:-1], leg.geometry[1:]) for leg in legs)
-    joined = {name: np.concatenate(own) for name, own in columns.items()}
+    joined = {name: np.concatenate(arrays) for name, arrays in columns.items()}
     return Features(joined, list(itertools.chain(*lines)))
 
 
@@ -108,7 +117,7 @@ def _(trip: results.Trip, rows: str = "legs") -> Features:
 @features_of.register
 def _(routes: results.Routes) -> Features:
     origins, destinations = routes.labels
-    totals = {n: [getattr(own, n) if own else np.nan for own in routes] for n in _TOTALS}
+    totals = {n: [getattr(route, n) if route else np.nan for route in routes] for n in _TOTALS}
     return Features(
         {"origin": origins, "destination": destinations} | totals, _lines(routes), origins
     )
@@ -116,10 +125,10 @@ def _(routes: results.Routes) -> Features:
 
 @features_of.register
 def _(matchings: results.Matchings, rows: str = "matchings") -> Features:
-    routes = [own.route for own in matchings]
+    routes = [matching.route for matching in matchings]
     if rows == "fixes":
-        fixes = results.Waypoints(own for route in routes for own in route.waypoints)
-        number = [place for place, own in enumerate(matchings) for _ in own.fixes]
+        fixes = results.Waypoints(waypoint for route in routes for waypoint in route.waypoints)
+        number = [place for place, matching in enumerate(matchings) for _ in matching.fixes]
         features = features_of(fixes)
         return features._replace(columns={"matching": number} | features.columns)
     if rows == "segments" and routes[0].legs[0].annotations:
@@ -141,14 +150,18 @@ def _(matchings: results.Matchings, rows: str = "matchings") -> Features:
 @features_of.register
 def _(waypoints: results.Waypoints) -> Features:
     columns = _fields(waypoints, ("name", "distance_m"))
-    columns |= {name: [own.nodes[end] for own in waypoints] for end, name in enumerate("uv")}
-    return Features(columns, _points(own.location for own in waypoints), _labels(waypoints))
+    columns |= {
+        name: [waypoint.nodes[end] for waypoint in waypoints] for end, name in enumerate("uv")
+    }
+    return Features(
+        columns, _points(waypoint.location for waypoint in waypoints), _labels(waypoints)
+    )
 
 
 @features_of.register
 def _(areas: results.Isochrones) -> Features:
-    shapes: list[Geometry] = [{"type": "Polygon", "coordinates": own.rings} for own in areas]
-    return Features(_fields(areas, ["minutes"]), shapes, [own.waypoint.label for own in areas])
+    shapes: list[Geometry] = [{"type": "Polygon", "coordinates": area.rings} for area in areas]
+    return Features(_fields(areas, ["minutes"]), shapes, [area.waypoint.label for area in areas])
 
 
 for _one, _many in (
@@ -156,7 +169,7 @@ for _one, _many in (
     (results.Isochrone, results.Isochrones),
     (results.Matching, results.Matchings),
 ):
-    features_of.register(_one, lambda own, many=_many, **how: features_of(many([own]), **how))
+    features_of.register(_one, lambda result, many=_many, **how: features_of(many([result]), **how))
 
 
 @features_of.register
@@ -169,7 +182,8 @@ def _(table: results.Table, geometry: bool = False, most: int | None = None) -> 
     if not geometry:
         return Features(columns)
     starts, ends = (
-        np.array([w.location for w in own]) for own in (table.sources, table.destinations)
+        np.array([w.location for w in waypoints])
+        for waypoints in (table.sources, table.destinations)
     )
     return Features(columns, _straight_lines(starts[rows], ends[places]))
 
@@ -195,8 +209,8 @@ def _(costs: results.Costs) -> Features:
         "distance_m": costs.distances_m,
         "weight": costs.weights,
     }
-    given = {name: own for name, own in values.items() if own is not None}
-    return Features({"origin": origins, "destination": destinations} | given, None, origins)
+    given = {name: column for name, column in values.items() if column is not None}
+    return Features({"origin": origins, "destination": destinations} | given, labels=origins)
 
 
 @features_of.register

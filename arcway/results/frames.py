@@ -17,8 +17,8 @@ def frame_of(result: Any, **how: Any) -> Any:
 def as_frame(features: Features) -> Any:
     pandas = need("pandas", "A data frame")
     columns = {
-        name: getattr(own, "to_flat_index", lambda own=own: own)()
-        for name, own in features.columns.items()
+        name: getattr(column, "to_flat_index", lambda column=column: column)()
+        for name, column in features.columns.items()
     }
     frame = pandas.DataFrame(columns)
     if features.geometries is not None:
@@ -36,9 +36,15 @@ def as_frame(features: Features) -> Any:
 def as_shapes(geometries: Sequence[Geometry]) -> Any:
     """Points and lines are made all at once, which is many times quicker."""
     shapely, shapes = need("shapely", "A geometry"), np.full(len(geometries), None)
-    for kind in {own["type"] for own in geometries if own}:
-        rows = [row for row, own in enumerate(geometries) if own and own["type"] == kind]
-        parts = [own["coordinates"] for own in geometries if own and own["type"] == kind]
+    for kind in {geometry["type"] for geometry in geometries if geometry}:
+        rows = [
+            row for row, geometry in enumerate(geometries) if geometry and geometry["type"] == kind
+        ]
+        parts = [
+            geometry["coordinates"]
+            for geometry in geometries
+            if geometry and geometry["type"] == kind
+        ]
         if kind == "Point":
             shapes[rows] = shapely.points(parts)
         elif kind == "LineString":

@@ -34,8 +34,8 @@ def segment_lengths_m(lonlat_e7: AnyArray) -> F64:
     """Do so for stored points, a few at a time. The last one gets 0."""
     lengths = np.zeros(len(lonlat_e7))
     for first in range(0, len(lengths), _POINTS_AT_ONCE):
-        own = step_lengths_m(lonlat_e7[first : first + _POINTS_AT_ONCE + 1] / E7)
-        lengths[first : first + len(own)] = own
+        chunk_m = step_lengths_m(lonlat_e7[first : first + _POINTS_AT_ONCE + 1] / E7)
+        lengths[first : first + len(chunk_m)] = chunk_m
     return lengths
 
 

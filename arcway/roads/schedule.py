@@ -30,15 +30,17 @@ class Schedule(NamedTuple):
 
 def make_schedule(conditions: Conditions, zones: list[str], day: int) -> Schedule:
     start = datetime.fromtimestamp((day - _DAYS_AROUND) * DAY_S, UTC)
-    span = start, start + timedelta(2 * _DAYS_AROUND + 1)
+    end = start + timedelta(2 * _DAYS_AROUND + 1)
     changes = [
-        _changes(conditions.hours.read(own), conditions.lonlat[own], *span) if is_hours else []
-        for own, is_hours in enumerate((conditions.measure == HOURS).tolist())
+        _changes(conditions.hours.read(condition), conditions.lonlat[condition], start, end)
+        if is_hours
+        else []
+        for condition, is_hours in enumerate((conditions.measure == HOURS).tolist())
     ]
     schedule = Schedule(
-        first_change=offsets_from_counts(np.array([len(own) for own in changes], np.int64)),
-        changes=np.array([at for own in changes for at in own], np.float64) * UNITS_PER_WHOLE,
-        offsets=np.array([_offsets(zone or "UTC", *span) for zone in zones]) * UNITS_PER_WHOLE,
+        first_change=offsets_from_counts(np.array([len(times) for times in changes], np.int64)),
+        changes=np.array([at for times in changes for at in times], np.float64) * UNITS_PER_WHOLE,
+        offsets=np.array([_offsets(zone or "UTC", start, end) for zone in zones]) * UNITS_PER_WHOLE,
     )
     return frozen(schedule)
 

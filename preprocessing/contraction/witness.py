@@ -61,11 +61,11 @@ def try_removing(
     first_pair = np.append(0, np.cumsum(pair_counts(graph)[nodes]))
     growth = np.empty(len(nodes), np.float32)
     trial = Trial(nodes, most_settled, first_pair, np.zeros(first_pair[-1], np.bool_), growth)
-    size = graph.outgoing.node_count, graph.outgoing.arc_count
+    node_count, arc_count = graph.outgoing.node_count, graph.outgoing.arc_count
     step = len(nodes) // (_JOBS_PER_THREAD * context.threads) + 1
     context.share(
         range(0, len(nodes), step),
-        (new_frontier(*size) for _ in range(context.threads)),
+        (new_frontier(node_count, arc_count) for _ in range(context.threads)),
         lambda first, frontier: _try_each(graph, trial, first, step, tolls, frontier),
     )
     return trial

@@ -62,8 +62,8 @@ class BuildContext:
     def part(self, name: str, kind: type[Part]) -> Part:
         if name not in self._parts:
             builder = _builder(name)
-            for needed, its_kind in getattr(builder, "NEEDS", {}).items():
-                self.part(needed, its_kind)
+            for needed, needed_kind in getattr(builder, "NEEDS", {}).items():
+                self.part(needed, needed_kind)
             self._parts[name] = self._obtain(name, kind)
         part: Part = self._parts[name]
         return part
@@ -90,14 +90,17 @@ class BuildContext:
         waiting = iter(jobs)
         given_up = threading.Event()
 
-        def serve(own: Buffers) -> None:
+        def serve(thread_buffers: Buffers) -> None:
             for job in waiting:
                 if given_up.is_set():
                     return
-                work(job, own)
+                work(job, thread_buffers)
 
         needed = range(min(self.threads, len(jobs)))
-        workers = [self._pool.submit(serve, own) for _, own in zip(needed, buffers, strict=False)]
+        workers = [
+            self._pool.submit(serve, thread_buffers)
+            for _, thread_buffers in zip(needed, buffers, strict=False)
+        ]
         try:
             for worker in workers:
                 worker.result()
@@ -112,9 +115,9 @@ class BuildContext:
     ) -> None:
         """Like `share`, with new tools, and with the jobs counted as the stage's progress."""
 
-        def counted(numbered: tuple[int, Job], own: Buffers) -> None:
+        def counted(numbered: tuple[int, Job], thread_buffers: Buffers) -> None:
             self.progress.update(numbered[0], len(jobs))
-            work(numbered[1], own)
+            work(numbered[1], thread_buffers)
 
         self.share(list(enumerate(jobs)), (new_buffers() for _ in range(self.threads)), counted)
 

@@ -56,9 +56,9 @@ def _contract_by_level(context: BuildContext, contraction: Contraction) -> tuple
     made_on = np.searchsorted(first_serial, arcs.serial, side="right") - 1
     flags = flags_between(first_flag[np.maximum(made_on, 0)], np.concatenate(end_flags), levels)
     # Inside the target's own cell, the search runs on the original arcs.
-    own = (code[arcs.tail] & (1 << int(levels[0, 1])) - 1).astype(np.int64)
-    own_flag = flags_between(own, own + 1, levels)
-    return arcs, np.where(made_on < 0, flags | own_flag, flags & ~own_flag)
+    tail_cell = (code[arcs.tail] & (1 << int(levels[0, 1])) - 1).astype(np.int64)
+    tail_flag = flags_between(tail_cell, tail_cell + 1, levels)
+    return arcs, np.where(made_on < 0, flags | tail_flag, flags & ~tail_flag)
 
 
 def _touches_other_cell(graph: Graph, cell: U32) -> Bools:

@@ -90,7 +90,7 @@ def _distinct_offsets(
     least = costs.min(axis=1, keepdims=True, initial=INFINITY)
     np.subtract(costs, least, out=costs, where=costs < INFINITY)
     rows: dict[bytes, int] = {}
-    row = np.array([rows.setdefault(own.tobytes(), len(rows)) for own in costs], np.int64)
+    row = np.array([rows.setdefault(offsets.tobytes(), len(rows)) for offsets in costs], np.int64)
     return costs[np.unique(row, return_index=True)[1]], row
 
 
@@ -113,17 +113,17 @@ def _flag_tight_arcs(ends: U32, weight: U32, forest: Forest, lane_cells: I64, wo
     """Give each arc the cells of the trees in which it is tight. Row 0 of `ends` is the tail."""
     every_lane = (1 << len(lane_cells)) - 1
     for word in range(words.shape[1]):
-        every_cell = own_lanes = 0
+        every_cell = word_lanes = 0
         for lane in range(len(lane_cells)):
             every_cell |= lane_cells[lane, word]
-            own_lanes |= wide(lane_cells[lane, word] != 0) << lane
-        for arc in range(len(weight) if own_lanes else 0):
+            word_lanes |= wide(lane_cells[lane, word] != 0) << lane
+        for arc in range(len(weight) if word_lanes else 0):
             if every_cell & ~words[arc, word]:
                 lanes = tight_lanes(forest, wide(ends[1, arc]), wide(ends[0, arc]), weight[arc])
                 if lanes == every_lane:
                     words[arc, word] |= every_cell
                     continue
-                lanes &= own_lanes
+                lanes &= word_lanes
                 while lanes:
                     lane = bit_length(lanes) - 1
                     words[arc, word] |= lane_cells[lane, word]

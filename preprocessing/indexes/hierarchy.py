@@ -40,7 +40,7 @@ def _ranking(last_removed_first: U32, level: U32) -> U32:
 
 def _climbing(node_count: int, lower: U32, upper: U32, arcs: Arcs) -> tuple[Graph, U32]:
     """Return the graph of those arcs that do climb from `lower`, and their serials."""
-    own = np.flatnonzero(upper < lower)
-    own = own[np.argsort(lower[own].astype(np.int64) << 32 | upper[own])]
-    first_out = offsets_from_owners(lower[own], node_count)
-    return Graph(first_out, upper[own], arcs.weight[own]), arcs.serial[own]
+    climbing = np.flatnonzero(upper < lower)
+    climbing = climbing[np.argsort(lower[climbing].astype(np.int64) << 32 | upper[climbing])]
+    first_out = offsets_from_owners(lower[climbing], node_count)
+    return Graph(first_out, upper[climbing], arcs.weight[climbing]), arcs.serial[climbing]

@@ -50,8 +50,8 @@ def _label(hierarchy: Hierarchy, labels: HubLabels, first: int, candidates: Fron
     """Go on from rank `first` while there is room. Return the first rank that is not done."""
     outward, inward = labels
     for rank in range(first, len(hierarchy.rank)):
-        for own in labels:
-            if own.first_out[rank] + rank >= len(own.head):
+        for side in labels:
+            if side.first_out[rank] + rank >= len(side.head):
                 return rank
         _inherit(hierarchy.up, outward, inward, rank, candidates)
         _inherit(hierarchy.down, inward, outward, rank, candidates)
@@ -59,12 +59,14 @@ def _label(hierarchy: Hierarchy, labels: HubLabels, first: int, candidates: Fron
 
 
 @helper
-def _inherit(climbing: Graph, own: Graph, opposite: Graph, rank: int, candidates: Frontier) -> None:
+def _inherit(
+    climbing: Graph, labels: Graph, opposite: Graph, rank: int, candidates: Frontier
+) -> None:
     reset(candidates)
     cost, hubs = candidates.cost, candidates.touched
     for arc in arcs_of(climbing, rank):
-        for entry in arcs_of(own, wide(climbing.head[arc])):
-            hub, through = own.head[entry], wide(own.weight[entry]) + climbing.weight[arc]
+        for entry in arcs_of(labels, wide(climbing.head[arc])):
+            hub, through = labels.head[entry], wide(labels.weight[entry]) + climbing.weight[arc]
             if through < cost[hub]:
                 if cost[hub] == INFINITY:
                     append(hubs, wide(hub))
@@ -74,11 +76,11 @@ def _inherit(climbing: Graph, own: Graph, opposite: Graph, rank: int, candidates
             candidates.queue.push(wide(hub), wide(cost[hub]))  # which sorts them by rank
     candidates.queue.push(rank, wide(0))
 
-    end = wide(own.first_out[rank])
+    end = wide(labels.first_out[rank])
     while candidates.queue.min_key() < INFINITY:
-        own.head[end], own.weight[end] = candidates.queue.pop()
+        labels.head[end], labels.weight[end] = candidates.queue.pop()
         end += 1
-    own.first_out[rank + 1] = end
+    labels.first_out[rank + 1] = end
 
 
 @helper

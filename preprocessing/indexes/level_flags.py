@@ -32,8 +32,8 @@ def flag_levels(context: BuildContext, graph: Graph) -> I64:
     """Return the flags of each arc of the graph, or of one that has shortcuts too."""
     code, levels, _ = context.part("nesting", Nesting)
     tail_code, head_code = code[graph.tails()], code[graph.head]
-    own_flag = (tail_code & (1 << int(levels[0, 1])) - 1).astype(np.int64)
-    words = flags_between(own_flag, own_flag + (tail_code == head_code), levels)
+    tail_flag = (tail_code & (1 << int(levels[0, 1])) - 1).astype(np.int64)
+    words = flags_between(tail_flag, tail_flag + (tail_code == head_code), levels)
     for first_bit, width, first_flag in levels.tolist():
         _flag_level(context, graph, code >> first_bit, width, first_flag, words)
     return words
@@ -62,9 +62,9 @@ def _flag_level(
 
     def flag_cells(job: tuple[int, int], selector: Selector) -> None:
         number, group = job
-        own = nodes[first_node[number] : first_node[number + 1]]
-        arcs = concatenated_ranges(graph.first_out[own], degree[own])
-        entries = own[is_entry[own] & (flag[own] // _FLAGS_PER_JOB == group)]
+        members = nodes[first_node[number] : first_node[number + 1]]
+        arcs = concatenated_ranges(graph.first_out[members], degree[members])
+        entries = members[is_entry[members] & (flag[members] // _FLAGS_PER_JOB == group)]
         leaves = np.append(tail_rank[arcs], head_rank[arcs])
         part = selector.select(hierarchy.down, hierarchy.up, hierarchy.rank[entries], leaves)
         ends, weight = part.leaves.reshape(2, -1), graph.weight[arcs]

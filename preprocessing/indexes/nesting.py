@@ -52,7 +52,7 @@ def _cut_each(graph: Graph, supercell: U32, cell_count: int) -> U32:
 
     cell = np.empty(len(nodes), np.uint32)
     for number in range(count):
-        own = nodes[first_node[number] : first_node[number + 1]]
+        members = nodes[first_node[number] : first_node[number + 1]]
         arcs = inner[first_arc[number] : first_arc[number + 1]]
-        cell[own] = cut(len(own), local[tail[arcs]], local[graph.head[arcs]], cell_count)
+        cell[members] = cut(len(members), local[tail[arcs]], local[graph.head[arcs]], cell_count)
     return cell

@@ -28,5 +28,5 @@ def cut(node_count: int, tail: U32, head: U32, cell_count: int) -> U16:
     # METIS complains on the terminal if it cannot fill every cell.
     if cell_count == 1 or not (tail != head).any() or node_count < 4 * cell_count:
         return (np.arange(node_count) * cell_count // max(node_count, 1)).astype(np.uint16)
-    own, options = adjacency(node_count, tail, head), pymetis.Options(seed=1)
-    return np.array(pymetis.part_graph(cell_count, own, options=options)[1], np.uint16)
+    neighbours, options = adjacency(node_count, tail, head), pymetis.Options(seed=1)
+    return np.array(pymetis.part_graph(cell_count, neighbours, options=options)[1], np.uint16)

@@ -85,8 +85,10 @@ def _bound_reaches(context: BuildContext, this: _Round) -> I64 | None:
         > _MOST_SETTLED_PER_NODE * context.graph.node_count
     ):
         return None
-    context.share(range(1, jobs), buffers, lambda first, own: _grow_trees(this, first, jobs, own))
-    found: I64 = np.max([own.found for own in buffers], axis=0)
+    context.share(
+        range(1, jobs), buffers, lambda first, tools: _grow_trees(this, first, jobs, tools)
+    )
+    found: I64 = np.max([tools.found for tools in buffers], axis=0)
     return found
 
 

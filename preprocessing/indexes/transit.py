@@ -64,13 +64,19 @@ def build(context: BuildContext) -> Transit:
         cells = np.zeros((node_count, (partition.cell_count + 63) // 64), np.uint64)
         _inherit_cells(climbing, count, cell, cells)
         sets, cell_set = _distinct_rows(cells)
-        lists = nodes.first_out, pack(nodes.head), pack(nodes.weight)
-        return Access(*lists, pack(cell_set[hierarchy.rank]), sets)
+        return Access(
+            first_entry=nodes.first_out,
+            slot=pack(nodes.head),
+            distance=pack(nodes.weight),
+            cell_set=pack(cell_set[hierarchy.rank]),
+            cell_sets=sets,
+        )
 
     # One after the other: they are quick, and together they would be the build's peak of memory.
-    sides = find_access(hierarchy.up, True), find_access(hierarchy.down, False)
+    outward = find_access(hierarchy.up, outward=True)
+    inward = find_access(hierarchy.down, outward=False)
     longest = max(int(row.max(where=row < INFINITY, initial=0)) for row in table)
-    return Transit(slot, rank_at, pack(table, largest=longest + 1), *sides)
+    return Transit(slot, rank_at, pack(table, largest=longest + 1), outward, inward)
 
 
 def _distinct_rows(words: U64) -> tuple[U64, I64]:
@@ -118,8 +124,8 @@ def _by_node(by_rank: Graph, rank: U32) -> Graph:
     for first in range(0, len(rank), _NODES_AT_ONCE):
         nodes = slice(first, first + _NODES_AT_ONCE)
         arcs = concatenated_ranges(by_rank.first_out[rank[nodes]], counts[nodes])
-        own = slice(first_out[first], first_out[first] + len(arcs))
-        head[own], weight[own] = by_rank.head[arcs], by_rank.weight[arcs]
+        span = slice(first_out[first], first_out[first] + len(arcs))
+        head[span], weight[span] = by_rank.head[arcs], by_rank.weight[arcs]
     return Graph(first_out, head, weight)
 
 

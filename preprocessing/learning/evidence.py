@@ -50,7 +50,7 @@ def drives_in(router: Router, profile: str, trace: Trace) -> list[Drive]:
             )
         except QueryError:
             continue
-        drives += filter(None, (_drive(own, Trace(time_s, lonlat)) for own in matchings))
+        drives += filter(None, (_drive(matching, Trace(time_s, lonlat)) for matching in matchings))
     return drives
 
 
@@ -59,7 +59,7 @@ def _moving_spells(trace: Trace) -> Iterator[I64]:
     time_s = trace.time_s[fixes]
     is_break = _is_parked(time_s, trace.lonlat[fixes]) | (np.diff(time_s) > _LONGEST_GAP_S)
     spells = np.split(fixes, np.flatnonzero(is_break) + 1)
-    return (own for own in spells if len(own) >= _LEAST_FIXES)
+    return (spell for spell in spells if len(spell) >= _LEAST_FIXES)
 
 
 def _is_parked(time_s: F64, lonlat: F64) -> Bools:
@@ -96,10 +96,10 @@ def _drive(matching: Matching, trace: Trace) -> Drive | None:
         if is_sound and leg.distance_m < _ACCURACY_M:
             stood_s += end_s - start_s - leg.duration_s
         elif is_sound:
-            own_turns_s = leg.duration_s - usual_s.sum()
-            taken_s = usual_s / usual_s.sum() * (end_s - start_s + stood_s - own_turns_s)
+            leg_turns_s = leg.duration_s - usual_s.sum()
+            taken_s = usual_s / usual_s.sum() * (end_s - start_s + stood_s - leg_turns_s)
             parts.append((leg.annotations.ways, np.full(len(usual_s), start_s), usual_s, taken_s))
-            turns_s, length_m, stood_s = turns_s + own_turns_s, length_m + leg.distance_m, 0.0
+            turns_s, length_m, stood_s = turns_s + leg_turns_s, length_m + leg.distance_m, 0.0
     if not parts:
         return None
     parts[-1][3][:] += stood_s * parts[-1][2] / parts[-1][2].sum()

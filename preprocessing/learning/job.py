@@ -71,19 +71,19 @@ class _Ways:
     def __init__(self, roads: Roads, attributes: Attributes) -> None:
         way = unpack(roads.edges.way)
         ids = take(roads.ways.osm_id, way)
-        self.osm_id, first, own = np.unique(ids, return_index=True, return_inverse=True)
+        self.osm_id, first, way_of_edge = np.unique(ids, return_index=True, return_inverse=True)
         self.highway, self.classes = highway_classes(attributes, way[first])
-        self.length_cm = np.bincount(own, unpack(roads.metric.totals)[LENGTH::COLUMNS])
+        self.length_cm = np.bincount(way_of_edge, unpack(roads.metric.totals)[LENGTH::COLUMNS])
         self._zone = take(attributes.way_zone, way[first])
-        self._zone_named = functools.cache(lambda own: ZoneInfo(attributes.zones.read(own)))
+        self._zone_named = functools.cache(lambda zone: ZoneInfo(attributes.zones.read(zone)))
         self.main_zone = self._zone_named(int(np.bincount(self._zone).argmax()))
 
     def cells_of(self, drive: Drive) -> Cells:
         way = self.osm_id.searchsorted(drive.way_id)
         zone = self._zone_named(int(self._zone[way[0]]))
-        times, own = np.unique(drive.time_s, return_inverse=True)
+        times, time_index = np.unique(drive.time_s, return_inverse=True)
         moments = (datetime.fromtimestamp(at, zone) for at in times.tolist())
-        hour = np.array([24 * at.weekday() + at.hour for at in moments])[own]
+        hour = np.array([24 * at.weekday() + at.hour for at in moments])[time_index]
         is_entered = np.diff(way, prepend=-1) != 0
         return summed([Cells(way, hour, drive.usual_s, drive.taken_s, 1.0 * is_entered)])
 
@@ -101,17 +101,17 @@ def learn(
     router, name = Router(dataset), resolve_profile(profile, dataset.manifest.modes)
     ways = _Ways(dataset.parts(name, Roads), dataset.part(name, "attributes", Attributes))
     _check_output(output, traces)
-    reader = TraceReader(reading or Reading(), True, ways.main_zone)
+    reader = TraceReader(reading or Reading(), needs_times=True, zone=ways.main_zone)
 
     def observe(trace: Trace) -> list[tuple[Drive, Cells]]:
-        return [(own, ways.cells_of(own)) for own in drives_in(router, name, trace)]
+        return [(driven, ways.cells_of(driven)) for driven in drives_in(router, name, trace)]
 
     parts, held_out = list[Cells](), list[tuple[Drive, Cells]]()
     count = matched = trips = 0
     driven_m = 0.0
     with progress.stage("matching"):
         for count, found in enumerate(map_in_order(observe, reader.read(traces), threads), 1):
-            progress.update(count, None)
+            progress.update(count, total=None)
             matched += bool(found)
             for drive, cells in found:
                 trips += drive.length_m >= _LEAST_TESTED_M
@@ -126,7 +126,7 @@ def learn(
         raise InputError(_no_evidence(count, reader.first_fault))
     reader.warn_of_faults()
     tested = fit(summed(parts), ways.highway)
-    cells = summed([*parts, *(own for _, own in held_out)])
+    cells = summed([*parts, *(drive_cells for _, drive_cells in held_out)])
     _write(output, fit(cells, ways.highway), ways)
     return Report(
         count,
@@ -135,8 +135,8 @@ def learn(
         float(ways.length_cm[np.unique(cells.way)].sum() / ways.length_cm.sum()),
         len(np.unique(cells.hour)),
         len(held_out),
-        *_errors(held_out, lambda own: tested.at(own.way, ways.highway, own.hour)),
-        *_errors(held_out, lambda own: np.ones(len(own.way))),
+        *_errors(held_out, lambda trip: tested.at(trip.way, ways.highway, trip.hour)),
+        *_errors(held_out, lambda trip: np.ones(len(trip.way))),
     )
 
 
@@ -154,8 +154,8 @@ def _errors(
     trips: list[tuple[Drive, Cells]], pace: Callable[[Cells], F64]
 ) -> tuple[float | None, float | None]:
     ratios = [
-        (own.usual_s @ pace(own) + drive.turns_s) / (own.taken_s.sum() + drive.turns_s)
-        for drive, own in trips
+        (cells.usual_s @ pace(cells) + drive.turns_s) / (cells.taken_s.sum() + drive.turns_s)
+        for drive, cells in trips
     ]
     if not ratios:
         return None, None
@@ -174,7 +174,7 @@ def _write(output: Path, paces: Paces, ways: _Ways) -> None:
         ["way,highway,days,hours,factor"],
         _weekly("", paces.of_hour),
         *map(_weekly, ways.classes, paces.of_class),
-        (f"{ways.osm_id[own]},,,,{1 / paces.of_way[own]:.3f}" for own in _telling(paces.of_way)),
+        (f"{ways.osm_id[way]},,,,{1 / paces.of_way[way]:.3f}" for way in _telling(paces.of_way)),
     )
     draft = output.with_name(f".{output.name}.part")
     try:

@@ -34,7 +34,7 @@ class Cells(NamedTuple):
 def summed(parts: list[Cells]) -> Cells:
     way, hour, *amounts = map(np.concatenate, zip(*parts, strict=True))
     keys, cell = np.unique(way * HOURS_PER_WEEK + hour, return_inverse=True)
-    sums: list[Any] = [np.bincount(cell, own) for own in amounts]
+    sums: list[Any] = [np.bincount(cell, amount) for amount in amounts]
     return Cells(keys // HOURS_PER_WEEK, keys % HOURS_PER_WEEK, *sums)
 
 
@@ -53,7 +53,7 @@ def fit(cells: Cells, highway: I64) -> Paces:
     """`highway` holds the class of each way."""
     week, classes = np.arange(HOURS_PER_WEEK), highway.max() + 1
     daily, typed = week % 24, week % 24 + 24 * (week >= 5 * 24)  # weekends are days of their own
-    own_class, count = highway[cells.way], len(highway)
+    way_class, count = highway[cells.way], len(highway)
     passes = np.maximum(np.bincount(cells.way, cells.passes, count), 1)
     pass_s = np.bincount(cells.way, cells.usual_s, count) / passes
     # Drivers shun slow ways. So one that none took is like those that few took, and not like all.
@@ -63,8 +63,8 @@ def fit(cells: Cells, highway: I64) -> Paces:
         (daily[cells.hour], 24, _PRIOR_OF_HOUR_S),
         (typed[cells.hour], 48, _PRIOR_OF_HOUR_S),
         (cells.hour, HOURS_PER_WEEK, _PRIOR_OF_HOUR_S),
-        (own_class, classes, _PRIOR_OF_CLASS_S),
-        (own_class * 48 + typed[cells.hour], classes * 48, _PRIOR_OF_CLASS_HOUR_S),
+        (way_class, classes, _PRIOR_OF_CLASS_S),
+        (way_class * 48 + typed[cells.hour], classes * 48, _PRIOR_OF_CLASS_HOUR_S),
         (use[cells.way], use.max() + 1, _PRIOR_OF_CLASS_S),
         (cells.way, count, _PRIOR_PASSES * pass_s + _PRIOR_OF_WAY_S),
     ]
@@ -81,4 +81,4 @@ def fit(cells: Cells, highway: I64) -> Paces:
         of_class[:, None] * of_class_hour.reshape(classes, 48)[:, typed],
         of_way * of_use[use] / of_use[0],
     )
-    return Paces(*(own.clip(*_PACE_RANGE) for own in paces))
+    return Paces(*(pace.clip(*_PACE_RANGE) for pace in paces))

@@ -17,7 +17,7 @@ SIZE_KEYS = {
     "axle_load": ("maxaxleload",),
 }
 # A load that is only known to be dangerous has to obey the signs for each class.
-HAZMAT_KEYS = "hazmat", *(f"hazmat:{own}" for own in ("water", "explosive", *"ABCDE"))
+HAZMAT_KEYS = "hazmat", *(f"hazmat:{load}" for load in ("water", "explosive", *"ABCDE"))
 
 
 class Access(enum.IntEnum):
@@ -29,7 +29,7 @@ class Access(enum.IntEnum):
 
 def directed(keys: Iterable[str]) -> list[list[str]]:
     """Return the keys to try in turn along a way, and those against it."""
-    return [[own for key in keys for own in (f"{key}:{side}", key)] for side in _DIRECTIONS]
+    return [[variant for key in keys for variant in (f"{key}:{side}", key)] for side in _DIRECTIONS]
 
 
 def per_vehicle(key: str, profile: Profile) -> list[str]:
@@ -58,10 +58,10 @@ class AccessReader:
             for key in SIZE_KEYS[measure]
         ]
         self.size_keys = {
-            own
+            variant
             for _, key, sides in self._limit_keys
-            for own in (f"{key}:destination", *sides[0], *sides[1])
-        }.union(*(own for sides in self._hazmat_keys for own in sides))
+            for variant in (f"{key}:destination", *sides[0], *sides[1])
+        }.union(*(keys for sides in self._hazmat_keys for keys in sides))
 
     def stated(self, tags: Tags, keys: Iterable[str]) -> Access | None:
         """Take the first key with a known value. A list grants what any of its items grants."""
@@ -75,7 +75,7 @@ class AccessReader:
     def by_size(self, tags: Tags, side: int) -> Access:
         access = Access.OPEN
         for measure, key, sides in self._limit_keys:
-            text = next((tags[own] for own in sides[side] if own in tags), None)
+            text = next((tags[variant] for variant in sides[side] if variant in tags), None)
             if text and self._exceeds(measure, text):
                 is_exempt = not self._exceeds(measure, tags.get(f"{key}:destination", text))
                 access = min(access, Access.DESTINATION if is_exempt else Access.CLOSED)

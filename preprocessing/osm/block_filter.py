@@ -59,9 +59,12 @@ class FilteredNodes(NamedTuple):
 class BlockFilter:
     def __init__(self, readers: list[TagReader]) -> None:
         self._is_kept = RoutingKeys(readers).__getitem__
-        self._way_keys = {key for own in readers for key in own.ways.telling_keys}
+        self._way_keys = {key for reader in readers for key in reader.ways.telling_keys}
         self._node_keys = {
-            key + end for own in readers for key in own.nodes.telling_keys for end in ("", SUFFIX)
+            key + end
+            for reader in readers
+            for key in reader.nodes.telling_keys
+            for end in ("", SUFFIX)
         }
 
     def ways_and_relations(self, blob: Blob) -> FilteredBlock:
@@ -69,10 +72,16 @@ class BlockFilter:
         (ways, refs), (relations, members_of) = block.ways(), block.relations()
         typed = np.flatnonzero(relations.having(["type"]))
         number, types = relations.tag_sets(typed, "type".__eq__)
-        is_restriction = np.array([own[0][1].startswith("restriction") for own in types], np.bool_)
+        is_restriction = np.array(
+            [tags[0][1].startswith("restriction") for tags in types], np.bool_
+        )
         rows = typed[is_restriction[number]]
         members = [
-            [(ROLES.index(own[:2]), own[2]) for own in members_of(row) if own[:2] in ROLES]
+            [
+                (ROLES.index(member[:2]), member[2])
+                for member in members_of(row)
+                if member[:2] in ROLES
+            ]
             for row in rows.tolist()
         ]
         return FilteredBlock(
@@ -81,7 +90,7 @@ class BlockFilter:
             ways=self._ways(block, ways, refs),
             water=water_ways(ways, refs),
             relation_id=relations.osm_id,
-            restrictions=self._sifted(relations, rows),
+            restrictions=self._filtered(relations, rows),
             members=members,
             lakes=lake_members(relations, members_of),
         )
@@ -97,25 +106,25 @@ class BlockFilter:
             int(nodes.osm_id[row]): {k: v for k, v in nodes.tags_of(row).items() if k in EXIT_KEYS}
             for row in np.flatnonzero(is_exit).tolist()
         }
-        tagged = self._sifted(nodes, rows[nodes.having(self._node_keys)[rows]])
+        tagged = self._filtered(nodes, rows[nodes.having(self._node_keys)[rows]])
         named = places_in(nodes, lonlat_e7)
         return FilteredNodes(places, merit, lonlat_e7[rows], tagged, exits, named)
 
     def _ways(self, block: Block, ways: Objects, all_refs: Runs) -> FilteredWays:
         rows = np.flatnonzero(ways.having(self._way_keys))
-        found, refs = self._sifted(ways, rows), all_refs.of(rows)
+        found, refs = self._filtered(ways, rows), all_refs.of(rows)
         # A ring that is no road is the outline of something.
         outlines = np.flatnonzero(~ways.having(_ROAD_KEYS)[rows] & (refs.counts > 0))
         first = refs.starts()[outlines]
         outlines = outlines[refs.values[first] == refs.values[first + refs.counts[outlines] - 1]]
         as_area = functools.cache(functools.partial(_add_area, found.tag_sets))
         found.tags[outlines] = list(map(as_area, found.tags[outlines].tolist()))
-        signs = ways.tag_sets(rows, SIGN_KEYS.__contains__)
-        return FilteredWays(found, refs, *signs, block.places_on_ways(rows))
+        sign, sign_tags = ways.tag_sets(rows, SIGN_KEYS.__contains__)
+        return FilteredWays(found, refs, sign, sign_tags, block.places_on_ways(rows))
 
-    def _sifted(self, objects: Objects, rows: I64) -> Filtered:
-        sets = objects.tag_sets(rows, self._is_kept)
-        return Filtered(objects.osm_id[rows], objects.version[rows], *sets)
+    def _filtered(self, objects: Objects, rows: I64) -> Filtered:
+        tags, tag_sets = objects.tag_sets(rows, self._is_kept)
+        return Filtered(objects.osm_id[rows], objects.version[rows], tags, tag_sets)
 
 
 def _add_area(tag_sets: list[TagSet], number: int) -> int:

@@ -22,7 +22,9 @@ Reading = TypeVar("Reading")
 
 _MOST_CONDITIONS = 10
 _JUST_BELOW = 1e-6
-_MEASURE_OF = {key.partition(":")[0]: own for own, keys in SIZE_KEYS.items() for key in keys}
+_MEASURE_OF = {
+    key.partition(":")[0]: measure for measure, keys in SIZE_KEYS.items() for key in keys
+}
 
 
 class Limit(NamedTuple):
@@ -72,18 +74,22 @@ class CaseReader:
 
     def way(self, tags: Tags) -> tuple[WayRule | str, Sides]:
         conditions, rules, usual = self._read_all(tags, TagReader.way)
-        travelled = [own for own in (rules[usual], *rules) if not isinstance(own, str)]
+        travelled = [rule for rule in (rules[usual], *rules) if not isinstance(rule, str)]
         if not (travelled and conditions):
             return rules[usual], (NO_CASES, NO_CASES)
-        hours = sum(1 << bit for bit, own in enumerate(conditions) if isinstance(own, str))
+        hours = sum(
+            1 << bit for bit, condition in enumerate(conditions) if isinstance(condition, str)
+        )
         sides, cases = [], []
         for side in (0, 1):
-            passages = [NO_PASSAGE if isinstance(own, str) else own.sides[side] for own in rules]
+            passages = [NO_PASSAGE if isinstance(rule, str) else rule.sides[side] for rule in rules]
             stored = passages[usual] if passages[usual].access else max(passages)
-            best = max(own.access for own in passages if own.is_pushed <= stored.is_pushed)
+            best = max(
+                passage.access for passage in passages if passage.is_pushed <= stored.is_pushed
+            )
             outcomes = [
-                _outcome(own, stored, best, passages[case & ~hours | usual & hours])
-                for case, own in enumerate(passages)
+                _outcome(passage, stored, best, passages[case & ~hours | usual & hours])
+                for case, passage in enumerate(passages)
             ]
             sides.append(stored)
             cases.append(_cases(conditions, outcomes, usual) if stored.access else NO_CASES)
@@ -93,9 +99,9 @@ class CaseReader:
         conditions, rules, usual = self._read_all(tags, TagReader.node)
         sides, cases = [], []
         for side in (0, 1):
-            access = [own.access[side] for own in rules]
+            access = [rule.access[side] for rule in rules]
             stored = access[usual] or max(access)
-            outcomes = [(_verdict(own, max(access)), 1.0) for own in access]
+            outcomes = [(_verdict(level, max(access)), 1.0) for level in access]
             sides.append(stored)
             cases.append(_cases(conditions, outcomes, usual) if stored else NO_CASES)
         return rules[usual]._replace(access=(sides[0], sides[1])), (cases[0], cases[1])
@@ -106,7 +112,9 @@ class CaseReader:
         return {
             kind: None
             if len(set(kinds)) == 1
-            else _cases(conditions, [(CLOSED * (own == kind), 1.0) for own in kinds], usual)
+            else _cases(
+                conditions, [(CLOSED * (case_kind == kind), 1.0) for case_kind in kinds], usual
+            )
             for kind in kinds
             if kind
         }
@@ -121,7 +129,7 @@ class CaseReader:
         if not conditions:
             return conditions, readings, 0
         usual = _case(conditions, reader)
-        for size in itertools.product(*(_samples(own, limits) for own in MEASURES)):
+        for size in itertools.product(*(_samples(measure, limits) for measure in MEASURES)):
             for holding in itertools.product((False, True), repeat=len(hours)):
                 given = dict(reader.access.size) | dict(filter(None, size))
                 other = self._supposing(
@@ -137,7 +145,9 @@ class CaseReader:
         for key, rule in rules_of(tags):
             plain.append((key, rule.value))
             hours.update(rule.hours)
-            for measure, sign, value in (own for own in rule.comparisons if own[0] in MEASURES):
+            for measure, sign, value in (
+                comparison for comparison in rule.comparisons if comparison[0] in MEASURES
+            ):
                 limits |= {Limit(measure, value)} if sign in (">", "<=", "=") else set()
                 limits |= (
                     {Limit(measure, value - _JUST_BELOW)} if sign in ("<", ">=", "=") else set()
@@ -154,15 +164,17 @@ class CaseReader:
 
 def _samples(measure: str, limits: list[Limit]) -> list[Limit | None]:
     """Return a value of the measure from each range between its limits."""
-    own = [limit for limit in limits if limit.measure == measure]
-    return [*own, Limit(measure, own[-1].value + 1)] if own else [None]
+    of_measure = [limit for limit in limits if limit.measure == measure]
+    return [*of_measure, Limit(measure, of_measure[-1].value + 1)] if of_measure else [None]
 
 
 def _case(conditions: tuple[Condition, ...], reader: TagReader) -> int:
     size = reader.access.size
     truths = (
-        reader.is_now(own) if isinstance(own, str) else size.get(own.measure, 0) > own.value
-        for own in conditions
+        reader.is_now(condition)
+        if isinstance(condition, str)
+        else size.get(condition.measure, 0) > condition.value
+        for condition in conditions
     )
     return sum(truth << bit for bit, truth in enumerate(truths))
 

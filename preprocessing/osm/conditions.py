@@ -89,7 +89,7 @@ def settled(
     """
     plain = dict(tags)
     for key, rule in rules_of(tags):
-        fits = all(own.holds(size) for own in rule.comparisons)
+        fits = all(comparison.holds(size) for comparison in rule.comparisons)
         if not (fits and rule.words <= _PURPOSES and all(map(is_now, rule.hours))):
             continue
         if not rule.words:

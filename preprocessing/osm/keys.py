@@ -16,7 +16,9 @@ class RoutingKeys(dict[str, bool]):
     """Looking a key up says whether it is kept."""
 
     def __init__(self, readers: list[TagReader]) -> None:
-        super().__init__({key: True for own in readers for key in own.way_keys | own.node_keys})
+        super().__init__(
+            {key: True for reader in readers for key in reader.way_keys | reader.node_keys}
+        )
 
     def __missing__(self, key: str) -> bool:
         return self.setdefault(key, bool(_ROUTING_KEYS.fullmatch(key)))

@@ -16,7 +16,7 @@ _NOT_FOR_CARS = {"no", "psv", "bus", "taxi", "agricultural", "emergency"}
 
 def arrows_of(lane: str) -> int | None:
     """Return None if a value makes no sense."""
-    words = [_WORDS.get(own, re.sub("[_-]", " ", own)) for own in split_list(lane.lower())]
+    words = [_WORDS.get(word, re.sub("[_-]", " ", word)) for word in split_list(lane.lower())]
     if not set(words) <= set(INDICATIONS):
         return None
     return sum(1 << INDICATIONS.index(word) for word in set(words))
@@ -36,6 +36,10 @@ def lanes_of(tags: Tags, direction: str, is_ahead: bool) -> Lanes:
         lanes *= int(count)
     access = next(filter(None, (value(f"{key}:lanes") for key in _ACCESS_KEYS)), "").split("|")
     if len(access) == len(lanes):
-        lanes = [lane for lane, own in zip(lanes, access, strict=True) if own not in _NOT_FOR_CARS]
+        lanes = [
+            lane
+            for lane, allowed in zip(lanes, access, strict=True)
+            if allowed not in _NOT_FOR_CARS
+        ]
     arrows = [arrows_of(lane) for lane in lanes]
-    return () if None in arrows else tuple(own or 0 for own in arrows)
+    return () if None in arrows else tuple(arrow or 0 for arrow in arrows)

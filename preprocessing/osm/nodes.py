@@ -69,7 +69,10 @@ class NodeReader:
         rules = self._profile.barriers
         return (
             "barrier" not in tags
-            or any(own in rules.passable for own in split_list(tags["barrier"].replace(",", ";")))
+            or any(
+                barrier in rules.passable
+                for barrier in split_list(tags["barrier"].replace(",", ";"))
+            )
             or has_any(tags, rules.passable_by)
             or any_selects(rules.passable_if, tags)
         )

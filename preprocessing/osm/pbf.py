@@ -99,8 +99,8 @@ class Objects(NamedTuple):
         return self._owning(fits)
 
     def tags_of(self, row: int) -> Tags:
-        own = slice(*self.owner.searchsorted([row, row + 1]))
-        keys, values = (map(self.text, side[own].tolist()) for side in (self.key, self.value))
+        span = slice(*self.owner.searchsorted([row, row + 1]))
+        keys, values = (map(self.text, side[span].tolist()) for side in (self.key, self.value))
         return dict(zip(keys, values, strict=True))
 
     def tag_sets(self, rows: I64, is_kept: Callable[[str], bool]) -> tuple[I64, list[TagSet]]:
@@ -110,15 +110,19 @@ class Objects(NamedTuple):
         words, numbers = tags.tobytes(), dict[bytes, int]()
         starts, ends = ((owner.searchsorted(rows + n) * tags.itemsize * 2).tolist() for n in (0, 1))
         spelled = (words[start:end] for start, end in zip(starts, ends, strict=True))
-        number = np.array([numbers.setdefault(own, len(numbers)) for own in spelled], np.int64)
+        number = np.array(
+            [numbers.setdefault(spelling, len(numbers)) for spelling in spelled], np.int64
+        )
         texts = map(self.text, np.frombuffer(b"".join(numbers), np.int64).tolist())
         pairs, size = zip(texts, texts, strict=True), tags.itemsize * 2
-        return number, [tuple(itertools.islice(pairs, len(own) // size)) for own in numbers]
+        return number, [
+            tuple(itertools.islice(pairs, len(spelling) // size)) for spelling in numbers
+        ]
 
     def _owning(self, tags: Bools) -> Bools:
-        owns = np.zeros(len(self.osm_id), np.bool_)
-        owns[self.owner[tags]] = True
-        return owns & self.is_visible
+        has_tag = np.zeros(len(self.osm_id), np.bool_)
+        has_tag[self.owner[tags]] = True
+        return has_tag & self.is_visible
 
 
 class Block:
@@ -130,7 +134,7 @@ class Block:
         self._text = functools.cache(lambda n: data[starts[n] : ends[n]].decode(errors="replace"))
 
     def has_nodes(self) -> bool:
-        return any(len(self._groups.all_spans(own)) for own in (_NODES, _DENSE_NODES))
+        return any(len(self._groups.all_spans(field)) for field in (_NODES, _DENSE_NODES))
 
     def nodes(self) -> Iterator[tuple[Objects, I32]]:
         """Yield each group of them with its places."""
@@ -156,7 +160,7 @@ class Block:
         """Return the ids and the places of those of some ways' nodes that are stored with them."""
         refs, lat, lon = (self._ways.packed(field).of(rows) for field in (8, 9, 10))
         has_all = np.flatnonzero((lat.counts == refs.counts) & (lon.counts == refs.counts))
-        ids, north, east = (own.of(has_all).summed().values for own in (refs, lat, lon))
+        ids, north, east = (runs.of(has_all).summed().values for runs in (refs, lat, lon))
         lonlat_e7 = self._lonlat_e7(east, north)
         is_known = lonlat_e7[:, 1] != UNKNOWN
         return ids[is_known], lonlat_e7[is_known]
@@ -173,8 +177,8 @@ class Block:
         starts, columns = ids.starts(), np.column_stack([roles.values, types.values, ids.values])
 
         def members(row: int) -> list[tuple[str, str, int]]:
-            own = columns[starts[row] : starts[row] + ids.counts[row]].tolist()
-            return [(self._text(role), MEMBER_TYPES[kind], osm_id) for role, kind, osm_id in own]
+            rows = columns[starts[row] : starts[row] + ids.counts[row]].tolist()
+            return [(self._text(role), MEMBER_TYPES[kind], osm_id) for role, kind, osm_id in rows]
 
         return self._objects(found, found.numbers(1)), members
 
@@ -192,7 +196,9 @@ class Block:
 
     def _checked(self, objects: Objects) -> Objects:
         count = len(objects.osm_id)
-        has_texts = all(_is_below(own, self._text_count) for own in (objects.key, objects.value))
+        has_texts = all(
+            _is_below(indices, self._text_count) for indices in (objects.key, objects.value)
+        )
         is_whole = len(objects.version) == len(objects.is_visible) == count
         if not (has_texts and is_whole and _is_below(objects.owner, count)):
             raise DamagedError

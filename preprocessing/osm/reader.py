@@ -175,7 +175,7 @@ class _Reading:
     def _judge(self, tag_set: TagSet) -> tuple[bool, bool]:
         """Say whether such a way counts in the report, and whether some profile can use it."""
         tags = dict(tag_set)
-        is_usable = any(own.is_ever_usable(tags) for own in self._readers)
+        is_usable = any(reader.is_ever_usable(tags) for reader in self._readers)
         return is_usable or is_road(tags), is_usable
 
     def _numbered(self, found: Filtered) -> I64:
@@ -198,10 +198,13 @@ class _Reading:
     def _newest_restrictions(self) -> list[Relation]:
         found = self._restrictions
         if not self._relation_series.is_rising:
-            osm_id, version = np.array([own[:2] for own in found], np.int64).reshape(-1, 2).T
+            osm_id, version = np.array([record[:2] for record in found], np.int64).reshape(-1, 2).T
             newest = self._newest(self._relation_series, sorted_distinct(osm_id), Block.relations)
             found = list(itertools.compress(found, newest.is_current(osm_id, version)))
-        return [own for _, own in sorted({osm_id: own for osm_id, _, own in found}.items())]
+        return [
+            relation
+            for _, relation in sorted({osm_id: relation for osm_id, _, relation in found}.items())
+        ]
 
     def _newest(self, series: _Series, ids: I64, read: Callable[[Block], Any]) -> Newest:
         newest = Newest(ids)
@@ -244,4 +247,4 @@ class _Reading:
 
 
 def _numbers(sets: list[TagSet], numbers: dict[TagSet, int]) -> I64:
-    return np.array([numbers.setdefault(own, len(numbers)) for own in sets], np.int64)
+    return np.array([numbers.setdefault(tag_set, len(numbers)) for tag_set in sets], np.int64)

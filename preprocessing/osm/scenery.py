@@ -41,7 +41,7 @@ class WaterWays(NamedTuple):
 
 
 def places_in(nodes: Objects, lonlat_e7: I32) -> dict[int, Place]:
-    found, is_place = {}, nodes.tagged({("place", own) for own in PLACES})
+    found, is_place = {}, nodes.tagged({("place", kind) for kind in PLACES})
     for row in np.flatnonzero(is_place & (lonlat_e7[:, 1] != UNKNOWN)).tolist():
         if "name" in (tags := nodes.tags_of(row)):
             rank = PLACES.index(tags["place"])
@@ -56,8 +56,8 @@ def water_ways(ways: Objects, refs: Runs) -> WaterWays:
         tags = ways.tags_of(row)
         if tags.get("tunnel", "no") == "no":
             lines = found.coasts if _COAST in tags.items() else found.rivers
-            own = lines if tags.items().isdisjoint(_AREAS) else found.lakes
-            own[int(ways.osm_id[row])] = chain
+            waters = lines if tags.items().isdisjoint(_AREAS) else found.lakes
+            waters[int(ways.osm_id[row])] = chain
     return found
 
 
@@ -78,9 +78,13 @@ def join_waters(
     )
     areas = [[ring] for way, ring in lakes.items() if way not in shores]
     for ways in members.values():
-        areas.append(joined((shores[way] for way in ways if len(shores.get(way, ()))), True))
+        areas.append(
+            joined((shores[way] for way in ways if len(shores.get(way, ()))), may_turn=True)
+        )
     closed = ([ring for ring in rings if ring[0] == ring[-1]] for rings in areas)
-    return Waters(list(filter(None, closed)), list(rivers.values()), joined(coasts.values(), False))
+    return Waters(
+        list(filter(None, closed)), list(rivers.values()), joined(coasts.values(), may_turn=False)
+    )
 
 
 def joined(chains: Iterable[Chain], may_turn: bool) -> list[Chain]:
@@ -95,9 +99,9 @@ def joined(chains: Iterable[Chain], may_turn: bool) -> list[Chain]:
         for step in (1, -1):  # onwards, and then back from the start
             while chain[0] != chain[-1] and (
                 fitting := [
-                    (number, own)
-                    for number, own in touching[chain[-1]]
-                    if number in left and (may_turn or own == step)
+                    (number, direction)
+                    for number, direction in touching[chain[-1]]
+                    if number in left and (may_turn or direction == step)
                 ]
             ):
                 chain += left.pop(fitting[0][0])[:: fitting[0][1]][1:]

@@ -44,12 +44,12 @@ def selected_values(table: Mapping[str, float], tags: Tags) -> list[float]:
 
 
 def keys_of(*selectors: Iterable[str]) -> set[str]:
-    return {term.key for own in selectors for selector in own for term in _terms(selector)}
+    return {term.key for group in selectors for selector in group for term in _terms(selector)}
 
 
 def first_keys(*selectors: Iterable[str]) -> set[str]:
     """Return keys, of which whatever is selected has at least one."""
-    wanted = ((t.key for t in _terms(one) if t.is_wanted) for own in selectors for one in own)
+    wanted = ((t.key for t in _terms(one) if t.is_wanted) for group in selectors for one in group)
     return {next(keys, "highway") for keys in wanted}
 
 

@@ -64,7 +64,7 @@ def kind_of(tags: Tags, is_ferry: bool) -> int:
 
 
 def number_signs(
-    own: I64,
+    way_sign: I64,
     sign_tags: list[TagSet],
     tags: I64,
     tag_sets: list[TagSet],
@@ -80,16 +80,21 @@ def number_signs(
         )
 
     # A bare name reads the same whatever the other tags say.
-    has_more = np.array([any(key != "name" for key, _ in it) for it in sign_tags], np.bool_)
-    kinds_of_ways = own << 32 | tags * has_more[own]
+    has_more = np.array(
+        [any(key != "name" for key, _ in tag_set) for tag_set in sign_tags], np.bool_
+    )
+    kinds_of_ways = way_sign << 32 | tags * has_more[way_sign]
     _, first, alike = np.unique(kinds_of_ways, return_index=True, return_inverse=True)
-    found = np.array(list(map(number, own[first].tolist(), tags[first].tolist())), np.uint32)[alike]
-    is_link = np.array([dict(it).get("highway", "").endswith("_link") for it in tag_sets], np.bool_)
+    of_kind = list(map(number, way_sign[first].tolist(), tags[first].tolist()))
+    found = np.array(of_kind, np.uint32)[alike]
+    is_link = np.array(
+        [dict(tag_set).get("highway", "").endswith("_link") for tag_set in tag_sets], np.bool_
+    )
     links = np.flatnonzero(is_link[tags] & (refs.counts > 0))
     for way, start in zip(links.tolist(), refs.starts()[links].tolist(), strict=True):
         is_reversed = ("oneway", "-1") in tag_sets[tags[way]]
         if junction := exits.get(refs.values[start + is_reversed * (refs.counts[way] - 1)]):
-            found[way] = number(own[way], tags[way], junction)
+            found[way] = number(way_sign[way], tags[way], junction)
     return found, list(numbers)
 
 

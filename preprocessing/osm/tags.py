@@ -34,7 +34,7 @@ class TagReader:
         if profile.mode == "foot":
             self._restriction_keys.pop()
         self.way_keys = {
-            own for key in self.ways.keys for own in (key, key + SUFFIX, _by_lane(key))
+            variant for key in self.ways.keys for variant in (key, key + SUFFIX, _by_lane(key))
         }
         """All the keys that `way` looks at."""
         self.node_keys = {key + end for key in self.nodes.keys for end in ("", SUFFIX)}
@@ -73,7 +73,10 @@ class TagReader:
         if not _has_conditions(tags):
             return [_with_lanes(tags)]
         size = self.access.size
-        return [_with_lanes(settled(tags, size, self.is_now, own)) for own in (False, True)]
+        return [
+            _with_lanes(settled(tags, size, self.is_now, has_business))
+            for has_business in (False, True)
+        ]
 
     def is_now(self, hours: str) -> bool:
         return holds_at_any_hour(hours, self.day) if self._hours is None else hours in self._hours

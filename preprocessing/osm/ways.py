@@ -47,7 +47,7 @@ class WayReader:
         self._is_walking = profile.mode == "foot"
         self._oneway_keys = per_vehicle("oneway", profile)[: -self._is_walking or None]
         self._vehicle_keys, self._general_keys = directed(profile.vehicle), directed(["access"])
-        self._own_keys = directed([mode for mode in profile.vehicle if mode != "vehicle"])
+        self._mode_keys = directed([mode for mode in profile.vehicle if mode != "vehicle"])
         self._limit_keys = directed([*per_vehicle("maxspeed", profile), *_ZONE_KEYS])
         rules, speed, one_way = profile.access, profile.speed, profile.one_way
         self.telling_keys = {"highway", "route", *first_keys(speed.without_highway)}
@@ -123,7 +123,7 @@ class WayReader:
         if speed := rules.highway.get(highway) or rules.highway_if_tagged.get(highway):
             return speed, highway not in rules.highway
         is_only_pushed = profile.pushing and highway in profile.pushing.highway
-        stated = self._access.stated(tags, self._own_keys[side]) or Access.CLOSED
+        stated = self._access.stated(tags, self._mode_keys[side]) or Access.CLOSED
         is_invited = stated >= Access.DESTINATION and not is_only_pushed
         return rules.any_highway_if_tagged * is_invited, True
 

@@ -57,11 +57,13 @@ def cut_into_edges(roads: RoadMap, rules: RoadRules) -> Network | None:
     rule = rules.rule_of_way[way]
 
     access = rules.per_side("access").astype(np.uint8)[rule]
-    is_barred = np.array([[own.is_barred for own in sides] for sides in rules.way_cases])[rule]
-    headroom = np.array([[own.headroom for own in sides] for sides in rules.way_cases], np.uint8)
+    is_barred = np.array([[cases.is_barred for cases in sides] for sides in rules.way_cases])[rule]
+    headroom = np.array(
+        [[cases.headroom for cases in sides] for sides in rules.way_cases], np.uint8
+    )
     if not access[~is_barred].any():
         return None
-    kind = np.array([own.kind for own in rules.way_rules])[:, None]
+    kind = np.array([way_rule.kind for way_rule in rules.way_rules])[:, None]
     kind = (kind | rules.per_side("is_pushed") * PUSHING).astype(np.uint16)[rule]
     kind[access == Access.RESTRICTED] |= PRIVATE
     kind[access == Access.DESTINATION] |= PRIVATE | DESTINATION
@@ -70,7 +72,7 @@ def cut_into_edges(roads: RoadMap, rules: RoadRules) -> Network | None:
     reach_cm = np.where(kind[:, 0] & ROUNDABOUT, _LOOK_AHEAD_ON_RING_CM, _LOOK_AHEAD_CM)
     runs = (slice(first, first + _EDGES_AT_ONCE) for first in range(0, len(span), _EDGES_AT_ONCE))
     heading_deg = np.concatenate(
-        [_headings(roads.shapes, span[own], reach_cm[own]) for own in runs]
+        [_headings(roads.shapes, span[run], reach_cm[run]) for run in runs]
     )
     junction_id, end_junction = np.unique(
         take(roads.shapes.node_id, span[:, ::-1]), return_inverse=True
@@ -104,7 +106,9 @@ def _spans(shapes: Shapes, way_start: I64, rules: RoadRules) -> I64:
     counts = np.diff(way_start)[ways]
     points = concatenated_ranges(way_start[ways], counts)
     node_id = take(shapes.node_id, points)
-    via_nodes = np.array([via for own in rules.restrictions for via in own.via_nodes], np.int64)
+    via_nodes = np.array(
+        [via for restriction in rules.restrictions for via in restriction.via_nodes], np.int64
+    )
     ordered = np.sort(node_id)
     shared = ordered[1:][ordered[1:] == ordered[:-1]]
     junction_id = sorted_distinct(np.concatenate([shared, rules.special_id, via_nodes]))

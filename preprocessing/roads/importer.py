@@ -99,7 +99,9 @@ def import_profile(
         junctions = describe_junctions(shared.shapes, network, rules)
         turn_rules = resolve_restrictions(rules.restrictions, network, skipped)
         against_flow = turns_against_the_flow(network, junctions)
-        turn_rules.banned.update(own for own in against_flow if own[:1] not in turn_rules.demanded)
+        turn_rules.banned.update(
+            turn for turn in against_flow if turn[:1] not in turn_rules.demanded
+        )
         turns, arc_cases = build_turn_graph(network, junctions, turn_rules)
         parts: dict[str, Any] = {"rules": store_rules(shared, network, rules, turns, arc_cases)}
     with progress.stage("metric"):
@@ -117,14 +119,14 @@ def import_profile(
             parts["typical"] = find_patterns(roads, shared.attributes, typical, skipped)
         starts = shared.shapes.lonlat_e7[network.edges.span.ravel()[turns.directed_edge]]
         parts["positions"] = positions_from_lonlat(roads.graph, starts / E7)
-    own = "edges", "turn_graph", "connections", "metric"
-    return {name: getattr(roads, name) for name in own} | parts, +skipped
+    part_names = "edges", "turn_graph", "connections", "metric"
+    return {name: getattr(roads, name) for name in part_names} | parts, +skipped
 
 
 def _barred_arcs(network: Network, turns: TurnGraph, cases: dict[int, Cases]) -> Bools:
     is_barred_node = network.is_barred[turns.directed_edge]
     is_barred = is_barred_node[turns.head] | is_barred_node.repeat(np.diff(turns.first_out))
-    is_barred[[arc for arc, own in cases.items() if own.is_barred]] = True
+    is_barred[[arc for arc, arc_cases in cases.items() if arc_cases.is_barred]] = True
     return is_barred
 
 
@@ -140,8 +142,17 @@ def _as_roads(
         arrivals=junctions.arrivals,
     )
     graph = Graph(turns.first_out, turns.head, metric.arc_weight)
-    own = frozen(network.edges), turns, connections, metric, graph
-    roads = Roads(shared.shapes, shared.ways, shared.names, shared.segment_tree, *own)
+    roads = Roads(
+        shapes=shared.shapes,
+        ways=shared.ways,
+        names=shared.names,
+        segment_tree=shared.segment_tree,
+        edges=frozen(network.edges),
+        turn_graph=turns,
+        connections=connections,
+        metric=metric,
+        graph=graph,
+    )
     return with_mainland(roads, (network.access > 0) & ~network.is_barred)
 
 

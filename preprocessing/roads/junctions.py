@@ -37,8 +37,8 @@ def describe_junctions(shapes: Shapes, network: Network, rules: RoadRules) -> Ju
         at, (rule, sides) = place[special], rules.special_rule[special]
         access[at], delay_s[at], yield_s[at], is_turning_place[at] = rule
         if sides != (NO_CASES, NO_CASES):
-            own = arrivals[first_arrival[at] : first_arrival[at + 1]].tolist()
-            cases |= {arrival: sides[arrival & 1] for arrival in own}
+            arriving = arrivals[first_arrival[at] : first_arrival[at + 1]].tolist()
+            cases |= {arrival: sides[arrival & 1] for arrival in arriving}
     must_yield = _must_yield(shapes, network, first_arrival, arrivals)
     side = np.arange(len(end)) & 1
     delays = delay_s[end, side] + yield_s[end] * must_yield

@@ -123,14 +123,14 @@ def _sum_up(
                 extra_cs += (length_cm - behind[0]) * 3.6 / kmh[row] - (time_cs - behind[1])
             if row != NO_ROW or is_measured(roads, directed_edge, point - 1):
                 sums.is_measured[place] |= 1 << side
-            own, behind = sums.rows[place], old
-            own[LENGTH] = length_cm
-            own[TIME + side] = min(np.rint(time_cs + extra_cs), HEAVIEST_EDGE)
-            own[WEIGHT + side] = max(
+            sum_row, behind = sums.rows[place], old
+            sum_row[LENGTH] = length_cm
+            sum_row[TIME + side] = min(np.rint(time_cs + extra_cs), HEAVIEST_EDGE)
+            sum_row[WEIGHT + side] = max(
                 reweighed(weight, extra_cs, per_time), wide(sums.rows[place - 1, WEIGHT + side])
             )
-            totals[edge, TIME + side] = own[TIME + side]
-            totals[edge, WEIGHT + side] = own[WEIGHT + side]
+            totals[edge, TIME + side] = sum_row[TIME + side]
+            totals[edge, WEIGHT + side] = sum_row[WEIGHT + side]
 
 
 @helper

@@ -100,7 +100,7 @@ def _edge_totals(
     # Every second sum is over a gap between two edges.
     length_m = np.add.reduceat(segment_lengths_m(shapes.lonlat_e7), span.ravel())[::2]
     seconds_per_m = 3.6 / rules.per_side("speed_kmh")[rule]
-    duration_s = np.array([own.duration_s for own in rules.way_rules])[rule]
+    duration_s = np.array([way_rule.duration_s for way_rule in rules.way_rules])[rule]
     way = np.unique(network.way_id, return_inverse=True)[1]
     way_length_m = np.bincount(way, length_m)[way]
     is_timed = (duration_s > 0) & (way_length_m > 0)

@@ -55,16 +55,16 @@ def find_patterns(
             return _shares(week, kmh[edge])
         first, last = roads.edges.span[edge >> 1].tolist()
         lengths = np.diff(take(roads.shapes.length_cm, np.arange(first, last + 1))) + 1e-9
-        own = (
+        segment_entries = (
             of_segment[row] if row != NO_ROW else [] for row in segments.row[first:last, edge & 1]
         )
-        paces = [1 / _shares(_overlaid(week, entries), kmh[edge]) for entries in own]
+        paces = [1 / _shares(_overlaid(week, entries), kmh[edge]) for entries in segment_entries]
         speeds: F64 = 1 / np.average(paces, axis=0, weights=lengths)
         return speeds
 
     # Directed edges that the same rows apply to are worked out once.
-    has_speeds = any(not own.is_factor for part in rows for key in part.values() for own in key)
-    is_named = np.isin(way_id, [own for own, _ in rows.of_way])
+    has_speeds = any(not entry.is_factor for part in rows for key in part.values() for entry in key)
+    is_named = np.isin(way_id, [osm_id for osm_id, _ in rows.of_way])
     keys = [
         zone,
         highway,
@@ -83,8 +83,10 @@ def find_patterns(
             scale[place] = speeds.max()
             steps = np.rint(np.log(scale[place] / speeds) * _STEPS).astype(np.uint16)
             pattern[place] = numbers.setdefault((zone[edge], steps.tobytes()), len(numbers))
-    zones = np.array([own for own, _ in numbers], np.uint32)
-    logs = np.frombuffer(b"".join(own for _, own in numbers), np.uint16).reshape(len(numbers), -1)
+    zones = np.array([pattern_zone for pattern_zone, _ in numbers], np.uint32)
+    logs = np.frombuffer(
+        b"".join(pattern_bytes for _, pattern_bytes in numbers), np.uint16
+    ).reshape(len(numbers), -1)
     kept, nearest = _commonest(logs, zones, np.bincount(pattern[group], minlength=len(logs)))
     skipped["typical speeds: rare patterns that took the nearest common one"] += len(logs) - len(
         kept
@@ -115,7 +117,7 @@ def _class_week(of_all: tuple[Entry, ...], of_class: tuple[Entry, ...]) -> _Week
 
 def _overlaid(week: _Week, entries: Sequence[Entry]) -> _Week:
     """A speed replaces what the wider rows say, and a factor multiplies it."""
-    kmh, factor = (own.copy() for own in week) if entries else week
+    kmh, factor = (values.copy() for values in week) if entries else week
     for days, hours, is_factor, value in entries:
         slots = slots_of(days, hours)
         kmh[slots] = week.kmh[slots] * value if is_factor else value
@@ -135,9 +137,9 @@ def _commonest(logs: AnyArray, zones: AnyArray, uses: I64) -> tuple[I64, I64]:
     kept = np.union1d(np.argsort(-uses, kind="stable")[:MOST_PATTERNS], [0, *first_of_zones])
     shapes, nearest = _shapes(logs[kept]), np.empty(len(logs), np.int64)
     for first in range(0, len(logs), _AT_ONCE):
-        own = slice(first, first + _AT_ONCE)
-        gaps = (shapes**2).sum(axis=1) - 2 * _shapes(logs[own]) @ shapes.T
-        nearest[own] = np.where(zones[own, None] == zones[kept], gaps, np.inf).argmin(axis=1)
+        chunk = slice(first, first + _AT_ONCE)
+        gaps = (shapes**2).sum(axis=1) - 2 * _shapes(logs[chunk]) @ shapes.T
+        nearest[chunk] = np.where(zones[chunk, None] == zones[kept], gaps, np.inf).argmin(axis=1)
     nearest[kept] = np.arange(len(kept))
     return kept, nearest
 
@@ -150,7 +152,7 @@ def _shapes(logs: AnyArray) -> F32:
 def _report(
     rows: TypicalRows, way_id: I64, classes: list[str], is_found: Bools, skipped: Counter[str]
 ) -> None:
-    ways, named = np.unique([own for own, _ in rows.of_way]), rows.of_class.keys()
+    ways, named = np.unique([way for way, _ in rows.of_way]), rows.of_class.keys()
     missing = {
         "way": int(np.sum(~np.isin(ways, way_id))),
         "class": len(named - {"", *classes}),

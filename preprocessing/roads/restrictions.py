@@ -49,8 +49,8 @@ def resolve_restrictions(
         is_demand = restriction.kind.startswith("only_")
         if restriction.cases:
             for before, onward in _choices(sequences, is_demand).items():
-                own = Sometimes(onward, is_demand, restriction.cases)
-                rules.sometimes.setdefault(before, []).append(own)
+                conditional = Sometimes(onward, is_demand, restriction.cases)
+                rules.sometimes.setdefault(before, []).append(conditional)
         elif is_demand:  # Any of its sequences will do. Of two restrictions, both must be obeyed.
             for before, onward in _choices(sequences, is_demand).items():
                 rules.demanded[before] = rules.demanded.get(before, onward) & onward

@@ -21,12 +21,14 @@ def turns_against_the_flow(network: Network, junctions: Junctions) -> Iterator[R
     for junction in on_ring[np.diff(junctions.first_arrival)[on_ring] > 3].tolist():
         first, end = junctions.first_arrival[junction : junction + 2]
         exits = (junctions.arrivals[first:end] ^ 1).tolist()
-        ring = sorted((own for own in exits if kind[own] & ROUNDABOUT), key=is_flow.__getitem__)
+        ring = sorted(
+            (branch for branch in exits if kind[branch] & ROUNDABOUT), key=is_flow.__getitem__
+        )
         if len(ring) != 2 or not is_flow[ring[1]]:
             continue
         back, ahead = ring
         # Clockwise from the way ahead, the way back parts the ring's outside from its inside.
-        angle = {own: (heading[own] - heading[ahead]) % 360 for own in exits}
+        angle = {branch: (heading[branch] - heading[ahead]) % 360 for branch in exits}
         for entry, leaving in itertools.permutations(set(exits) - set(ring), 2):
             is_passed = angle[entry] < angle[leaving] < angle[back]
             is_passed |= angle[entry] > angle[leaving] > angle[back]

@@ -20,7 +20,10 @@ def store_rules(
     zone: I64 = take(roads.attributes.way_zone, unpack(network.edges.way))
     book = _RuleBook(roads, network, zone)
     _, edges, alike = np.unique(network.rule << 16 | zone, return_index=True, return_inverse=True)
-    of_edge = [[book.number(own, e) for own in rules.way_cases[network.rule[e]]] for e in edges]
+    of_edge = [
+        [book.number(side_cases, e) for side_cases in rules.way_cases[network.rule[e]]]
+        for e in edges
+    ]
     of_arc = np.zeros(len(turns.head), np.uint32)
     for arc, cases in arcs.items():
         of_arc[arc] = book.number(cases, turns.directed_edge[turns.head[arc]] >> 1)
@@ -37,9 +40,9 @@ class _RuleBook:
 
     def number(self, cases: Cases, edge: int) -> int:
         numbers = []
-        for bit, own in enumerate(cases.conditions):
+        for bit, term in enumerate(cases.conditions):
             zone = self._roads.attributes.zones.read(self._zone[edge])
-            condition = f"{zone}\n{country_of(zone)}\n{own}" if isinstance(own, str) else own
+            condition = f"{zone}\n{country_of(zone)}\n{term}" if isinstance(term, str) else term
             if condition not in self._conditions:
                 self._conditions[condition] = len(self._conditions)
                 self._is_usual.append(bool(cases.usual >> bit & 1))
@@ -48,14 +51,18 @@ class _RuleBook:
         return self._rules.setdefault((tuple(numbers), cases), len(self._rules))
 
     def stored(self, of_edge: AnyArray, of_arc: AnyArray) -> Rules:
-        outcomes = np.array([own for _, cases in self._rules for own in cases.outcomes])
+        outcomes = np.array([outcome for _, cases in self._rules for outcome in cases.outcomes])
         counts = np.array([len(numbers) for numbers, _ in self._rules])
-        limits = [own if isinstance(own, Limit) else None for own in self._conditions]
+        limits = [
+            condition if isinstance(condition, Limit) else None for condition in self._conditions
+        ]
         points = self._network.edges.span[np.array(self._edges, np.int64), 0]
         conditions = Conditions(
             measure=np.array([MEASURES.index(o.measure) if o else HOURS for o in limits], np.uint8),
-            limit=np.array([own.value if own else 0 for own in limits], np.float64),
-            hours=as_texts([own if isinstance(own, str) else "" for own in self._conditions]),
+            limit=np.array([limit.value if limit else 0 for limit in limits], np.float64),
+            hours=as_texts(
+                [condition if isinstance(condition, str) else "" for condition in self._conditions]
+            ),
             lonlat=self._roads.shapes.lonlat_e7[points] / E7,
             is_usual=np.array(self._is_usual, np.bool_),
         )
@@ -63,7 +70,9 @@ class _RuleBook:
             of_edge=pack(of_edge),
             of_arc=pack(of_arc),
             first_condition=offsets_from_counts(counts),
-            condition=np.array([own for numbers, _ in self._rules for own in numbers], np.uint32),
+            condition=np.array(
+                [number for numbers, _ in self._rules for number in numbers], np.uint32
+            ),
             first_outcome=offsets_from_counts(1 << counts),
             verdict=outcomes[:, 0].astype(np.uint8),
             speed=outcomes[:, 1].astype(np.float32),

@@ -63,22 +63,22 @@ def read_rules(attributes: Attributes, reader: TagReader, skipped: Counter[str])
     skipped.update(report_unknown(zip(sets, counts.tolist(), strict=True), reader))
     return RoadRules(
         way_rules=[rule for rule, _ in ways],
-        way_cases=[own for _, own in ways],
+        way_cases=[sides for _, sides in ways],
         rule_of_way=rule_of_set[unpack(attributes.way_tags)],
         is_left_hand=_is_left_hand(attributes, sets, reader.profile.costs.drives_on),
         special_id=unpack(attributes.node_id)[np.array(is_special, np.bool_)],
-        special_rule=[node_rule[own] for own in itertools.compress(node_sets, is_special)],
+        special_rule=[node_rule[tag_set] for tag_set in itertools.compress(node_sets, is_special)],
         restrictions=_restrictions(attributes.restrictions, sets, cases, skipped),
     )
 
 
-def _is_left_hand(attributes: Attributes, sets: list[Tags], own_side: str | None) -> Bools:
+def _is_left_hand(attributes: Attributes, sets: list[Tags], profile_side: str | None) -> Bools:
     """The profile's word comes first, then a way's own tag, and then its country's rule."""
     zones = range(len(attributes.zones.first_byte) - 1)
     by_zone = np.array([drives_on_left(attributes.zones.read(zone)) for zone in zones])
-    sides = [own_side or tags.get("driving_side") for tags in sets]
+    sides = [profile_side or tags.get("driving_side") for tags in sets]
     is_left, is_right = (
-        np.array([own == side for own in sides])[unpack(attributes.way_tags)]
+        np.array([stated == side for stated in sides])[unpack(attributes.way_tags)]
         for side in ("left", "right")
     )
     is_left_hand: Bools = is_left | (by_zone[unpack(attributes.way_zone)] & ~is_right)
@@ -89,8 +89,8 @@ def conditions_in_force(stored: TagSets, day: date) -> list[str]:
     """Return all of the map that depends on the day of the build."""
     keys = [key for key in np.unique(stored.tags[:, 0]) if stored.texts.read(key).endswith(SUFFIX)]
     texts = map(stored.texts.read, np.unique(stored.tags[np.isin(stored.tags[:, 0], keys), 1]))
-    hours = {own for text in texts for rule in parse_rules(text) if rule for own in rule.hours}
-    return sorted(own for own in hours if holds_at_any_hour(own, day))
+    hours = {span for text in texts for rule in parse_rules(text) if rule for span in rule.hours}
+    return sorted(span for span in hours if holds_at_any_hour(span, day))
 
 
 def read_tag_sets(stored: TagSets) -> list[Tags]:
@@ -113,7 +113,7 @@ def judge_ways(
     """Return the distinct rules, and which one each tag set has."""
     numbers: dict[tuple[WayRule, Sides], int] = {}
     rule_of_set, cases = np.full(len(sets), UNUSABLE), CaseReader(reader)
-    judge = functools.cache(lambda own: cases.way(dict(own)))
+    judge = functools.cache(lambda tag_set: cases.way(dict(tag_set)))
     for place in np.flatnonzero(way_count).tolist():
         rule, sides = judge(tuple(tag for tag in sets[place].items() if tag[0] in reader.way_keys))
         if isinstance(rule, str):

@@ -22,21 +22,23 @@ def store_scenery(extract: Extract) -> Scenery | None:
         return known
 
     waters, places = extract.waters, sorted(extract.places)
-    coasts = [own for own in map(line, waters.coasts) if len(own) > 1]
+    coasts = [coast for coast in map(line, waters.coasts) if len(coast) > 1]
     roads_e7 = extract.lonlat_e7[extract.is_on_way] if coasts else extract.lonlat_e7[:0]
     areas = [_sea(coasts, roads_e7), *([*map(line, rings)] for rings in waters.areas)]
-    bodies = [(rings, True) for rings in areas] + [([line(own)], False) for own in waters.rivers]
-    bodies = [([own for own in rings if len(own) > 1], is_area) for rings, is_area in bodies]
+    bodies = [(rings, True) for rings in areas] + [
+        ([line(river)], False) for river in waters.rivers
+    ]
+    bodies = [([ring for ring in rings if len(ring) > 1], is_area) for rings, is_area in bodies]
     bodies = [body for body in bodies if body[0]]
     if not (places or bodies):
         return None
-    rings = [own for body, _ in bodies for own in body]
+    rings = [ring for body, _ in bodies for ring in body]
     return Scenery(
-        place_name=as_texts(own.name for own in places),
-        place_rank=np.array([own.rank for own in places], np.uint8),
-        place_e7=np.array([own[2:] for own in places], np.int32).reshape(-1, 2),
+        place_name=as_texts(place.name for place in places),
+        place_rank=np.array([place.rank for place in places], np.uint8),
+        place_e7=np.array([place[2:] for place in places], np.int32).reshape(-1, 2),
         first_ring=offsets_from_counts(np.array([len(body) for body, _ in bodies], np.int64)),
-        first_vertex=offsets_from_counts(np.array([len(own) for own in rings], np.int64)),
+        first_vertex=offsets_from_counts(np.array([len(ring) for ring in rings], np.int64)),
         vertex_e7=np.concatenate([np.empty((0, 2)), *rings]).astype(np.int32),
         is_area=np.array([is_area for _, is_area in bodies], np.bool_),
     )
@@ -51,10 +53,10 @@ def _sea(coasts: list[I32], roads_e7: I32) -> list[I32]:
         return []
     known = np.concatenate([*coasts, roads_e7[roads_e7[:, 1] != UNKNOWN]]).astype(np.float64)
     low, size = known.min(axis=0), np.maximum(np.ptp(known, axis=0), 1)
-    rings = [own for own in coasts if (own[0] == own[-1]).all()]
-    cut = [(own - low) / size for own in coasts if (own[0] != own[-1]).any()]
+    rings = [coast for coast in coasts if (coast[0] == coast[-1]).all()]
+    cut = [(coast - low) / size for coast in coasts if (coast[0] != coast[-1]).any()]
     outlines = [] if cut else [_widened(_CORNERS)]
-    starts, left = np.array([_way_round(own[0]) for own in cut]), set(range(len(cut)))
+    starts, left = np.array([_way_round(coast[0]) for coast in cut]), set(range(len(cut)))
     while left:
         number, parts = min(left), list[F64]()
         while number in left:
@@ -62,11 +64,14 @@ def _sea(coasts: list[I32], roads_e7: I32) -> list[I32]:
             end = _way_round(cut[number][-1])
             following = int(np.argmin((starts - end) % 4))
             turns = np.arange(np.ceil(end), end + (starts[following] - end) % 4)
-            along = np.array([_on_frame(own) for own in (end, *turns, starts[following])])
+            along = np.array([_on_frame(position) for position in (end, *turns, starts[following])])
             parts, number = [*parts, cut[number], _widened(along)], following
         outlines.append(np.concatenate(parts))
     limit = np.array([180, 85]) * E7
-    return [*rings, *((own * size + low).clip(-limit, limit).astype(np.int32) for own in outlines)]
+    return [
+        *rings,
+        *((outline * size + low).clip(-limit, limit).astype(np.int32) for outline in outlines),
+    ]
 
 
 def _way_round(point: F64) -> float:

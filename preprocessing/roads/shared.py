@@ -76,8 +76,8 @@ def share_roads(extract: Extract, skipped: Counter[str]) -> RoadMap | None:
 
 def store_tag_sets(extract: Extract) -> TagSets:
     sets = extract.tag_sets
-    tags, texts = _numbered(text for own in sets for tag in own for text in tag)
-    first_tag = offsets_from_counts(np.array([len(own) for own in sets]))
+    tags, texts = _numbered(text for tag_set in sets for tag in tag_set for text in tag)
+    first_tag = offsets_from_counts(np.array([len(tag_set) for tag_set in sets]))
     return TagSets(first_tag, tags.reshape(-1, 2), texts, extract.way_count)
 
 
@@ -103,12 +103,12 @@ def _usable_refs(extract: Extract, skipped: Counter[str]) -> tuple[U32, I64, Boo
 def _names(signs: list[Sign]) -> Names:
     numbers, texts = _numbered(text for sign in signs for text in sign[:-1])
     sets: dict[Lanes, int] = {(): 0}
-    lanes = [[sets.setdefault(own, len(sets)) for own in sign.lanes] for sign in signs]
+    lanes = [[sets.setdefault(lane_set, len(sets)) for lane_set in sign.lanes] for sign in signs]
     return Names(
         signs=np.hstack([numbers.reshape(len(signs), -1), np.array(lanes, np.uint32)]),
         texts=texts,
-        first_lane=offsets_from_counts(np.array([len(own) for own in sets])),
-        arrows=np.array([lane for own in sets for lane in own], np.uint16),
+        first_lane=offsets_from_counts(np.array([len(lane_set) for lane_set in sets])),
+        arrows=np.array([lane for lane_set in sets for lane in lane_set], np.uint16),
     )
 
 
@@ -116,9 +116,9 @@ def _attributes(extract: Extract, way: U32, first_point: U32, lonlat_e7: I32) ->
     zone, zone_names = find_zones(lonlat_e7[first_point[:-1] + np.diff(first_point) // 2])
     zone_numbers, zones = _numbered(zone_names)
     nodes, relations = extract.node_tags, extract.restrictions
-    members = np.array([own for found in relations for own in found.members], np.int64).reshape(
-        -1, 2
-    )
+    members = np.array(
+        [member for found in relations for member in found.members], np.int64
+    ).reshape(-1, 2)
     return Attributes(
         tag_sets=store_tag_sets(extract),
         way_tags=pack(extract.ways.tags[way]),

@@ -41,7 +41,7 @@ def build_turn_graph(
     head = node_of[np.append(free_head, ruled_head)]
     first_out, head, given = graph_from_arcs(len(kept), tail, head, np.arange(len(tail)))
     arc_of = inverse_permutation(given)[len(free_tail) :]
-    cases = {int(arc_of[place]): own for place, own in automaton.cases.items()}
+    cases = {int(arc_of[place]): arc_cases for place, arc_cases in automaton.cases.items()}
     return frozen(TurnGraph(first_out, head, directed_edge[kept].astype(np.uint32))), cases
 
 
@@ -70,12 +70,12 @@ class _Automaton:
     def __init__(self, network: Network, junctions: Junctions, rules: TurnRules) -> None:
         self._network, self._junctions, self._rules = network, junctions, rules
         remembered = {sequence[:-1] for sequence in rules.banned} | rules.demanded.keys()
-        remembered |= rules.sometimes.keys() | {(own,) for own in junctions.cases}
+        remembered |= rules.sometimes.keys() | {(arrival,) for arrival in junctions.cases}
         self._beginnings = {s[:n] for s in remembered for n in range(1, len(s) + 1)}
         self._copies: dict[Run, int] = {}
         self.cases: dict[int, Cases] = {}  # by the place of an arc among those that are explored
         self.ruled_directed_edges = sorted(
-            {own[0] for own in self._beginnings if network.access[own[0]]}
+            {run[0] for run in self._beginnings if network.access[run[0]]}
         )
 
     def explore(self) -> tuple[I64, I64]:
@@ -126,8 +126,8 @@ class _Automaton:
         onward = [directed_edge for directed_edge in exits if directed_edge != back]
         may_turn_round = is_demanded or self._junctions.is_turning_place[junction]
         has_way_on = any(
-            not (self._network.is_barred[own] or self._cases_of(state, own).is_barred)
-            for own in onward
+            not (self._network.is_barred[leaving] or self._cases_of(state, leaving).is_barred)
+            for leaving in onward
         )
         return onward if has_way_on and not may_turn_round else exits
 
@@ -136,9 +136,9 @@ class _Automaton:
         if directed_edge != state[-1] ^ 1:
             cases = self._junctions.cases.get(state[-1], cases)
         for start in range(len(state)):
-            for own in self._rules.sometimes.get(state[start:], ()):
-                if (directed_edge in own.onward) != own.is_demand:
-                    cases = cases.together_with(own.cases)
+            for rule in self._rules.sometimes.get(state[start:], ()):
+                if (directed_edge in rule.onward) != rule.is_demand:
+                    cases = cases.together_with(rule.cases)
         return cases
 
     def _longest_beginning(self, path: Run) -> Run:

@@ -50,7 +50,7 @@ class TypicalRows(NamedTuple):
 
 
 def read_typical(path: Path, encoding: str | None) -> TypicalRows:
-    optional = {key: own._replace(is_required=False) for key, own in _COLUMNS.items()}
+    optional = {key: column._replace(is_required=False) for key, column in _COLUMNS.items()}
     advice = f"It needs a header with speed or factor, and some of: {', '.join(_COLUMNS)}."
     table = _open(path, optional, encoding, advice)
     if unknown := [n for p, n in enumerate(table.header) if n and p not in table.place.values()]:
@@ -107,8 +107,8 @@ def _add_row(table: Table, row: Row, rows: TypicalRows) -> None:
 def slots_of(days: str, hours: str) -> I64:
     """Hours that pass midnight go on into the next day."""
     starts = np.array([day for span in re.split("[,;]", days) for day in _days(span.strip())])
-    own = np.concatenate([_slots(span.strip()) for span in re.split("[,;]", hours)])
-    return np.unique((starts[:, None] * SLOTS_PER_DAY + own) % SLOTS_PER_WEEK)
+    slots = np.concatenate([_slots(span.strip()) for span in re.split("[,;]", hours)])
+    return np.unique((starts[:, None] * SLOTS_PER_DAY + slots) % SLOTS_PER_WEEK)
 
 
 def _days(span: str) -> list[int]:

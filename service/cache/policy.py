@@ -29,8 +29,8 @@ class CachePolicy:
         self.kind = ("redis" if link else "local") if settings.cache else "none"
         self._cache: Cache | None = None
         if settings.cache:
-            own = LocalCache(settings.cache_memory_bytes, settings.cache_ttl_s)
-            self._cache = RedisCache(link, settings.cache_ttl_s) if link else own
+            local = LocalCache(settings.cache_memory_bytes, settings.cache_ttl_s)
+            self._cache = RedisCache(link, settings.cache_ttl_s) if link else local
         self._usual_ms: dict[Any, float] = {}
 
     def answer(

@@ -49,9 +49,9 @@ class Gazetteer:
         )
         entries = (int(self._first_letter.searchsorted(at, "right")) - 1 for at in starts)
         fitting = (
-            own
-            for own, _ in itertools.groupby(entries)
-            if all(f" {w}" in self._line(own) for w in words)
+            candidate
+            for candidate, _ in itertools.groupby(entries)
+            if all(f" {w}" in self._line(candidate) for w in words)
         )
         whole, ranked = f" {' '.join(words)}", []
         for entry in itertools.islice(fitting, _MOST_NAMES):
@@ -80,9 +80,9 @@ class Gazetteer:
         )
         left, found = (shapes[ends // 2] / E7 + shapes[(ends + 1) // 2] / E7) / 2, []
         while len(left):
-            is_own = np.abs(left - left[0]).max(axis=1) < _APART_DEG
-            own, left = left[is_own], left[~is_own]
-            found.append(own[np.abs(own - own.mean(axis=0)).sum(axis=1).argmin()])
+            is_near = np.abs(left - left[0]).max(axis=1) < _APART_DEG
+            street, left = left[is_near], left[~is_near]
+            found.append(street[np.abs(street - street.mean(axis=0)).sum(axis=1).argmin()])
         return found
 
     def _hit(self, entry: int, location: list[float]) -> dict[str, Any]:

@@ -54,7 +54,8 @@ class SceneryTiles:
         first = np.sort(np.unique(np.floor(xy * _CELLS_PER_TILE), axis=0, return_index=True)[1])
         rows = np.column_stack([xy[first] * EXTENT, rank[near[first]]]).round().astype(int).tolist()
         return [
-            [scenery.place_name.read(own), *row] for own, row in zip(near[first], rows, strict=True)
+            [scenery.place_name.read(place), *row]
+            for place, row in zip(near[first], rows, strict=True)
         ]
 
 

@@ -35,10 +35,10 @@ class RoadTiles:
         self.bounds: list[float] = (np.append(low.min(axis=0), high.max(axis=0)) / E7).tolist()
         self._layers: list[tuple[int, AnyArray, I32, I32]] = []
         for number in np.unique(layer).tolist():
-            own = np.flatnonzero(layer == number).astype(np.uint32)
-            firsts = np.arange(0, len(own), _BUNDLE)
-            box = np.minimum.reduceat(low[own], firsts), np.maximum.reduceat(high[own], firsts)
-            self._layers.append((number, own, *box))
+            edges = np.flatnonzero(layer == number).astype(np.uint32)
+            firsts = np.arange(0, len(edges), _BUNDLE)
+            box = np.minimum.reduceat(low[edges], firsts), np.maximum.reduceat(high[edges], firsts)
+            self._layers.append((number, edges, *box))
 
     def tile(self, tile: Tile) -> dict[str, list[Any]]:
         """Return each layer as a run of x, y and whether a line starts there, and some names."""
@@ -49,17 +49,17 @@ class RoadTiles:
                 continue
             meets = tile.meets(low, high, _MARGIN)
             places = (np.flatnonzero(meets)[:, None] * _BUNDLE + np.arange(_BUNDLE)).ravel()
-            own = edges[places[places < len(edges)]]
-            counts = span[own, 1] - span[own, 0] + 1
+            shown = edges[places[places < len(edges)]]
+            counts = span[shown, 1] - span[shown, 0] + 1
             if (size := int(counts.sum())) > capacity and found:
                 continue
-            stride = max(math.ceil(size / capacity), 1) if capacity else len(own) + 1
-            own, counts, capacity = own[::stride], counts[::stride], max(capacity - size, 0)
-            if len(own):
-                xy = tile.project(self._lonlat_e7[concatenated_ranges(span[own, 0], counts)])
+            stride = max(math.ceil(size / capacity), 1) if capacity else len(shown) + 1
+            shown, counts, capacity = shown[::stride], counts[::stride], max(capacity - size, 0)
+            if len(shown):
+                xy = tile.project(self._lonlat_e7[concatenated_ranges(span[shown, 0], counts)])
                 found[str(number)] = _lines(xy, counts)
                 if zoom >= _FIRST_NAMED_ZOOM[number]:
-                    names += self._names(own, xy, counts)
+                    names += self._names(shown, xy, counts)
         return found | ({"streets": names[:_MOST_NAMES]} if names else {})
 
     def _names(self, edges: AnyArray, xy: F64, counts: AnyArray) -> list[list[Any]]:
@@ -74,8 +74,8 @@ class RoadTiles:
         angle = (np.degrees(np.arctan2(step[longest, 1], step[longest, 0])) + 90) % 180 - 90
         rows = np.column_stack([middle[longest] * EXTENT, angle]).round().astype(int).tolist()
         return [
-            [roads.names.texts.read(own), *row]
-            for own, row in zip(text[longest], rows, strict=True)
+            [roads.names.texts.read(name), *row]
+            for name, row in zip(text[longest], rows, strict=True)
         ]
 
 

@@ -60,7 +60,7 @@ def route_json(route: Route, weight_name: str, options: Json) -> Json:
 
 def times_json(result: Route | Isochrone) -> Json:
     times = {"depart_at": result.depart_at, "arrive_at": result.arrive_at}
-    return {name: own.isoformat(timespec="seconds") for name, own in times.items() if own}
+    return {name: at.isoformat(timespec="seconds") for name, at in times.items() if at}
 
 
 def geometry_json(line: F64, options: Json) -> str | Json:

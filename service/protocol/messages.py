@@ -40,14 +40,14 @@ class Reply(msgspec.Struct):
     more_headers: Headers = ()
 
     def headers(self) -> list[tuple[str, str]]:
-        own = described(self.content_type, self.cache, self.technique, self.more_headers)
-        return [*own, ("Content-Length", str(len(self.body)))]
+        description = described(self.content_type, self.cache, self.technique, self.more_headers)
+        return [*description, ("Content-Length", str(len(self.body)))]
 
 
 @functools.lru_cache(maxsize=64)
 def described(content_type: str, cache: str, technique: str, more: Headers) -> Headers:
-    own = ("Content-Type", content_type), ("X-Cache", cache), ("X-Technique", technique)
-    return *filter(operator.itemgetter(1), own), *more, *_CORS
+    headers = ("Content-Type", content_type), ("X-Cache", cache), ("X-Technique", technique)
+    return *filter(operator.itemgetter(1), headers), *more, *_CORS
 
 
 PREFLIGHT = Reply(

@@ -45,9 +45,12 @@ def openapi_document() -> Json:
 
 
 def _operation(name: str, shape: type) -> Json:
-    def response(own: type) -> Json:
-        schema = {"$ref": f"#/components/schemas/{own.__name__}"}
-        return {"description": own.__doc__, "content": {"application/json": {"schema": schema}}}
+    def response(body_type: type) -> Json:
+        schema = {"$ref": f"#/components/schemas/{body_type.__name__}"}
+        return {
+            "description": body_type.__doc__,
+            "content": {"application/json": {"schema": schema}},
+        }
 
     responses = {"200": response(shape), "4XX": response(Error)}
     return {"operationId": name, "summary": shape.__doc__, "responses": responses}

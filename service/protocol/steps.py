@@ -102,8 +102,8 @@ def _most_bytes(guidance: Guidance, roads: Roads) -> int:
     first_byte = roads.names.texts.first_byte
     for step in guidance.steps:
         size += _PER_STEP
-        for own in _texts_of(step):
-            size += _PER_LETTER * wide(first_byte[own + 1] - first_byte[own])
+        for text in _texts_of(step):
+            size += _PER_LETTER * wide(first_byte[text + 1] - first_byte[text])
     return size
 
 

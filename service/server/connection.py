@@ -128,7 +128,7 @@ class Connection(asyncio.Protocol):
         if requests:
             request = requests.popleft()
             if isinstance(request, ProtocolError):
-                self.send(reply_bytes(error_reply(request), False), False)
+                self.send(reply_bytes(error_reply(request), keeps_alive=False), keeps_alive=False)
                 return
             self._is_working, self.waiting_since = True, None
             self.keeps_alive = request.keeps_alive and not self._is_stopping

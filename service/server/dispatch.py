@@ -56,8 +56,10 @@ class Dispatcher:
         is_short = len(url) + len(request.body) <= _MOST_BYTES_PARSED_ON_LOOP
         if is_query and is_short and request.method in (b"GET", b"POST"):
             body = bytes(request.body) if request.method == b"POST" else None
-            own = Request(joined_target(path, query), body, request.header, connection.client)
-            job = self._api.prepare(own)
+            api_request = Request(
+                joined_target(path, query), body, request.header, connection.client
+            )
+            job = self._api.prepare(api_request)
         is_quick = job is not None and job.is_quick
 
         work: Work
@@ -82,7 +84,9 @@ class Dispatcher:
         waiting, self._waiting = self._waiting, []
         for first in range(0, len(waiting), _MOST_AT_ONCE):
             some = waiting[first : first + _MOST_AT_ONCE]
-            for connection, response in [(own, self._respond(own, work)) for own, work in some]:
+            for connection, response in [
+                (asker, self._respond(asker, work)) for asker, work in some
+            ]:
                 connection.send(*response)
 
     def _answer_in_thread(self, connection: Connection, work: Work) -> None:
@@ -99,4 +103,4 @@ class Dispatcher:
             return response_bytes(*answer, keeps_alive), keeps_alive
         except Exception:
             log.exception("A request failed.")
-            return reply_bytes(error_reply(internal_error()), False), False
+            return reply_bytes(error_reply(internal_error()), keeps_alive=False), False

@@ -103,11 +103,11 @@ class ConnectionPool:
         """Pause until a connection ends. Those that are taking an answer are the last to go."""
         self._pause()
         latest = time.monotonic() - _LEAST_WAIT_S
-        stalled = [own for own in self.connections if (own.waiting_since or latest) < latest]
+        stalled = [peer for peer in self.connections if (peer.waiting_since or latest) < latest]
         for connection in heapq.nsmallest(
             self._capacity // 100 + 1,
             stalled,
-            key=lambda own: (own.transport.get_write_buffer_size() > 0, own.waiting_since),
+            key=lambda peer: (peer.transport.get_write_buffer_size() > 0, peer.waiting_since),
         ):
             connection.transport.abort()
 

@@ -24,7 +24,7 @@ class Answers(NamedTuple):
 
 
 def with_answers(
-    own: dict[str, list[str]], faults: list[str], answers: Answers, radius_m: float
+    input_columns: dict[str, list[str]], faults: list[str], answers: Answers, radius_m: float
 ) -> Block:
     points, gaps_m, durations_s, distances_m, lines = answers
     doubt = "are longitude and latitude swapped?"
@@ -38,12 +38,12 @@ def with_answers(
     shapes = None
     if lines is not None:
         pairs = zip(lines, is_ok, strict=True)
-        shapes = [{"type": "LineString", "coordinates": own} if ok else None for own, ok in pairs]
-    values: list[list[str] | F64] = [*own.values(), *numbers, status, *gaps_m.round(2).T]
+        shapes = [{"type": "LineString", "coordinates": line} if ok else None for line, ok in pairs]
+    values: list[list[str] | F64] = [*input_columns.values(), *numbers, status, *gaps_m.round(2).T]
 
     # A point that found no road within a small radius need not be far from one.
     gaps_m = np.nan_to_num(gaps_m, nan=np.inf if radius_m >= FAR_M else 0)
     is_far = (gaps_m > FAR_M) & np.isfinite(points).all(axis=2)
     far = dict(zip(map(tuple, points[is_far].tolist()), gaps_m[is_far].tolist(), strict=True))
-    columns = dict(zip(distinct_names([*own, *_ADDED]), values, strict=True))
+    columns = dict(zip(distinct_names([*input_columns, *_ADDED]), values, strict=True))
     return Block(columns, shapes, status, far)

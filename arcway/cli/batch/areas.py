@@ -36,10 +36,15 @@ def _around(address: RouterAddress, minutes: list[float], rows: Rows) -> Block:
             status = f"no road near a point ({error.advice})"
         gap_m = areas[0].waypoint.distance_m if areas else np.nan
         far |= {tuple(point.tolist()): gap_m} if gap_m > FAR_M else {}
-        shapes += [own.__geo_interface__ for own in areas] or [None] * len(minutes)
+        shapes += [area.__geo_interface__ for area in areas] or [None] * len(minutes)
         statuses += [status] * len(minutes)
         gaps_m += [round(gap_m, 2)] * len(minutes)
-    own = [[cell for cell in cells for _ in minutes] for cells in rows.columns.values()]
-    values: list[Any] = [*own, np.tile(minutes, len(rows.faults)), statuses, np.array(gaps_m)]
+    input_columns = [[cell for cell in cells for _ in minutes] for cells in rows.columns.values()]
+    values: list[Any] = [
+        *input_columns,
+        np.tile(minutes, len(rows.faults)),
+        statuses,
+        np.array(gaps_m),
+    ]
     names = distinct_names([*rows.columns, "minutes", "status", "snap_distance_m"])
     return Block(dict(zip(names, values, strict=True)), shapes, statuses, far)

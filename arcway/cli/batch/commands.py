@@ -1,5 +1,6 @@
 """The sub-commands that answer a file of points, or write a dataset's roads."""
 
+import functools
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -95,7 +96,7 @@ _DIRECTION = click.option(
 def batch(file: Path, reading: Reading, **options: Any) -> None:
     """Route each row of a file with lines, or the columns from_lon, from_lat, to_lon and to_lat."""
     trips = open_points(file, "trips", reading)
-    _run(lambda *how: route_trips(trips, *how), None, **options)
+    _run(functools.partial(route_trips, trips), total=None, **options)
 
 
 @click.command()
@@ -118,7 +119,7 @@ def table(file: Path, destinations: Path | None, reading: Reading, **options: An
     if destinations:
         targets = all_points(open_points(destinations, "points", reading))
     total = len(sources.faults) * len(targets.faults)
-    _run(lambda *how: tabulate(sources, targets, *how), total, **options)
+    _run(functools.partial(tabulate, sources, targets), total, **options)
 
 
 @click.command()
@@ -144,7 +145,7 @@ def match(files: tuple[Path, ...], reading: Reading, **options: Any) -> None:
     if (first := next(traces, None)) is None:
         raise InputError(f"The traces hold no fix. {reader.first_fault}".strip())
     every = itertools.chain([first], traces)
-    _run(lambda address, pool, _: match_traces(every, address, pool), None, **options)
+    _run(lambda address, pool, _: match_traces(every, address, pool), total=None, **options)
     reader.warn_of_faults()
 
 
@@ -162,7 +163,7 @@ def match(files: tuple[Path, ...], reading: Reading, **options: Any) -> None:
 def isochrone(places: tuple[str, ...], minutes: str, reading: Reading, **options: Any) -> None:
     """Write the areas within some minutes of each point of a file, or of those that are given."""
     try:
-        times = [float(own) for own in minutes.split(",")]
+        times = [float(word) for word in minutes.split(",")]
     except ValueError:
         raise click.UsageError(
             f"Cannot read the minutes '{minutes}'. Write them as 5,10,15."
@@ -173,10 +174,10 @@ def isochrone(places: tuple[str, ...], minutes: str, reading: Reading, **options
             open_points(Path(places[0]), "points", reading), list(POINT_COLUMNS), _AREAS_PER_JOB
         )
     else:
-        points = np.array([read_point(own) for own in places])
+        points = np.array([read_point(place) for place in places])
         lonlat = projection_from(reading.crs)(points) if reading.crs else points
         jobs = [Rows({"point": list(places)}, lonlat, [""] * len(places))]
-    _run(lambda address, pool, _: draw_areas(jobs, times, address, pool), None, **options)
+    _run(lambda address, pool, _: draw_areas(jobs, times, address, pool), total=None, **options)
 
 
 @click.command()
@@ -200,8 +201,9 @@ def export(
     """Write a profile's roads, with their lengths and times."""
     form, place = format_for(output, form), point and read_point(point)
     minutes, direction, profile = map(options.pop, ("minutes", "direction", "profile"))
-    layer = Router(folder)._features(place, minutes, direction, profile, _given(options))[not nodes]
-    write_blocks([Block(layer.columns, layer.geometries, [], {})], output, form)
+    both = Router(folder)._features(place, minutes, direction, profile, _given(options))
+    features = both[not nodes]
+    write_blocks([Block(features.columns, features.geometries, [], {})], output, form)
 
 
 def _given(options: dict[str, Any]) -> Any:

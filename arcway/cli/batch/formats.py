@@ -27,15 +27,20 @@ class Block(NamedTuple):
 
     def rows(self) -> Iterator[tuple[Geometry, dict[str, Any]]]:
         values = (
-            own.tolist() if isinstance(own, np.ndarray) else own for own in self.columns.values()
+            column.tolist() if isinstance(column, np.ndarray) else column
+            for column in self.columns.values()
         )
         for geometry, *row in zip(self.geometries or (), *values, strict=True):
             yield geometry, dict(zip(self.columns, row, strict=True))
 
 
 def _write_csv(blocks: Iterator[Block], file: IO[bytes]) -> None:
-    for number, (own, geometries, *_) in enumerate(blocks):
-        columns = own if geometries is None else own | {"geometry": list(map(_as_wkt, geometries))}
+    for number, (properties, geometries, *_) in enumerate(blocks):
+        columns = (
+            properties
+            if geometries is None
+            else properties | {"geometry": list(map(_as_wkt, geometries))}
+        )
         cells = [
             number_cells(values) if isinstance(values, np.ndarray) else map(inert_cell, values)
             for values in columns.values()
@@ -64,9 +69,9 @@ def _write_parquet(blocks: Iterator[Block], file: IO[bytes]) -> None:
     def as_table(block: Block) -> Any:
         columns = {
             name: pyarrow.array(
-                own, None if isinstance(own, np.ndarray) else "string", from_pandas=True
+                column, None if isinstance(column, np.ndarray) else "string", from_pandas=True
             )
-            for name, own in block.columns.items()
+            for name, column in block.columns.items()
         }
         if block.geometries is None:
             return pyarrow.table(columns)
@@ -101,7 +106,10 @@ def _write_gpx(blocks: Iterator[Block], file: IO[bytes]) -> None:
         name, rest = next(iter(cells.values())), "; ".join(f"{k}: {v}" for k, v in cells.items())
         texts = f"<name>{_as_xml(name)}</name><desc>{_as_xml(rest)}</desc>"
         runs = [[f'lat="{y:.7f}" lon="{x:.7f}"' for x, y in run] for run in _runs(geometry)]
-        segments = (f"<trkseg>{''.join(f'<trkpt {own}/>' for own in run)}</trkseg>" for run in runs)
+        segments = (
+            f"<trkseg>{''.join(f'<trkpt {position}/>' for position in run)}</trkseg>"
+            for run in runs
+        )
         if geometry["type"] == "Point":
             file.write(f"<wpt {runs[0][0]}>{texts}</wpt>\n".encode())
         else:

@@ -23,7 +23,10 @@ def read_blocks(table: PointTable, keys: list[str], size: int | None) -> Iterato
     rows = list(itertools.islice(rest, size))
     while True:
         numbers = np.full((len(rows), len(keys)), np.nan)
-        faults = [_read_row(table, row, keys, own) for row, own in zip(rows, numbers, strict=True)]
+        faults = [
+            _read_row(table, row, keys, row_numbers)
+            for row, row_numbers in zip(rows, numbers, strict=True)
+        ]
         yield Rows(
             {n: [row.cells[p] for row in rows] for p, n in enumerate(names)}, numbers, faults
         )

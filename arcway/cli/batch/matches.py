@@ -34,7 +34,7 @@ def _match(address: RouterAddress, trace: Trace) -> Block:
     names = "first_fix", "last_fix", "matched_fixes", "duration_s", "distance_m", "confidence"
     values = np.array(list(map(_numbers, parts)) or [[np.nan] * len(names)], np.float64).T
     statuses = [status] * values.shape[1]
-    lines: list[Any] = [own.route.__geo_interface__ for own in parts] or [None]
+    lines: list[Any] = [matching.route.__geo_interface__ for matching in parts] or [None]
     columns: dict[str, Any] = {
         "trip": [trace.name] * len(statuses),
         **dict(zip(names, values, strict=True)),

@@ -20,7 +20,7 @@ _CELLS_PER_JOB = 100_000
 
 
 def all_points(table: PointTable) -> Rows:
-    return next(read_blocks(table, list(POINT_COLUMNS), None))
+    return next(read_blocks(table, list(POINT_COLUMNS), size=None))
 
 
 def tabulate(
@@ -30,7 +30,7 @@ def tabulate(
     parts = (slice(first, first + step) for first in range(0, max(len(sources.faults), 1), step))
     jobs = (
         Rows(
-            {n: own[part] for n, own in sources.columns.items()},
+            {n: cells[part] for n, cells in sources.columns.items()},
             sources.numbers[part],
             sources.faults[part],
         )
@@ -57,14 +57,14 @@ def _fill_rows(address: RouterAddress, targets: Rows, with_lines: bool, sources:
         gaps_m[good_rows, :, 0] = [[waypoint.distance_m] for waypoint in table.sources]
         gaps_m[:, good_columns, 1] = [waypoint.distance_m for waypoint in table.destinations]
 
-    own = {
+    input_columns = {
         f"from_{n}": [c for c in cells for _ in range(width)]
         for n, cells in sources.columns.items()
     }
-    own |= {f"to_{name}": cells * rows for name, cells in targets.columns.items()}
+    input_columns |= {f"to_{name}": cells * rows for name, cells in targets.columns.items()}
     faults = [one or other for one in sources.faults for other in targets.faults]
     pairs = np.stack(np.broadcast_arrays(sources.numbers[:, None], targets.numbers), axis=2)
     pairs = pairs.reshape(-1, 2, 2)
     lines = pairs.tolist() if with_lines else None
     answers = Answers(pairs, gaps_m.reshape(-1, 2), values[0].ravel(), values[1].ravel(), lines)
-    return with_answers(own, faults, answers, address.radius_m)
+    return with_answers(input_columns, faults, answers, address.radius_m)

@@ -38,11 +38,11 @@ def bench(
 ) -> None:
     """Time every technique of a dataset, and check each answer against Dijkstra's."""
     dataset, figure = Dataset(folder), plot and new_figure()
-    network = IndexedGraph(dataset, resolve_profile(profile, dataset.manifest.modes))
-    report = compare(network, queries, seed)
+    indexed_graph = IndexedGraph(dataset, resolve_profile(profile, dataset.manifest.modes))
+    report = compare(indexed_graph, queries, seed)
     click.echo(json.dumps(report, indent=2) if as_json else _as_text(report))
     if plot:
-        plot_ranks(figure, network, seed, plot)
+        plot_ranks(figure, indexed_graph, seed, plot)
     rows = report["techniques"] | report["queues"]
     if wrong := [name for name, row in rows.items() if row["mismatches"]]:
         raise click.ClickException(f"These differ from Dijkstra's algorithm: {', '.join(wrong)}.")

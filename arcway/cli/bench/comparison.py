@@ -14,20 +14,24 @@ from .timing import time_engines
 _BLOCKS = 5
 
 
-def compare(network: IndexedGraph, count: int, seed: int) -> dict[str, Any]:
+def compare(indexed_graph: IndexedGraph, count: int, seed: int) -> dict[str, Any]:
     """Dijkstra's row is that of its fastest queue, which every speed-up is measured against."""
-    ends = np.random.default_rng(seed).integers(network.graph.node_count, size=(2, count))
+    ends = np.random.default_rng(seed).integers(indexed_graph.graph.node_count, size=(2, count))
     blocks = np.array_split(node_pairs(*ends), min(_BLOCKS, count))
-    engines = {queue: dijkstra_with(queue, network.graph) for queue in QUEUES}
-    engines |= {name: engine for name, engine in network.engines.items() if name != "dijkstra"}
+    engines = {queue: dijkstra_with(queue, indexed_graph.graph) for queue in QUEUES}
+    engines |= {
+        name: engine for name, engine in indexed_graph.engines.items() if name != "dijkstra"
+    }
     for engine in engines.values():
         _touch_pages(engine)
 
-    costs = time_engines(network, engines, blocks, unpack=False)
+    costs = time_engines(indexed_graph, engines, blocks, unpack=False)
     query_us = {name: sum(timing.seconds) / count * 1e6 for name, timing in costs.items()}
     fastest = min(QUEUES, key=query_us.__getitem__)
-    shown = {name: fastest if name == "dijkstra" else name for name in network.engines}
-    paths = time_engines(network, {key: engines[key] for key in shown.values()}, blocks, True)
+    shown = {name: fastest if name == "dijkstra" else name for name in indexed_graph.engines}
+    paths = time_engines(
+        indexed_graph, {key: engines[key] for key in shown.values()}, blocks, unpack=True
+    )
 
     def row(key: str) -> dict[str, Any]:
         cost, settled, lookups = costs[key].results.T
@@ -42,13 +46,13 @@ def compare(network: IndexedGraph, count: int, seed: int) -> dict[str, Any]:
     techniques = {
         name: row(key)
         | {"path_us": round(sum(paths[key].seconds) / count * 1e6, 3)}
-        | _index_costs(network, name)
+        | _index_costs(indexed_graph, name)
         for name, key in shown.items()
     }
     return {
-        "profile": network.name,
-        "nodes": network.graph.node_count,
-        "arcs": network.graph.arc_count,
+        "profile": indexed_graph.name,
+        "nodes": indexed_graph.graph.node_count,
+        "arcs": indexed_graph.graph.arc_count,
         "queries": count,
         "seed": seed,
         "fastest_queue": fastest,
@@ -66,9 +70,11 @@ def _touch_pages(part: Any) -> None:
             _touch_pages(field)
 
 
-def _index_costs(network: IndexedGraph, technique: str) -> dict[str, Any]:
+def _index_costs(indexed_graph: IndexedGraph, technique: str) -> dict[str, Any]:
     """Count all that the technique reads beside the graph, whoever else reads it too."""
-    parts = [network.entry.parts[name] for name in TECHNIQUES[technique].parts if name != "graph"]
+    parts = [
+        indexed_graph.entry.parts[name] for name in TECHNIQUES[technique].parts if name != "graph"
+    ]
     return {
         "build_s": round(sum(part.build_s for part in parts), 3),
         "bytes": sum(part.bytes for part in parts),

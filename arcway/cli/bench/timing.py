@@ -23,7 +23,7 @@ class Timing(NamedTuple):
 
 
 def time_engines(
-    network: IndexedGraph, engines: dict[str, Engine], blocks: list[I64], unpack: bool
+    indexed_graph: IndexedGraph, engines: dict[str, Engine], blocks: list[I64], unpack: bool
 ) -> dict[str, Timing]:
     random = np.random.default_rng(0)
     runs: dict[str, list[tuple[float, I64]]] = {name: [] for name in engines}
@@ -31,18 +31,25 @@ def time_engines(
         for name, engine in engines.items():
             spent, count = 0.0, 1
             while spent < _WARM_UP_S:
-                others = node_pairs(*random.integers(network.graph.node_count, size=(2, count)))
-                spent, count = spent + _run(network, engine, others, unpack)[0], 2 * count
-            runs[name].append(_run(network, engine, pairs, unpack))
+                others = node_pairs(
+                    *random.integers(indexed_graph.graph.node_count, size=(2, count))
+                )
+                spent, count = spent + _run(indexed_graph, engine, others, unpack)[0], 2 * count
+            runs[name].append(_run(indexed_graph, engine, pairs, unpack))
     return {
-        name: Timing([seconds for seconds, _ in own], np.concatenate([found for _, found in own]))
-        for name, own in runs.items()
+        name: Timing(
+            [seconds for seconds, _ in engine_runs],
+            np.concatenate([found for _, found in engine_runs]),
+        )
+        for name, engine_runs in runs.items()
     }
 
 
-def _run(network: IndexedGraph, engine: Engine, pairs: I64, unpack: bool) -> tuple[float, I64]:
+def _run(
+    indexed_graph: IndexedGraph, engine: Engine, pairs: I64, unpack: bool
+) -> tuple[float, I64]:
     results = np.full((len(pairs), 3), -1)
-    with network.borrow() as buffers:
+    with indexed_graph.borrow() as buffers:
         find_costs(engine, pairs[:0], buffers.work, unpack, results)  # loads the kernel
         started = time.perf_counter()
         find_costs(engine, pairs, buffers.work, unpack, results)

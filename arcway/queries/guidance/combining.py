@@ -79,7 +79,7 @@ def _is_slip_lane(roads: Roads, main_road: int, directed_edge: int) -> bool:
 def _combine(roads: Roads, first: Any, second: Any, gap_cm: int, is_slip_lane: bool) -> bool:
     """Let the first crossing say what happens at the second too, if that is right."""
     arriving, leaving = first["arriving"], second["leaving"]
-    whole, own = turn_angle(roads, arriving, leaving), second["angle"]
+    whole, second_angle = turn_angle(roads, arriving, leaving), second["angle"]
     is_same, is_said = is_same_road(roads, arriving, leaving), second["maneuver"] != ABSENT
     if first["maneuver"] == ABSENT and not is_said:
         return False
@@ -96,10 +96,12 @@ def _combine(roads: Roads, first: Any, second: Any, gap_cm: int, is_slip_lane: b
             return _become(first, maneuver, modifier_for(whole))
     if gap_cm > _JUNCTION_CM or not is_said or second["maneuver"] in (MERGE, ON_RAMP, FORK):
         return False
-    if first["angle"] * own < 0 and min(abs(first["angle"]), abs(own)) >= PLAIN:
+    if first["angle"] * second_angle < 0 and min(abs(first["angle"]), abs(second_angle)) >= PLAIN:
         is_staggered = (gap_cm <= _STAGGER_CM or is_same) and abs(whole) < PLAIN
         return is_staggered and _become(first, maneuver, wide(STRAIGHT))
-    is_one_bend = min(abs(first["angle"]), abs(own)) < PLAIN and SLIGHT <= abs(whole) < _BACK
+    is_one_bend = (
+        min(abs(first["angle"]), abs(second_angle)) < PLAIN and SLIGHT <= abs(whole) < _BACK
+    )
     is_one_bend &= whole * (first["modifier"] - STRAIGHT) >= 0
     if is_one_bend and first["maneuver"] != ON_RAMP:
         is_end = first["maneuver"] == END_OF_ROAD

@@ -100,12 +100,12 @@ def _lanes_towards(roads: Roads, lanes: U16, crossing: Any, branches: AnyArray) 
 @helper
 def _arrows_to_exit(roads: Roads, painted: int, crossing: Any, branches: AnyArray) -> int:
     """With an exit for each arrow, they pair up in order. Or else each takes the nearest exit."""
-    arriving, own = crossing["arriving"], crossing["angle"]
+    arriving, taken_angle = crossing["arriving"], crossing["angle"]
     exits = to_the_left = arrows = nearest = 0
     for branch in branches:
         if branch["is_open"] and branch["directed_edge"] != arriving ^ 1:
             exits += 1
-            to_the_left += turn_angle(roads, arriving, branch["directed_edge"]) < own
+            to_the_left += turn_angle(roads, arriving, branch["directed_edge"]) < taken_angle
     if exits == 2 and crossing["maneuver"] in (FORK, OFF_RAMP):
         to_the_left = crossing["modifier"] > STRAIGHT
     in_order = 0
@@ -114,8 +114,10 @@ def _arrows_to_exit(roads: Roads, painted: int, crossing: Any, branches: AnyArra
             continue
         in_order |= (arrows == to_the_left) << arrow
         arrows += 1
-        off = abs(_ARROW_DEG[arrow] - own)
-        is_nearest = off < _MOST_OFF_DEG and (arrow == STRAIGHT or abs(own) >= SLIGHT or exits > 1)
+        off = abs(_ARROW_DEG[arrow] - taken_angle)
+        is_nearest = off < _MOST_OFF_DEG and (
+            arrow == STRAIGHT or abs(taken_angle) >= SLIGHT or exits > 1
+        )
         for branch in branches:
             if branch["is_open"] and branch["directed_edge"] != arriving ^ 1:
                 angle = turn_angle(roads, arriving, branch["directed_edge"])

@@ -136,17 +136,17 @@ def _is_small(roads: Roads, start: int) -> bool:
     ring, length_cm, arms, previous = start, 0, 0, wide(ABSENT)
     for _ in range(4 * _MOST_ARMS):
         length_cm += edge_total(roads, ring, wide(LENGTH))
-        junction, arrived, own_arms = links.end_junction[ring], ring, 0
+        junction, arrived, junction_arms = links.end_junction[ring], ring, 0
         for place in range(links.first_arrival[junction], links.first_arrival[junction + 1]):
             branch = wide(links.arrivals[place]) ^ 1
             if _is_ring(roads, branch):
                 ring = ring if branch == arrived ^ 1 else branch
             elif roads.edges.kind[branch] & kinds.RANK < kinds.RANK:
                 gap = abs((wide(bearing_deg[branch]) - previous + 180) % 360 - 180)
-                own_arms += 1 + (previous != ABSENT and gap < _ARMS_APART_DEG)
+                junction_arms += 1 + (previous != ABSENT and gap < _ARMS_APART_DEG)
                 previous = wide(bearing_deg[branch])
-        arms += own_arms
-        if length_cm > _SMALL_CM or own_arms > 1 or arms > _MOST_ARMS:
+        arms += junction_arms
+        if length_cm > _SMALL_CM or junction_arms > 1 or arms > _MOST_ARMS:
             return False
         if ring == start:
             return True

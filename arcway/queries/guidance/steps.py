@@ -98,7 +98,9 @@ class Steps(Sequence[Step]):
             duration_s=row["time_cs"] / UNITS_PER_WHOLE,
             weight=row["weight"] / UNITS_PER_WHOLE,
             geometry=self.guidance.line[slice(first, last + 1) if last > first else [last, last]],
-            intersections=[self._intersection(own) for own in crossings if own["is_shown"]],
+            intersections=[
+                self._intersection(crossing) for crossing in crossings if crossing["is_shown"]
+            ],
             driving_side="left" if row["is_left_hand"] else "right",
             instruction=sentence,
             **self._in_words(row),

@@ -32,8 +32,8 @@ class Others(NamedTuple):
 
 @helper
 def survey(roads: Roads, arriving: int, leaving: int, branches: AnyArray, is_same: bool) -> Others:
-    own_angle, own_kind = turn_angle(roads, arriving, leaving), roads.edges.kind[leaving]
-    least_rank = max(own_kind & kinds.RANK, roads.edges.kind[arriving] & kinds.RANK)
+    taken_angle, taken_kind = turn_angle(roads, arriving, leaving), roads.edges.kind[leaving]
+    least_rank = max(taken_kind & kinds.RANK, roads.edges.kind[arriving] & kinds.RANK)
     straightest = rival = joining = wide(NONE)
     straightest_edge = rival_edge = joining_edge = leaving
     goes_on = has_other_arm = has_left_rival = has_right_rival = False
@@ -44,28 +44,28 @@ def survey(roads: Roads, arriving: int, leaving: int, branches: AnyArray, is_sam
             continue
         angle, kind = turn_angle(roads, arriving, other), roads.edges.kind[other]
         goes_on |= abs(angle) < AHEAD
-        has_other_arm |= angle * own_angle < 0 and abs(angle) < 180 - AHEAD
-        is_through |= abs(angle - own_angle) > AHEAD and _continues(roads, other, leaving)
+        has_other_arm |= angle * taken_angle < 0 and abs(angle) < 180 - AHEAD
+        is_through |= abs(angle - taken_angle) > AHEAD and _continues(roads, other, leaving)
         if abs(angle) > SHARP and (joining == NONE or not branch["is_open"]):
             joining, joining_edge = angle, other ^ 1
         is_minor = kind & kinds.RANK >= kinds.SERVICE
-        is_minor |= kind & (kinds.PRIVATE | kinds.PUSHING) & ~own_kind > 0
+        is_minor |= kind & (kinds.PRIVATE | kinds.PUSHING) & ~taken_kind > 0
         if is_minor and least_rank < kinds.SERVICE:
             continue
         if not branch["is_open"]:
-            is_barred |= abs(angle) < abs(own_angle)
+            is_barred |= abs(angle) < abs(taken_angle)
             continue
         if abs(angle) < abs(straightest):
             straightest, straightest_edge = angle, other
         is_namesake = is_same_road(roads, arriving, other)
         keeps_name |= is_namesake and abs(angle) < SHARP and not is_unnamed(roads, other)
-        is_side_road = is_same and not is_namesake and abs(angle) > abs(own_angle) + SLIGHT
-        if _is_lesser(kind, own_kind, is_side_road) and (kind & kinds.LINK or not is_namesake):
+        is_side_road = is_same and not is_namesake and abs(angle) > abs(taken_angle) + SLIGHT
+        if _is_lesser(kind, taken_kind, is_side_road) and (kind & kinds.LINK or not is_namesake):
             continue
         if abs(angle) < abs(rival):
             rival, rival_edge = angle, other
-        has_left_rival |= -AHEAD <= angle < own_angle
-        has_right_rival |= own_angle < angle <= AHEAD
+        has_left_rival |= -AHEAD <= angle < taken_angle
+        has_right_rival |= taken_angle < angle <= AHEAD
     return Others(
         straightest,
         rival,
@@ -77,7 +77,7 @@ def survey(roads: Roads, arriving: int, leaving: int, branches: AnyArray, is_sam
         is_through,
         keeps_name,
         is_barred,
-        has_other_arm and not goes_on and abs(own_angle) > AHEAD,
+        has_other_arm and not goes_on and abs(taken_angle) > AHEAD,
     )
 
 
@@ -87,12 +87,12 @@ def _continues(roads: Roads, one: int, other: int) -> bool:
 
 
 @helper
-def _is_lesser(kind: int, own_kind: int, is_side_road: bool) -> bool:
-    if kind & own_kind & kinds.LINK:
+def _is_lesser(kind: int, taken_kind: int, is_side_road: bool) -> bool:
+    if kind & taken_kind & kinds.LINK:
         return False
-    rank, own_rank = kind & kinds.RANK, own_kind & kinds.RANK
-    is_link = kind & kinds.LINK > own_kind & kinds.LINK
-    return rank > own_rank + 1 or is_link or (is_side_road and rank >= own_rank)
+    rank, taken_rank = kind & kinds.RANK, taken_kind & kinds.RANK
+    is_link = kind & kinds.LINK > taken_kind & kinds.LINK
+    return rank > taken_rank + 1 or is_link or (is_side_road and rank >= taken_rank)
 
 
 @helper
