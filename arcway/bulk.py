@@ -14,7 +14,8 @@ from .algorithms.techniques.registry import AUTO
 from .base.errors import InvalidOptionsError, NoRouteError, NoSegmentError
 from .base.notices import warn, with_warnings
 from .base.parallel import Parallel
-from .queries.context import QueryContext, RoadOptions
+from .costing.costing import Costing
+from .queries.context import RoadOptions, open_query
 from .queries.costs import find_pair_costs, interleaved
 from .queries.export import network_features
 from .queries.isochrone.query import read_minutes
@@ -32,7 +33,6 @@ from .results.features import Features
 from .results.frames import as_frame
 from .results.model import Accessibility, Closest, Costs, Route, Routes, Table
 from .roads.model import LENGTH, TIME
-from .snapshot.profile_graph import ProfileGraph
 
 _ROUTES_PER_JOB = 256
 
@@ -41,7 +41,7 @@ class BulkQueries:
     """They run on all cores, or on `threads`, and show a bar with `progress=True`."""
 
     route: Callable[..., Route]
-    _network: Callable[[str | None, RoadOptions], ProfileGraph]
+    _take_costing: Callable[[str | None, RoadOptions], Costing]
 
     def costs(
         self,
@@ -61,10 +61,10 @@ class BulkQueries:
         each pair. A pair with a missing coordinate gets NaN.
         """
         starts, ends = read_coordinates(origins), read_coordinates(destinations)
-        network, points = self._network(profile, options), interleaved(starts, ends)
-        with network.borrow() as buffers:
-            radius_m = network.max_snap_distance_m
-            context = QueryContext(network, buffers, points, radius_m, True, True, **options)
+        costing, points = self._take_costing(profile, options), interleaved(starts, ends)
+        with open_query(
+            costing, points, options, follows_clock=True, takes_missing=True
+        ) as context:
             costs = find_pair_costs(context, technique, weights_only, Parallel(threads, progress))
         costs.labels = starts.labels, ends.labels
         return costs
@@ -98,7 +98,7 @@ class BulkQueries:
         )
         routes = Routes(route for found, _ in parts for route in found)
         routes.labels = starts.labels, ends.labels
-        for warning in dict.fromkeys(own for _, warnings in parts for own in warnings):
+        for warning in dict.fromkeys(text for _, warnings in parts for text in warnings):
             warn(warning)
         if count := routes.count(None):
             warn(f"{count:,} of the {len(routes):,} pairs have no route, or a point with no road.")
@@ -125,9 +125,11 @@ class BulkQueries:
         parallel = Parallel(threads, progress)
         with self._pairs(starts, ends, parallel, profile, technique, options) as pairs:
             tables = fill_matrix(pairs, [TIME, LENGTH] if distances else [TIME])
-        network, labels = pairs.context.network, (starts.labels, ends.labels)
-        rows, columns = (waypoints_at(network, own[1].copy()) for own in (pairs.starts, pairs.ends))
-        return Table(tables[TIME], tables.get(LENGTH), rows, columns, None, pairs.technique, labels)
+        graph, labels = pairs.context.profile, (starts.labels, ends.labels)
+        rows, columns = (waypoints_at(graph, side[1].copy()) for side in (pairs.starts, pairs.ends))
+        return Table(
+            tables[TIME], tables.get(LENGTH), rows, columns, None, pairs.search.technique, labels
+        )
 
     def closest(
         self,
@@ -202,11 +204,9 @@ class BulkQueries:
     ) -> tuple[Features, Features]:
         if (point is None) != (minutes is None):
             raise InvalidOptionsError("Give one point and one number of minutes, or neither.")
-        network = self._network(profile, options)
+        costing = self._take_costing(profile, options)
         points = np.empty((0, 2)) if point is None else read_coordinates(point).lonlat
-        with network.borrow() as buffers:
-            radius_m = network.max_snap_distance_m
-            context = QueryContext(network, buffers, points, radius_m, point is not None, **options)
+        with open_query(costing, points, options, follows_clock=point is not None) as context:
             return network_features(context, minutes, direction)
 
     @contextlib.contextmanager
@@ -219,8 +219,7 @@ class BulkQueries:
         technique: str,
         options: RoadOptions,
     ) -> Iterator[Pairs]:
-        network = self._network(profile, options)
+        costing = self._take_costing(profile, options)
         points = np.concatenate([starts.lonlat, ends.lonlat])
-        with network.borrow() as buffers:
-            context = QueryContext(network, buffers, points, math.inf, False, True, **options)
+        with open_query(costing, points, options, radius_m=math.inf, takes_missing=True) as context:
             yield Pairs(context, len(starts.lonlat), technique, parallel)

@@ -19,9 +19,9 @@ from .base.folders import TINY_DATASET
 def route(folder: Path) -> None:
     from .dataset.reader import Dataset
     from .queries.route.plain import load_kernels
-    from .snapshot.profile_graph import ProfileGraph
+    from .snapshot.snapshot import Snapshot
 
-    load_kernels(ProfileGraph(Dataset(folder), "car", 0))
+    load_kernels(Snapshot(Dataset(folder), max_snap_distance_m=0).profiles["car"])
 
 
 def indexes(folder: Path) -> None:

@@ -13,27 +13,25 @@ from typing import Any, Literal, Unpack
 from numpy.typing import ArrayLike
 
 from .algorithms.techniques.registry import AUTO
-from .base.errors import InvalidOptionsError
+from .base.errors import InputError
 from .base.parallel import Parallel
 from .bulk import BulkQueries
+from .costing.costing import Costing, take_costing
 from .dataset.manifest import read_manifest
 from .dataset.reader import Dataset
 from .dataset.traffic import SECONDS_BETWEEN_LOOKS
-from .queries.context import QueryContext, RoadOptions
+from .queries.context import RoadOptions, open_query
 from .queries.isochrone.query import find_isochrones
-from .queries.legs.timed import TimedLegFinder
 from .queries.match.query import DEFAULT_ACCURACY_M, match_trace
 from .queries.nearest import find_nearest
 from .queries.points.coordinates import read_coordinates
 from .queries.points.snap import set_labels
 from .queries.route.plain import find_plain_route
-from .queries.route.query import Details, find_route
-from .queries.route.timed_query import find_timed_route
+from .queries.route.query import Details, RouteOptions, find_route
 from .queries.search_space import record_search
 from .queries.table.query import estimate_gaps, find_table, scaled
 from .queries.trip.query import find_trip
 from .results.model import Isochrones, Matchings, Route, SearchSpace, Table, Trip, Waypoints
-from .snapshot.profile_graph import ProfileGraph
 from .snapshot.profile_names import resolve_profile
 from .snapshot.snapshot import Snapshot
 
@@ -45,7 +43,8 @@ class Router(BulkQueries):
 
     Points are (longitude, latitude) in degrees, geometries, or data frames: see docs/geopandas.md.
     `profile` is the one to use when a query names none; by default it is the dataset's first. A
-    route's points must lie within `max_snap_distance_m` of a road.
+    route's points must lie within `max_snap_distance_m` of a road. `metric_cache_bytes` bounds the
+    memory for costs that differ from the profile's; 0 follows the size of the graph.
 
     Every query takes `radiuses`, `bearings`, `approaches`, `snapping`, `exclude`, `avoid` and
     `closed_ways`, which docs/api.md explains. It also takes `traffic`, `depart_at` or `arrive_by`,
@@ -59,19 +58,27 @@ class Router(BulkQueries):
         *,
         profile: str | None = None,
         max_snap_distance_m: float = MAX_SNAP_DISTANCE_M,
+        metric_cache_bytes: int = 0,
     ) -> None:
+        if not (isinstance(metric_cache_bytes, int | float) and 0 <= metric_cache_bytes < math.inf):
+            raise InputError(
+                f"metric_cache_bytes is {metric_cache_bytes!r}. Give a number of bytes, or 0 for "
+                "the default."
+            )
+        self._metric_cache_bytes = math.ceil(metric_cache_bytes)
         self._next_look = math.inf  # at the traffic. Who opens a dataset itself also renews it.
         if not isinstance(folder, Dataset | Snapshot):
             folder, self._next_look = Dataset(folder), 0.0
         if isinstance(folder, Dataset):
-            folder = Snapshot(folder, max_snap_distance_m)
+            folder = Snapshot(folder, max_snap_distance_m, self._metric_cache_bytes)
         self._snapshot, self._modes = folder, folder.modes
         self._profile = resolve_profile(profile, self._modes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the folder's path alone."""
-        network = self._snapshot.usual[self._profile]
-        return _reopen, (self._snapshot.folder, self._profile, network.max_snap_distance_m)
+        snapshot = self._snapshot
+        radius_m = snapshot.profiles[self._profile].max_snap_distance_m
+        return _reopen, (snapshot.folder, self._profile, radius_m, self._metric_cache_bytes)
 
     @property
     def profiles(self) -> list[str]:
@@ -80,7 +87,7 @@ class Router(BulkQueries):
     @property
     def techniques(self) -> list[str]:
         """The techniques that this dataset was built with, the slowest first."""
-        return list(self._snapshot.usual[self._profile].engines)
+        return list(self._snapshot.profiles[self._profile].engines)
 
     def route(
         self,
@@ -103,30 +110,20 @@ class Router(BulkQueries):
         to `alternatives` other routes are found. `steps` adds instructions to the legs, and
         `annotations` the values of each segment. `queue` is Dijkstra's.
         """
-        network = self._network(profile, options)
-        with network.borrow() as buffers:
-            is_plain = not (options or alternatives or steps or annotations)
-            if is_plain and queue is None and waypoints is None:
-                workspace = network.workspace_in(buffers)
-                if route := find_plain_route(network, workspace, points, technique):
+        costing = self._take_costing(profile, options)
+        is_plain = not (options or alternatives or steps or annotations or costing.moment)
+        if is_plain and queue is None and waypoints is None:
+            with costing.profile.borrow() as buffers:
+                if route := find_plain_route(costing, buffers, points, technique):
                     return route
-            places, radius_m = read_coordinates(points), network.max_snap_distance_m
-            context = QueryContext(network, buffers, places.lonlat, radius_m, True, **options)
-            context.need_two_points("A route")
-            if alternatives < 0:
-                raise InvalidOptionsError(
-                    f"Cannot find {alternatives} alternatives. Ask for 0 or more."
-                )
-            if continue_straight is None:
-                continue_straight = network.continues_straight
-            how = continue_straight, waypoints, alternatives, Details(steps, annotations)
-            if timing := context.timing:
-                finder = TimedLegFinder(context, timing, technique, queue)
-                route = find_timed_route(context, timing, finder, *how)
-            else:
-                route = find_route(context, context.leg_finder(technique, queue), *how)
-        for own in () if places.own_index is None else (route, *route.alternatives):
-            set_labels(own.waypoints, places.labels)
+        if continue_straight is None:
+            continue_straight = costing.profile.continues_straight
+        places, details = read_coordinates(points), Details(steps, annotations)
+        asked = RouteOptions(technique, queue, continue_straight, waypoints, alternatives, details)
+        with open_query(costing, places.lonlat, options, follows_clock=True) as context:
+            route = find_route(context, asked)
+        for found in () if places.pandas_index is None else (route, *route.alternatives):
+            set_labels(found.waypoints, places.labels)
         return route
 
     def nearest(
@@ -140,12 +137,11 @@ class Router(BulkQueries):
         **options: Unpack[RoadOptions],
     ) -> Waypoints:
         """Return the places on the `number` nearest road segments, for one point or for many."""
-        network, places = self._network(profile, options), read_coordinates(point)
-        with network.borrow() as buffers:
-            is_many = len(places.lonlat) > 1
-            context = QueryContext(
-                network, buffers, places.lonlat, math.inf, False, is_many, **options
-            )
+        costing, places = self._take_costing(profile, options), read_coordinates(point)
+        is_many = len(places.lonlat) > 1
+        with open_query(
+            costing, places.lonlat, options, radius_m=math.inf, takes_missing=is_many
+        ) as context:
             return find_nearest(context, number, places.labels, Parallel(threads, progress))
 
     def table(
@@ -169,11 +165,17 @@ class Router(BulkQueries):
         `fallback_speed` in m/s gives an estimate from the straight line. `scale_factor` multiplies
         the durations.
         """
-        network, places = self._network(profile, options), read_coordinates(points)
-        with network.borrow() as buffers:
-            context = QueryContext(network, buffers, places.lonlat, math.inf, **options)
-            wanted = sources, destinations, durations, distances
-            table = find_table(context, technique, *wanted, places.labels)
+        costing, places = self._take_costing(profile, options), read_coordinates(points)
+        with open_query(costing, places.lonlat, options, radius_m=math.inf) as context:
+            table = find_table(
+                context,
+                technique=technique,
+                sources=sources,
+                destinations=destinations,
+                durations=durations,
+                distances=distances,
+                labels=places.labels,
+            )
             if fallback_speed is not None:
                 ends = None if fallback_coordinate == "snapped" else (sources, destinations)
                 estimate_gaps(table, fallback_speed, context.query_points, ends)
@@ -192,11 +194,15 @@ class Router(BulkQueries):
         **options: Unpack[RoadOptions],
     ) -> Trip:
         """Visit all points in the quickest order, or in nearly that if they are many."""
-        network, places = self._network(profile, options), read_coordinates(points)
-        with network.borrow() as buffers:
-            radius_m = network.max_snap_distance_m
-            context = QueryContext(network, buffers, places.lonlat, radius_m, **options)
-            trip = find_trip(context, roundtrip, source, destination, Details(steps, annotations))
+        costing, places = self._take_costing(profile, options), read_coordinates(points)
+        with open_query(costing, places.lonlat, options) as context:
+            trip = find_trip(
+                context,
+                roundtrip=roundtrip,
+                source=source,
+                destination=destination,
+                details=Details(steps, annotations),
+            )
         visits = trip.route.waypoints
         set_labels(visits, places.labels[(trip.order * 2)[: len(visits)]])
         return trip
@@ -221,11 +227,17 @@ class Router(BulkQueries):
         a frame's column `time`. A long pause splits the trace, unless `gaps` is "ignore". `tidy`
         leaves out fixes that add nothing to the one before.
         """
-        network, places = self._network(profile, options), read_coordinates(points)
+        costing, places = self._take_costing(profile, options), read_coordinates(points)
         times = places.times() if timestamps is None else places.column(timestamps, "timestamps")
-        with network.borrow() as buffers:
-            context = QueryContext(network, buffers, places.lonlat, DEFAULT_ACCURACY_M, **options)
-            found = match_trace(context, times, gaps, tidy, waypoints, Details(steps, annotations))
+        with open_query(costing, places.lonlat, options, radius_m=DEFAULT_ACCURACY_M) as context:
+            found = match_trace(
+                context,
+                timestamps=times,
+                gaps=gaps,
+                tidy=tidy,
+                stops=waypoints,
+                details=Details(steps, annotations),
+            )
         for matching in found:
             set_labels(matching.route.waypoints, places.labels[matching.fixes])
         return Matchings(found)
@@ -242,10 +254,11 @@ class Router(BulkQueries):
         **options: Unpack[RoadOptions],
     ) -> Isochrones:
         """Return the area within each of the times, from or to one point or each of many."""
-        network, places = self._network(profile, options), read_coordinates(point)
-        with network.borrow() as buffers:
-            how = network.max_snap_distance_m, True, len(places.lonlat) > 1
-            context = QueryContext(network, buffers, places.lonlat, *how, **options)
+        costing, places = self._take_costing(profile, options), read_coordinates(point)
+        is_many = len(places.lonlat) > 1
+        with open_query(
+            costing, places.lonlat, options, follows_clock=True, takes_missing=is_many
+        ) as context:
             parallel = Parallel(threads, progress)
             return find_isochrones(context, minutes, direction, places.labels, parallel)
 
@@ -259,29 +272,29 @@ class Router(BulkQueries):
         **options: Unpack[RoadOptions],
     ) -> SearchSpace:
         """Show how a technique finds a route. Each list of places holds at most `sample`."""
-        network, lonlat = self._network(profile, options), read_coordinates(points).lonlat
-        with network.borrow() as buffers:
-            context = QueryContext(network, buffers, lonlat, network.max_snap_distance_m, **options)
+        costing, lonlat = self._take_costing(profile, options), read_coordinates(points).lonlat
+        with open_query(costing, lonlat, options) as context:
             return record_search(context, technique, sample)
 
-    def _network(self, profile: str | None, options: RoadOptions) -> ProfileGraph:
-        """Take `traffic` out of the options."""
+    def _take_costing(self, profile: str | None, options: RoadOptions) -> Costing:
+        """What stays in the options bears on the points alone."""
         if (now := time.monotonic()) >= self._next_look:
             self._snapshot = self._snapshot.up_to_date()
             self._next_look = now + SECONDS_BETWEEN_LOOKS
         name = self._profile if profile is None else profile
         name = name if name in self._modes else resolve_profile(name, self._modes)
-        with_traffic = options.pop("traffic", True)
-        if with_traffic not in (True, False):
-            raise InvalidOptionsError(f"traffic is {with_traffic!r}. Give True or False.")
-        return self._snapshot.get(name, with_traffic)
+        return take_costing(self._snapshot, name, options)
 
 
-def _reopen(folder: Path, profile: str, max_snap_distance_m: float) -> Router:
-    return _open_once(folder, read_manifest(folder).id, profile, max_snap_distance_m)
+def _reopen(folder: Path, profile: str, radius_m: float, cache_bytes: int = 0) -> Router:
+    return _open_once(folder, read_manifest(folder).id, profile, radius_m, cache_bytes)
 
 
 @functools.lru_cache(maxsize=4)
-def _open_once(folder: Path, version: str, profile: str, max_snap_distance_m: float) -> Router:
+def _open_once(
+    folder: Path, version: str, profile: str, radius_m: float, cache_bytes: int
+) -> Router:
     """A worker gets the same router with one task after another."""
-    return Router(folder, profile=profile, max_snap_distance_m=max_snap_distance_m)
+    return Router(
+        folder, profile=profile, max_snap_distance_m=radius_m, metric_cache_bytes=cache_bytes
+    )

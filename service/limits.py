@@ -5,13 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from arcway.algorithms.techniques.registry import AUTO, TECHNIQUES
+from arcway.algorithms.techniques.registry import AUTO
+from arcway.costing.costing import take_costing
+from arcway.costing.plan import Demand, plan_ahead
 from arcway.roads.geodesy import gaps_m
-from arcway.roads.model import MEASURES
 
 from .loaded_dataset import LoadedDataset
 from .protocol.errors import ProtocolError, refuse_above
 from .protocol.query import Query
+from .settings import Settings
 
 _MOST_QUICK_POINTS = 10
 _MOST_QUICK_RESULTS = 100
@@ -24,22 +26,36 @@ _POINT_LIMITS = {
     "match": "max_match_points",
     "trip": "max_trip_points",
 }
-_CLOSING = {"exclude", "avoid", "closed_ways", "depart_at", "arrive_by", *MEASURES}
 _LIST_LIMITS = {"closed_ways": "max_closed_ways", "minutes": "max_isochrones"}
 
 
 def check_limits(loaded: LoadedDataset, query: Query) -> bool:
     """Return whether the query is quick: no longer than one thread's turn with the GIL, 5 ms."""
     service, options, count = query.service, query.options, len(query.points)
-    technique = "dijkstra" if options.get("queue") else options.get("technique", AUTO)
-    if technique == AUTO:
-        technique = loaded.manifest.profiles[query.profile].techniques[-1]
-    closes_roads = bool(query.keywords) and not _CLOSING.isdisjoint(query.keywords)
-    is_quick = TECHNIQUES[technique].is_quick and not closes_roads
-    is_plain_route = service == "route" and is_quick and not options["alternatives"]
-    if is_plain_route and count <= loaded.settings.max_route_points:
+    settings, is_route = loaded.settings, service == "route"
+    costing = take_costing(loaded.snapshot, query.profile, query.keywords.copy())
+    plan = plan_ahead(costing, _demand_of(query))
+    is_plain = is_route and not (plan.full_searches or options["alternatives"])
+    if is_plain and count <= settings.max_route_points:
         return count <= _MOST_QUICK_POINTS
-    return _check_all(loaded, query, is_quick, closes_roads)
+    _check_sizes(settings, query)
+    nodes = costing.profile.graph.node_count
+    if service == "match":
+        work = _matching_work(query, nodes)
+    else:
+        work = plan.full_searches * _passes_of(query) * nodes
+    if service != "nearest":
+        refuse_above(settings.max_search_work, work, "nodes to search at worst", "max_search_work")
+    if is_route and not options["alternatives"]:
+        return plan.is_quick and count <= _MOST_QUICK_POINTS
+    if costing.exclusions or costing.size or costing.moment:
+        return False
+    if service == "nearest":
+        return count * options["number"] <= _MOST_QUICK_RESULTS
+    if service == "match":
+        return plan.is_quick and count <= _MOST_QUICK_FIXES and work <= _MOST_QUICK_MATCHING_WORK
+    is_small = "ch" in costing.profile.engines and nodes <= _MOST_NODES_FOR_QUICK_ALTERNATIVES
+    return is_route and plan.is_quick and is_small and count == 2  # tries grow with the routes
 
 
 def deadline_check(
@@ -68,11 +84,11 @@ def deadline_check(
     return check
 
 
-def _check_all(loaded: LoadedDataset, query: Query, is_quick: bool, closes_roads: bool) -> bool:
+def _check_sizes(settings: Settings, query: Query) -> None:
     service, options, count = query.service, query.options, len(query.points)
 
     def check(setting: str, amount: float, what: str) -> None:
-        refuse_above(getattr(loaded.settings, setting), amount, what, setting)
+        refuse_above(getattr(settings, setting), amount, what, setting)
 
     check(_POINT_LIMITS.get(service, "max_route_points"), count, "coordinates")
     corners = sum(len(ring) for rings in query.keywords.get("avoid", ()) for ring in rings)
@@ -84,37 +100,30 @@ def _check_all(loaded: LoadedDataset, query: Query, is_quick: bool, closes_roads
     check("max_nearest_results", options.get("number", 0), "results")
     check("max_isochrone_minutes", max(options.get("minutes") or [0]), "minutes")
     if service == "table":
-        rows, columns = (len(options[side] or query.points) for side in ("sources", "destinations"))
+        rows, columns = _table_shape(query)
         check("max_table_points", max(rows, columns), "sources or destinations")
         check("max_table_cells", rows * columns, "cells")
-    if service == "nearest" and not closes_roads:
-        return count * options["number"] <= _MOST_QUICK_RESULTS
-    nodes = loaded.manifest.profiles[query.profile].counts["nodes"]
-    if service == "match":
-        work = _matching_work(query, nodes)
-        check("max_search_work", work, "nodes to search at worst")
-        return is_quick and count <= _MOST_QUICK_FIXES and work <= _MOST_QUICK_MATCHING_WORK
-    if service == "route" and is_quick:  # with alternatives, whose tries grow with the routes
-        has_hierarchy = "ch" in loaded.manifest.profiles[query.profile].techniques
-        return has_hierarchy and nodes <= _MOST_NODES_FOR_QUICK_ALTERNATIVES and count == 2
-    if not is_quick:
-        searches = _searches(loaded, query, closes_roads)
-        check("max_search_work", searches * nodes, "nodes to search at worst")
-    return False
 
 
-def _searches(loaded: LoadedDataset, query: Query, closes_roads: bool) -> int:
-    """Count the searches that may each cover the whole graph."""
-    options, count = query.options, len(query.points)
+def _demand_of(query: Query) -> Demand:
+    service, count = query.service, len(query.points)
+    technique, queue = query.options.get("technique", AUTO), query.options.get("queue")
+    if service in ("table", "trip"):
+        rows, columns = _table_shape(query)
+        return Demand(rows * columns, technique, table_rows=rows)
+    return Demand(max(count - 1, 1) if service in ("route", "search") else 1, technique, queue)
+
+
+def _table_shape(query: Query) -> tuple[int, int]:
+    sources, destinations = query.options.get("sources"), query.options.get("destinations")
+    return len(sources or query.points), len(destinations or query.points)
+
+
+def _passes_of(query: Query) -> int:
+    """A table is searched once for each of its annotations, and a trip once more for its legs."""
     if query.service == "table":
-        network = loaded.snapshot.usual[query.profile]
-        rows, columns = (len(options[side] or query.points) for side in ("sources", "destinations"))
-        is_customized = network.is_customizable() and network.are_many(rows * columns)
-        sweeps = is_customized if closes_roads else network.hierarchy_technique()
-        if sweeps and options["technique"] in (AUTO, "cch"):
-            return 0
-        return rows * len(set(options["annotations"]))
-    return 2 * count if query.service == "trip" else max(count - 1, 1)
+        return len(set(query.options["annotations"]))
+    return 2 if query.service == "trip" else 1
 
 
 def _matching_work(query: Query, node_count: int) -> int:

@@ -21,7 +21,7 @@ class LoadedDataset:
         self.settings = settings
         self.dataset = dataset = Dataset(settings.dataset)
         self.manifest = self.dataset.manifest
-        self.snapshot = Snapshot(dataset, settings.max_snap_distance_m)
+        self.snapshot = Snapshot(dataset, settings.max_snap_distance_m, settings.metric_cache_bytes)
         self.router = Router(self.snapshot)
         self.atlas = Atlas(dataset)
         self._modes = self.manifest.modes

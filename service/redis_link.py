@@ -25,6 +25,7 @@ Result = TypeVar("Result")
 
 _SECONDS_BETWEEN_PROBES = 1.0
 _SECONDS_BETWEEN_WARNINGS = 60  # of one problem: a full Redis has room now and then
+_HANDSHAKE_S = 2.0  # at least, for TLS: it takes several round trips, and work on both sides
 _FAILURES = redis.RedisError, OSError, ValueError
 
 
@@ -73,7 +74,7 @@ class RedisLink:
             self._client = redis.Redis.from_url(
                 url,
                 socket_timeout=timeout_s,
-                socket_connect_timeout=timeout_s,
+                socket_connect_timeout=max(timeout_s, _HANDSHAKE_S * url.startswith("rediss:")),
                 retry=Retry(NoBackoff(), 0),
                 protocol=2,
             )
@@ -154,5 +155,5 @@ def _probe_until_well(reference: "weakref.WeakMethod[Callable[[], bool]]") -> No
 def _diagnose(error: Exception) -> Problem:
     kinds = (problem for kind, problem in _PROBLEM_OF_ERROR.items() if isinstance(error, kind))
     problem = next(kinds, UNREACHABLE)
-    told = (own for words, own in _PROBLEM_OF_WORDS.items() if words in str(error))
+    told = (known for words, known in _PROBLEM_OF_WORDS.items() if words in str(error))
     return next(told, problem) if problem == _REFUSED else problem

@@ -37,6 +37,7 @@ class Settings(Struct, frozen=True):
     cache_max_entry_bytes: Count
     cache_memory_bytes: Count
     cache_min_cost_ms: Annotated[float, Meta(ge=0)]
+    metric_cache_bytes: Annotated[int, Meta(ge=0)]
 
     api_keys: str | list[str]
     rate_limit: Annotated[int, Meta(ge=0)]

@@ -75,7 +75,7 @@ def _for_quick_queries(profile: str, place: str, techniques: list[str]) -> list[
     return [
         f"/nearest/v1/{profile}/{place}",
         *(f"/route/{twice}?traffic=false&technique={name}" for name in quick),
-        *(f"/match/{twice}?traffic={own}" for own in ("true", "false")),
+        *(f"/match/{twice}?traffic={switch}" for switch in ("true", "false")),
         f"/route/{twice}?steps=true&annotations=true",
         f"/route/{twice};{place}",
         f"/route/{twice}",
@@ -83,11 +83,11 @@ def _for_quick_queries(profile: str, place: str, techniques: list[str]) -> list[
 
 
 def warm_up(loaded: LoadedDataset, samples: Samples) -> None:
-    for profile, network in loaded.manifest.profiles.items():
-        alternatives.load_kernels(loaded.snapshot.usual[profile])
+    for profile, entry in loaded.manifest.profiles.items():
+        alternatives.load_kernels(loaded.snapshot.profiles[profile])
         place = "{},{}".format(*loaded.example_points(profile)[0])
-        own = samples if network.counts["nodes"] <= MOST_NODES_FOR_ALL else _for_quick_queries
-        for query in map(parse_request, own(profile, place, network.techniques)):
+        asked = samples if entry.counts["nodes"] <= MOST_NODES_FOR_ALL else _for_quick_queries
+        for query in map(parse_request, asked(profile, place, entry.techniques)):
             with contextlib.suppress(QueryError):  # the limits may be lower than a sample
                 check_limits(loaded, query)
             with contextlib.suppress(QueryError):  # on a tiny map, some have no answer

@@ -15,6 +15,9 @@ class Memo:
         self._values: dict[Hashable, Any] = {}
         self._making: dict[Hashable, threading.Lock] = {}
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._values
+
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         value: Value = self._values.get(key, self)
         if value is not self:

@@ -1,80 +1,76 @@
 """Roads that a request names as closed: by class, by area, or by way."""
 
-from collections.abc import Iterable
 from typing import Any
 
+import msgspec
 import numpy as np
 
-from arcway.base.arrays import I64, U8, U32, concatenated_ranges, frozen
+from arcway.base.arrays import I64, U8, U32, concatenated_ranges, frozen, sorted_distinct
 from arcway.base.errors import InvalidValueError, suggest
 from arcway.base.notices import warn
 from arcway.base.packed_vector import take, unpack
 from arcway.roads.areas import close_edges_in, read_polygons
 from arcway.roads.kinds import CLASSES
-from arcway.roads.model import NO_FILTER, EdgeFilter
-from arcway.roads.rules import beyond, lifts_a_bar
-from arcway.snapshot.indexed_graph import Buffers
-from arcway.snapshot.profile_graph import ProfileGraph, new_stamp
-
-from .metrics import with_bars_lifted
-from .vehicles import usual_verdict
+from arcway.roads.model import NO_FILTER
+from arcway.snapshot.buffers import Buffers
+from arcway.snapshot.profile_graph import ProfileGraph
 
 
-def find_closure(
-    network: ProfileGraph,
-    buffers: Buffers,
-    exclude: str | Iterable[str] | None,
-    avoid: Any,
-    closed_ways: Iterable[int] | None,
-) -> EdgeFilter:
+class Exclusions(msgspec.Struct, frozen=True):
+    """Arrays are held as bytes, which can be hashed."""
+
+    kinds: int  # bits of Edges.kind
+    way_ids: bytes  # sorted
+    polygons: tuple[tuple[bytes, ...], ...]  # the rings of each
+
+    @property
+    def byte_count(self) -> int:
+        return len(self.way_ids) + sum(len(ring) for rings in self.polygons for ring in rings)
+
+
+def read_exclusions(exclude: Any, avoid: Any, closed_ways: Any) -> Exclusions | None:
     kinds = _excluded_kinds(exclude)
-    polygons = [] if avoid is None else read_polygons(avoid)
-    ways = () if closed_ways is None else _way_ids(closed_ways)
-    if not polygons and not len(ways):
-        return NO_FILTER._replace(is_active=True, kinds=kinds) if kinds else NO_FILTER
+    areas = [] if avoid is None else read_polygons(avoid)
+    way_ids = b"" if closed_ways is None else sorted_distinct(_way_ids(closed_ways)).tobytes()
+    if not (kinds or areas or way_ids):
+        return None
+    return Exclusions(kinds, way_ids, tuple(tuple(map(np.ndarray.tobytes, a)) for a in areas))
 
-    marks = buffers.get("marks", lambda _: np.zeros(len(network.roads.edges.span), np.uint32))
-    stamp = new_stamp()
-    if len(ways) and len(unknown := _close_ways(network, np.unique(ways), marks, stamp)):
+
+def closed_edges(profile: ProfileGraph, exclusions: Exclusions, buffers: Buffers) -> U8:
+    """Return a bit for each edge that the ways or the polygons close."""
+    if not (exclusions.way_ids or exclusions.polygons):
+        return NO_FILTER.closed
+    closed = np.zeros(len(profile.roads.edges.span) // 8 + 1, np.uint8)
+    way_ids = np.frombuffer(exclusions.way_ids, np.int64)
+    if len(way_ids) and len(unknown := _close_ways(profile, way_ids, closed)):
         warn(
             f"{len(unknown):,} of closed_ways closed nothing, such as {unknown[0]}: the profile "
-            f"{network.name} has no such way. Give OpenStreetMap's way ids, from the same map."
+            f"{profile.name} has no such way. Give OpenStreetMap's way ids, from the same map."
         )
-    for number, polygon in enumerate(polygons):
-        if not close_edges_in(network.usual.workspace_in(buffers).snapper, polygon, marks, stamp):
+    for number, rings in enumerate(exclusions.polygons):
+        polygon = [np.frombuffer(ring).reshape(-1, 2) for ring in rings]
+        if not close_edges_in(profile.workspace_in(buffers).snapper, polygon, closed):
             warn(
                 f"Polygon {number} of avoid is off the map or between its roads, and closed "
                 "nothing. Give its corners as longitude and latitude, in that order."
             )
-    return EdgeFilter(True, kinds, frozen(marks), stamp, *NO_FILTER[4:])
+    return frozen(closed)
 
 
-def under_rules(
-    network: ProfileGraph, closure: EdgeFilter, verdict: U8
-) -> tuple[ProfileGraph, EdgeFilter]:
-    """Add the verdicts to a closure. Return it with a network that bars nothing they allow."""
-    usual, rules = usual_verdict(network), network.rules
-    if np.array_equal(verdict, usual):
-        return network, closure
-    if lifts_a_bar(verdict, usual):
-        network, verdict = with_bars_lifted(network), frozen(verdict)
-    else:
-        verdict = beyond(verdict, usual)
-    return network, EdgeFilter(True, *closure[1:4], verdict, rules.of_edge, rules.of_arc)
-
-
-def _close_ways(network: ProfileGraph, way_ids: I64, marks: U32, stamp: int) -> I64:
+def _close_ways(profile: ProfileGraph, way_ids: I64, closed: U8) -> I64:
     """Return the ids that closed nothing."""
 
     def sort_edges() -> tuple[I64, U32]:
-        own_ids = take(network.roads.ways.osm_id, unpack(network.roads.edges.way))
-        order = np.argsort(own_ids).astype(np.uint32)
-        return own_ids[order], order
+        id_of_edge = take(profile.roads.ways.osm_id, unpack(profile.roads.edges.way))
+        order = np.argsort(id_of_edge).astype(np.uint32)
+        return id_of_edge[order], order
 
-    known, edges = network.usual.kept.get("edges by way", sort_edges)
+    known, edge_at = profile.memo.get("edges by way", sort_edges)
     first = known.searchsorted(way_ids)
     counts = known.searchsorted(way_ids, "right") - first
-    marks[edges[concatenated_ranges(first, counts)]] = stamp
+    edges = edge_at[concatenated_ranges(first, counts)]
+    np.bitwise_or.at(closed, edges >> 3, (1 << (edges & 7)).astype(np.uint8))
     unknown: I64 = way_ids[counts == 0]
     return unknown
 

@@ -1,18 +1,23 @@
-"""A hierarchy on the least weights that a clock can give, as potentials for a search by it."""
+"""A hierarchy on the least weights of any hour, as potentials for a search by the clock."""
 
 from typing import NamedTuple
 
 import numpy as np
+import xxhash
 
+from arcway.algorithms.techniques.cch import as_hierarchy
 from arcway.algorithms.techniques.ch import Hierarchy
 from arcway.base.arrays import F64
 from arcway.base.compiled import packed
 from arcway.base.packed_vector import PackedVector, unpack
+from arcway.base.shared_arrays import shared_array
 from arcway.roads.derived_metrics import at_speeds
 from arcway.roads.model import COLUMNS, MEASURED, TIME, WHOLE_SCALE, Roads
 from arcway.snapshot.profile_graph import ProfileGraph
 
-from .metrics import ReweighedNetwork
+from .indexes import best_hierarchy
+from .metrics import MetricKey, unfiltered_metric
+from .timing import Timing
 from .weighting import TimeDependentWeighting
 
 _MARGIN = 1.001  # against rounding
@@ -24,37 +29,46 @@ class Bounds(NamedTuple):
     totals: PackedVector  # as in Metric
 
 
-def find_bounds(
-    searched: ProfileGraph, owner: ProfileGraph, clock: TimeDependentWeighting
-) -> Bounds | None:
-    """`owner` keeps them. It is the network with the clock's traffic."""
+def find_bounds(timing: Timing) -> Bounds:
+    profile, lifts_bars = timing.searched.profile, timing.searched.lifts_bars
 
-    def make() -> Bounds | None:
-        network, roads = searched, searched.roads
-        speed = _top_speeds(roads, clock)
-        if clock.is_by_time and (speed != 1).any():
-            roads = roads.with_metric(at_speeds(roads, speed * _MARGIN, True))
-            if searched.customizer():
-                network = ReweighedNetwork(searched, roads, "follow the hour")
-            elif (speed > 1).any():
-                return None
-        hierarchy = network.hierarchy()
-        return hierarchy and Bounds(hierarchy, network.roads.metric.totals)
+    def make() -> Bounds:
+        metric = unfiltered_metric(timing.searched)
+        roads, speed = metric.roads, _top_speeds(metric.roads, timing.weighting)
+        if profile.is_by_time and (speed != 1).any():
+            roads = roads.with_metric(at_speeds(roads, speed * _MARGIN, is_by_time=True))
+        elif profile.hierarchy_technique and not lifts_bars:
+            return Bounds(best_hierarchy(metric), roads.metric.totals)
+        return Bounds(_shared_hierarchy(profile, roads), roads.metric.totals)
 
-    return owner.kept.get(("bounds", searched is searched.usual), make)
+    return MetricKey(profile, timing.traffic, lifts_bars=lifts_bars).cached("bounds", make)
 
 
-def _top_speeds(roads: Roads, clock: TimeDependentWeighting) -> F64:
-    rules, typical, live = clock.rules, clock.typical, clock.live
+def _shared_hierarchy(profile: ProfileGraph, roads: Roads) -> Hierarchy:
+    """All workers need the same one, so the first to get here customizes it for the others."""
+    customizer, digest = profile.customizer(), xxhash.xxh3_128()
+    for array in (*roads.graph, customizer.dissection.rank):
+        digest.update(array.data)
+    weight = shared_array(
+        f"bounds-{digest.hexdigest()}",
+        length=customizer.row_count,
+        make=lambda: customizer.weigh(roads.graph),
+        budget_bytes=profile.cache.budget_bytes,
+    )
+    return as_hierarchy(customizer.dissection, weight)
+
+
+def _top_speeds(roads: Roads, weighting: TimeDependentWeighting) -> F64:
+    rules, typical, live = weighting.rules, weighting.typical, weighting.live
     speed = np.maximum.reduceat(rules.speed, rules.first_outcome[:-1])[unpack(rules.of_edge)]
     speed = np.maximum(speed, 1, dtype=np.float64)
     if typical.pattern.size:
         speed = speed * unpack(typical.scale) / WHOLE_SCALE
     if live.state.size:
-        usual_cs, live_cs = (
-            np.maximum(unpack(own).reshape(-1, COLUMNS)[:, TIME : TIME + 2].ravel(), 1)
-            for own in (roads.metric.totals, live.roads.metric.totals)
+        base_cs, live_cs = (
+            np.maximum(unpack(totals).reshape(-1, COLUMNS)[:, TIME : TIME + 2].ravel(), 1)
+            for totals in (roads.metric.totals, live.roads.metric.totals)
         )
-        speed = np.maximum(speed, usual_cs / live_cs * (unpack(live.state) == MEASURED))
+        speed = np.maximum(speed, base_cs / live_cs * (unpack(live.state) == MEASURED))
     top: F64 = speed
     return top

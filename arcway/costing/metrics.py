@@ -1,126 +1,166 @@
-"""A profile's roads with other weights than those that its indexes were built for."""
+"""A costing as weights on the roads.
 
-from typing import Any
+A metric is derived in steps, any of which may be left out: the profile's base metric or that of
+the live traffic, then the speeds of one moment, then the profile's bars lifted, and last an edge
+filter. The two in the middle copy the weights, and a filter copies nothing.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import msgspec
+import numpy as np
 
 from arcway.algorithms.graph.csr import Graph
 from arcway.algorithms.search.engine import Engine
-from arcway.algorithms.techniques.cch import (
-    CustomizableHierarchy,
-    Customization,
-    Dissection,
-)
-from arcway.algorithms.techniques.registry import AUTO, TECHNIQUES, find_technique
-from arcway.base.arrays import frozen
-from arcway.base.errors import InvalidOptionsError
-from arcway.base.memo import Memo
-from arcway.dataset.traffic import Traffic
+from arcway.algorithms.techniques.compact_cch import CompactCustomization
+from arcway.base.byte_cache import private_bytes
+from arcway.base.notices import with_warnings
 from arcway.roads.derived_metrics import opened
-from arcway.roads.edge_filter import closed_graph
-from arcway.roads.model import Connections, LiveEdges, Metric, Roads
-from arcway.snapshot.indexed_graph import Buffers
-from arcway.snapshot.profile_graph import ProfileGraph, RoadWorkspace
+from arcway.roads.edge_filter import filtered_graph
+from arcway.roads.model import NO_FILTER, Roads
+from arcway.snapshot.buffers import Buffers, RoadWorkspace
+from arcway.snapshot.profile_graph import ProfileGraph
+from arcway.snapshot.snapshot import LiveTraffic
 
-FOR_ANY_WEIGHTS = "dijkstra", "bidirectional", "cch"
+from .costing import Costing
+from .exclusions import Exclusions, closed_edges
+from .vehicles import find_vehicle
+
+Value = TypeVar("Value")
 
 
-class ReweighedNetwork(ProfileGraph):
-    """It shares all that no weight bears on with `base`, which includes the queries' memory.
+@dataclass(frozen=True)
+class FrozenSpeeds:
+    """Moments at which all roads have the same speeds have the same digest."""
 
-    `purpose` follows "cannot" in a refusal. With `is_heavier`, no weight is below the profile's.
-    """
+    digest: bytes
+    make_roads: Callable[[], Roads] = field(compare=False)
 
-    def __init__(
-        self, base: ProfileGraph, roads: Roads, purpose: str, is_heavier: bool = False
-    ) -> None:
-        vars(self).update(vars(base.usual))
-        self.roads, self.graph, self.purpose = roads, closed_graph(roads), purpose
-        self.kept, self.recent, self._is_heavier = Memo(), Memo(4), is_heavier
-        self.landmarks = self.landmarks if is_heavier else frozen(self.landmarks[:, :0])
 
-    def choose(self, technique: str, queue: str | None = None) -> tuple[str, Engine]:
-        if queue is not None:
-            return super().choose(technique, queue)
-        if technique == AUTO:
-            unaided = "alt" if self._is_heavier and "alt" in self.engines else "bidirectional"
-            technique = "cch" if not self._is_heavier and self._cch() else unaided
-        if technique == "cch" and (engine := self._cch()):
-            return technique, engine
-        if not self._takes(find_technique(technique).name):
-            raise InvalidOptionsError(
-                f"The technique '{technique}' cannot {self.purpose}, because its index holds for "
-                "the profile's own weights only. Use auto, or one of: "
-                f"{', '.join(self._takers())}.{self._other_advice()}"
-            )
-        parts: Any = super().choose(technique)[1]
-        reverse = {"reverse": self.reverse()} if "reverse" in parts._fields else {}
-        return technique, parts._replace(graph=self.graph, **reverse)
+class MetricKey(msgspec.Struct, frozen=True, cache_hash=True):
+    """Costings with the same effect have one key, such as two heights between the same limits."""
 
-    def reverse(self) -> Graph:
-        return self.kept.get("reverse", self.graph.reversed)
+    profile: ProfileGraph
+    traffic: LiveTraffic | None = None
+    speeds: FrozenSpeeds | None = None
+    lifts_bars: bool = False
+    exclusions: Exclusions | None = None
+    verdict: bytes = b""  # of each rule, where any differs from the profile's own
 
-    def hierarchy_technique(self) -> str | None:
-        return "cch" if self._cch() else None
+    @property
+    def is_filtered(self) -> bool:
+        return bool(self.exclusions or self.verdict)
+
+    @property
+    def copies_weights(self) -> bool:
+        return self.lifts_bars or self.speeds is not None
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether the dataset or the traffic holds this very metric, with an index for it."""
+        return not (self.speeds or self.lifts_bars or self.exclusions or self.verdict)
+
+    @property
+    def is_above_base(self) -> bool:
+        """Whether no weight is below the base metric's, so that its lower bounds hold."""
+        return not (self.traffic or self.speeds or self.lifts_bars)
+
+    def unfiltered(self) -> "MetricKey":
+        return MetricKey(self.profile, self.traffic, self.speeds, self.lifts_bars)
+
+    def cached(self, part: object, make: Callable[[], Value]) -> Value:
+        """Keep something that is derived from this metric, until the budget or the traffic ends."""
+        key_bytes = len(self.verdict) + (self.exclusions.byte_count if self.exclusions else 0)
+        return self.profile.cache.get(
+            (self, part), make, self.traffic, lambda value: key_bytes + _bytes_of(value)
+        )
+
+    def has_cached(self, part: object) -> bool:
+        return (self, part) in self.profile.cache
+
+
+class WeightedRoads:
+    """A profile's roads with one metric. `warnings` are for each request that gets them."""
+
+    def __init__(self, key: MetricKey, roads: Roads, warnings: list[str] | None = None) -> None:
+        self.key, self.roads, self.warnings = key, roads, warnings or []
+        self.choices: dict[str, tuple[str, Engine]] = {}  # for a lone pair, by the technique asked
+        self._workspaces: dict[Buffers, RoadWorkspace] = {}
 
     def workspace_in(self, buffers: Buffers) -> RoadWorkspace:
-        return buffers.latest(self.roads, lambda: self.usual.workspace_in(buffers).on(self.roads))
+        if (workspace := self._workspaces.get(buffers)) is None:
+            workspace = self.key.profile.workspace_in(buffers).on(self.roads)
+            self._workspaces[buffers] = workspace
+        return workspace
 
-    def _takes(self, name: str) -> bool:
-        return TECHNIQUES[name].takes_closures if self._is_heavier else name in FOR_ANY_WEIGHTS
+    def graph(self) -> Graph:
+        """Return the graph with any filter in its weights, which takes a copy."""
+        if not self.key.is_filtered:
+            return self.roads.graph
+        return self.key.cached("graph", lambda: filtered_graph(self.roads))
 
-    def _takers(self) -> list[str]:
-        built = [*self.engines, "cch"] if self.usual.dissection else self.engines
-        return [name for name in TECHNIQUES if self._takes(name) and name in built]
-
-    def _other_advice(self) -> str:
-        return ""
-
-    def _cch(self) -> CustomizableHierarchy | None:
-        def make() -> CustomizableHierarchy | None:
-            own = self.customizer()
-            return CustomizableHierarchy(own.dissection, own.customize(self.graph)) if own else None
-
-        return self.kept.get("cch", make)
+    def reverse(self) -> Graph:
+        if self.key.is_stored and not self.key.traffic:
+            return self.key.profile.reverse
+        return self.key.cached("reverse", lambda: self.graph().reversed())
 
 
-class LiveNetwork(ReweighedNetwork):
-    def __init__(self, usual: ProfileGraph, traffic: Traffic) -> None:
-        name, self.state = usual.name, traffic.state
-        roads = usual.roads.with_metric(traffic.part(name, "metric", Metric))
-        roads = roads._replace(connections=traffic.part(name, "connections", Connections))
-        super().__init__(usual, roads, "take live traffic")
-        self.live_edges = traffic.part(name, "live_edges", LiveEdges)
-        dissection = usual.dissection = traffic.part(name, "dissection", Dissection)
-        customization = traffic.part(name, "customization", Customization)
-        self._engine = CustomizableHierarchy(dissection, customization)
-
-    def choose(self, technique: str, queue: str | None = None) -> tuple[str, Engine]:
-        if technique == AUTO and queue is None:
-            return "cch", self._engine
-        return super().choose(technique, queue)
-
-    def _other_advice(self) -> str:
-        return " Or ask without the traffic, by traffic=false."
-
-    def _cch(self) -> CustomizableHierarchy:
-        return self._engine
+def timeless_key(costing: Costing) -> MetricKey:
+    """Return the key of a costing without its time."""
+    if not costing.size:
+        return MetricKey(costing.profile, costing.traffic, None, False, costing.exclusions)
+    lifts_bars, verdict = find_vehicle(costing.profile, costing.size).ruling
+    return MetricKey(
+        costing.profile, costing.traffic, None, lifts_bars, costing.exclusions, verdict
+    )
 
 
-def with_bars_lifted(network: ProfileGraph) -> ProfileGraph:
-    def make() -> ProfileGraph:
-        return ReweighedNetwork(network, opened(network.roads), "open roads that the profile bars")
+def find_metric(key: MetricKey, buffers: Buffers) -> WeightedRoads:
+    if not key.is_filtered:
+        return unfiltered_metric(key)
+    if key.copies_weights:  # in the cache, it would keep those alive beyond the budget
+        return _filtered(key, buffers)
+    return key.profile.cache.find((key, "roads")) or key.cached(
+        "roads", lambda: _filtered(key, buffers)
+    )
 
-    return network.kept.get("opened", make)
+
+def unfiltered_metric(key: MetricKey) -> WeightedRoads:
+    """Return a key's metric before its filter."""
+    if key.copies_weights:
+        key = key.unfiltered()
+        return key.cached("roads", lambda: WeightedRoads(key, _derived_roads(key)))
+    owner = key.traffic or key.profile
+    return owner.memo.get("weighted", lambda: WeightedRoads(key.unfiltered(), owner.roads))
 
 
-def with_closure(network: ProfileGraph, roads: Roads) -> ProfileGraph:
-    """Put a request's closure into the weights. Those that are likely to come again are kept."""
-    closure, purpose = roads.edge_filter, "exclude, avoid or close roads"
-    if isinstance(network, ReweighedNetwork):
-        purpose = network.purpose
+def _derived_roads(key: MetricKey) -> Roads:
+    if key.speeds and not key.lifts_bars:
+        return key.speeds.make_roads()
+    return opened(unfiltered_metric(msgspec.structs.replace(key, lifts_bars=False)).roads)
 
-    def make() -> ProfileGraph:
-        return ReweighedNetwork(network, roads, purpose, is_heavier=network is network.usual)
 
-    if len(closure.marks):
-        return make()
-    return network.recent.get((closure.kinds, closure.verdict.tobytes()), make)
+def _filtered(key: MetricKey, buffers: Buffers) -> WeightedRoads:
+    edge_filter, warnings = NO_FILTER._replace(is_active=True), list[str]()
+    if key.exclusions:
+        closed, warnings = with_warnings(closed_edges, key.profile, key.exclusions, buffers)
+        edge_filter = edge_filter._replace(kinds=key.exclusions.kinds, closed=closed)
+    if key.verdict:
+        rules, verdict = key.profile.rules, np.frombuffer(key.verdict, np.uint8)
+        edge_filter = edge_filter._replace(
+            verdict=verdict, of_edge=rules.of_edge, of_arc=rules.of_arc
+        )
+    roads = unfiltered_metric(key).roads._replace(edge_filter=edge_filter)
+    return WeightedRoads(key, roads, warnings)
+
+
+def _bytes_of(value: object) -> int:
+    if isinstance(value, CompactCustomization):  # whose dissection is the profile's
+        return private_bytes((value.weight, value.triangles))
+    if not isinstance(value, WeightedRoads):
+        return private_bytes(value)
+    roads = value.roads
+    copied = (roads.metric, roads.connections) if value.key.copies_weights else ()
+    return private_bytes((roads.edge_filter.closed, *copied))

@@ -1,4 +1,4 @@
-"""What roads cost at the moment when the vehicle gets there.
+"""What a search asks of an arc: its usual costs, or those of the moment when it gets there.
 
 Speeds depend on the time, and not on when a road was entered, so a later vehicle never overtakes
 an earlier one (Ichoua, Gendreau and Potvin). For the same reason, it waits at a closed road.
@@ -16,7 +16,7 @@ from arcway.algorithms.graph.csr import INFINITY
 from arcway.base.arrays import Bools
 from arcway.base.compiled import compiled_methods, helper, packed, wide
 from arcway.base.packed_vector import PackedVector, item
-from arcway.roads.derived_metrics import reweighed
+from arcway.roads.derived_metrics import weight_with_delay
 from arcway.roads.edge_filter import arc_weight, entry_weight
 from arcway.roads.edges import directed_edge_of
 from arcway.roads.metric import edge_total, sum_between, weight_per_time
@@ -111,7 +111,9 @@ class TimeDependentWeighting(NamedTuple):
             taken_cs += min(left_cs / speed, lasts_cs)
             left_cs -= speed * lasts_cs
         if taken_cs != usual_cs and self.is_by_time:
-            weight = reweighed(weight, taken_cs - usual_cs, weight_per_time(roads, directed_edge))
+            weight = weight_with_delay(
+                weight, taken_cs - usual_cs, weight_per_time(roads, directed_edge)
+            )
         return weight, elapsed + taken_cs
 
     def turn(self, roads: Roads, tail: int, arc: int, elapsed: float) -> tuple[int, float]:
@@ -144,34 +146,34 @@ def _stretch(roads: Roads, directed_edge: int, one: float, other: float) -> tupl
 
 
 @helper
-def _weight_of_waiting(clock: TimeDependentWeighting, roads: Roads, wait_cs: float) -> int:
-    per_time = 1 if clock.is_by_time else _M_PER_WAITED_S
+def _weight_of_waiting(weighting: TimeDependentWeighting, roads: Roads, wait_cs: float) -> int:
+    per_time = 1 if weighting.is_by_time else _M_PER_WAITED_S
     return wide(wait_cs * per_time / roads.metric.weight_unit + 0.5)
 
 
 @helper
 def usual_turn(roads: Roads, tail: int, arc: int) -> tuple[int, int]:
     """Return the weight and the time of an arc without the directed edge that it leaves."""
-    own, weight = directed_edge_of(roads, tail), arc_weight(roads, tail, arc)
-    weight -= edge_total(roads, own, wide(WEIGHT)) * (weight < INFINITY)
-    return weight, item(roads.metric.arc_time_cs, arc) - edge_total(roads, own, wide(TIME))
+    leaving, weight = directed_edge_of(roads, tail), arc_weight(roads, tail, arc)
+    weight -= edge_total(roads, leaving, wide(WEIGHT)) * (weight < INFINITY)
+    return weight, item(roads.metric.arc_time_cs, arc) - edge_total(roads, leaving, wide(TIME))
 
 
 @helper
-def _at(clock: TimeDependentWeighting, elapsed: float) -> float:
-    return clock.moment + clock.sign * elapsed
+def _at(weighting: TimeDependentWeighting, elapsed: float) -> float:
+    return weighting.moment + weighting.sign * elapsed
 
 
 @helper
-def outcome_at(clock: TimeDependentWeighting, rule: int, at: float) -> tuple[int, float]:
+def outcome_at(weighting: TimeDependentWeighting, rule: int, at: float) -> tuple[int, float]:
     """Return a rule's outcome, and how long that surely lasts."""
-    rules, lasts_cs = clock.rules, np.inf
+    rules, lasts_cs = weighting.rules, np.inf
     first, outcome = wide(rules.first_condition[rule]), wide(rules.first_outcome[rule])
     for place in range(first, wide(rules.first_condition[rule + 1])):
         condition = wide(rules.condition[place])
-        holds = wide(clock.truths[condition])
+        holds = wide(weighting.truths[condition])
         if rules.conditions.measure[condition] == HOURS:
-            holds, change = state_at(clock.schedule, condition, at, clock.sign)
+            holds, change = state_at(weighting.schedule, condition, at, weighting.sign)
             lasts_cs = min(lasts_cs, abs(change - at))
         outcome += holds << place - first
     return outcome, lasts_cs
@@ -179,23 +181,24 @@ def outcome_at(clock: TimeDependentWeighting, rule: int, at: float) -> tuple[int
 
 @helper
 def _wait(
-    clock: TimeDependentWeighting, directed_edge: int, arc: int, elapsed: float
+    weighting: TimeDependentWeighting, directed_edge: int, arc: int, elapsed: float
 ) -> tuple[float, int]:
     """Return how long it is until a road may be entered, and the verdict then."""
-    rules, live, wait_cs = clock.rules, clock.live, 0.0
-    own = item(rules.of_edge, directed_edge), item(rules.of_arc, arc) if arc != NO_ARC else 0
-    is_shut = live_state(clock, directed_edge) == CLOSED
-    if not (own[0] or own[1] or is_shut):
+    rules, live, wait_cs = weighting.rules, weighting.live, 0.0
+    on_edge = item(rules.of_edge, directed_edge)
+    on_turn = item(rules.of_arc, arc) if arc != NO_ARC else 0
+    is_shut = live_state(weighting, directed_edge) == CLOSED
+    if not (on_edge or on_turn or is_shut):
         return wait_cs, wide(0)
     while wait_cs <= LONGEST_WAIT_CS:
-        at, verdict, lasts_cs = _at(clock, elapsed + wait_cs), wide(0), np.inf
-        for rule in own:
-            outcome, own_cs = outcome_at(clock, rule, at)
-            verdict, lasts_cs = max(verdict, wide(rules.verdict[outcome])), min(lasts_cs, own_cs)
+        at, verdict, lasts_cs = _at(weighting, elapsed + wait_cs), wide(0), np.inf
+        for rule in (on_edge, on_turn):
+            outcome, rule_cs = outcome_at(weighting, rule, at)
+            verdict, lasts_cs = max(verdict, wide(rules.verdict[outcome])), min(lasts_cs, rule_cs)
         if is_shut and (at < live.until or not live.reopens):
             verdict, lasts_cs = (
                 wide(CLOSED),
-                live.until - at if live.reopens and clock.sign > 0 else np.inf,
+                live.until - at if live.reopens and weighting.sign > 0 else np.inf,
             )
         if verdict != CLOSED:
             return wait_cs, verdict
@@ -204,42 +207,50 @@ def _wait(
 
 
 @helper
-def live_state(clock: TimeDependentWeighting, directed_edge: int) -> int:
-    return item(clock.live.state, directed_edge) if clock.live.state.size else wide(0)
+def live_state(weighting: TimeDependentWeighting, directed_edge: int) -> int:
+    return item(weighting.live.state, directed_edge) if weighting.live.state.size else wide(0)
 
 
 @helper
 def speed_at(
-    clock: TimeDependentWeighting, directed_edge: int, live_pace: float, at: float
+    weighting: TimeDependentWeighting, directed_edge: int, live_pace: float, at: float
 ) -> tuple[float, float]:
     """Return the speed as a share of the metric's, and how long that surely lasts.
 
     `live_pace` is the live time over the metric's, or 0 where none is measured.
     """
-    typical, rule = clock.typical, item(clock.rules.of_edge, directed_edge)
+    typical, rule = weighting.typical, item(weighting.rules.of_edge, directed_edge)
     pattern = item(typical.pattern, directed_edge) if typical.pattern.size else wide(0)
     if not (rule or pattern or live_pace):
         return 1.0, np.inf
-    step = (math.floor(at / STEP_CS) if clock.sign > 0 else math.ceil(at / STEP_CS) - 1) * STEP_CS
-    outcome, lasts_cs = outcome_at(clock, rule, at)
+    step = (
+        math.floor(at / STEP_CS) if weighting.sign > 0 else math.ceil(at / STEP_CS) - 1
+    ) * STEP_CS
+    outcome, lasts_cs = outcome_at(weighting, rule, at)
     speed, lasts_cs = (
-        float(clock.rules.speed[outcome]),
-        min(lasts_cs, abs(step + STEP_CS * (clock.sign > 0) - at)),
+        float(weighting.rules.speed[outcome]),
+        min(lasts_cs, abs(step + STEP_CS * (weighting.sign > 0) - at)),
     )
     if pattern:
-        change, before, after = clock.schedule.offsets[typical.zone[pattern]]
-        slot = wide((step + (before if step < change else after)) // _SLOT_CS) + _FIRST_SLOT
         usual = item(typical.scale, directed_edge) / WHOLE_SCALE
-        usual *= typical.speeds[pattern, slot % SLOTS_PER_WEEK]
+        usual *= pattern_speed(weighting, pattern, step)
         speed = min(speed, usual) if speed < 1 else speed * usual  # a lower limit is only a cap
     if live_pace:
-        share = live_share(clock, float(step))
+        share = live_share(weighting, float(step))
         speed = 1 / (share * live_pace + (1 - share) / speed)
     return speed, max(lasts_cs, 0.01)  # or a change that rounding has just missed would stall
 
 
 @helper
-def live_share(clock: TimeDependentWeighting, at: float) -> float:
+def pattern_speed(weighting: TimeDependentWeighting, pattern: int, step: int) -> float:
+    """Return a pattern's typical speed in the step that begins at a time."""
+    change, before, after = weighting.schedule.offsets[weighting.typical.zone[pattern]]
+    slot = wide((step + (before if step < change else after)) // _SLOT_CS) + _FIRST_SLOT
+    return weighting.typical.speeds[pattern, slot % SLOTS_PER_WEEK]
+
+
+@helper
+def live_share(weighting: TimeDependentWeighting, at: float) -> float:
     """Return how much the live speeds count in the step that begins at a time."""
-    share = (LIVE_PARTLY_CS - abs(at - clock.live.now)) / (LIVE_PARTLY_CS - LIVE_WHOLLY_CS)
-    return min(max(share, 0.0), 1.0) * (at < clock.live.until)
+    share = (LIVE_PARTLY_CS - abs(at - weighting.live.now)) / (LIVE_PARTLY_CS - LIVE_WHOLLY_CS)
+    return min(max(share, 0.0), 1.0) * (at < weighting.live.until)

@@ -1,26 +1,30 @@
-"""What every query on roads begins with: its points, its closed roads and its technique."""
+"""What every query on roads begins with: its points, and the metric that its costing gives."""
 
+import contextlib
 import copy
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, tzinfo
 from typing import Any, Literal, TypedDict
 
-import numpy as np
-
-from arcway.algorithms.search.engine import Engine, find_path
-from arcway.algorithms.techniques.registry import AUTO
-from arcway.base.arrays import F64
+from arcway.base.arrays import F64, AnyArray
 from arcway.base.errors import InvalidOptionsError
+from arcway.base.notices import warn
+from arcway.costing.costing import Costing
 from arcway.costing.datetimes import Moment
-from arcway.costing.exclusions import find_closure, under_rules
-from arcway.costing.metrics import with_closure
-from arcway.costing.timing import Timing
-from arcway.costing.vehicles import find_vehicle, read_size
-from arcway.queries.legs.static import LegFinder, PathFinder
-from arcway.queries.points.snap import Bearings, Radiuses, make_query_points, set_approaches
-from arcway.roads.astar import CH_POTENTIALS, FilteredAStar
-from arcway.roads.model import MEASURES, NO_FILTER, EdgeFilter
-from arcway.snapshot.indexed_graph import Buffers
-from arcway.snapshot.profile_graph import ProfileGraph, RoadWorkspace
+from arcway.costing.metrics import MetricKey, find_metric, timeless_key
+from arcway.costing.plan import Demand, Plan, plan_search
+from arcway.costing.recurrence import note_use
+from arcway.costing.timing import Timing, only_zone, zone_of
+from arcway.queries.points.query_points import (
+    Bearings,
+    Radiuses,
+    lonlat_of,
+    make_query_points,
+    read_query_points,
+)
+from arcway.queries.points.snap import snap_twice
+from arcway.snapshot.buffers import Buffers
 
 
 class RoadOptions(TypedDict, total=False):
@@ -45,111 +49,102 @@ class RoadOptions(TypedDict, total=False):
 
 
 class QueryContext:
-    """With a time, `network` and `roads` are frozen at it, unless `follows_clock` is set.
-
-    With `takes_missing`, a point of NaN is no error, and finds no road.
-    """
+    """With a time, the metric is frozen at it, unless the query `follows_clock`."""
 
     def __init__(
         self,
-        network: ProfileGraph,
+        costing: Costing,
         buffers: Buffers,
-        points: F64,
-        radius_m: float,
+        query_points: AnyArray,
+        *,
+        has_radiuses: bool = False,
         follows_clock: bool = False,
-        takes_missing: bool = False,
-        /,
-        radiuses: Radiuses = None,
-        bearings: Bearings = None,
-        approaches: Sequence[str | None] | None = None,
-        snapping: str = "default",
-        exclude: str | Iterable[str] | None = None,
-        avoid: Any = None,
-        closed_ways: Iterable[int] | None = None,
-        depart_at: Moment = None,
-        arrive_by: Moment = None,
-        **size: Any,
     ) -> None:
-        if unknown := size.keys() - MEASURES:
-            raise TypeError(
-                f"This query takes no keyword '{next(iter(unknown))}'. "
-                "help(arcway.Router) lists those of each."
-            )
-        self.buffers, self.timing, closure = buffers, None, NO_FILTER
-        if takes_missing:
-            is_missing = ~(np.isfinite(points[:, 0]) & np.isfinite(points[:, 1]))
-            points = np.where(is_missing[:, None], points[~is_missing][:1].sum(axis=0), points)
-        self.query_points = make_query_points(points, radius_m, radiuses, bearings)
-        if takes_missing:
-            self.query_points["radius_m"][is_missing] = -1  # within which no road lies
-        self.has_radiuses = radiuses is not None
-        if approaches is not None:
-            set_approaches(self.query_points, approaches)
-        if snapping == "any":
-            self.query_points["boards_anywhere"] = True
-            self.query_points["prefers_surface"] = False
-        elif snapping != "default":
-            raise InvalidOptionsError(f"snapping is {snapping!r}. Give 'default' or 'any'.")
-        if exclude is not None or avoid is not None or closed_ways is not None:
-            closure = find_closure(network, buffers, exclude, avoid, closed_ways)
-        size = size and read_size(network, size)
-        if depart_at is not None or arrive_by is not None:
-            vehicle, moments = find_vehicle(network, size), (depart_at, arrive_by)
-            self.timing = Timing(network, buffers, self.query_points, closure, vehicle, *moments)
-            network, closure = self.timing.running() if follows_clock else self.timing.frozen()
-        elif size:
-            network, closure = under_rules(network, closure, find_vehicle(network, size).verdict)
-        self._use(network, closure)
+        self.costing, self.profile, self.buffers = costing, costing.profile, buffers
+        self.query_points, self.has_radiuses = query_points, has_radiuses
+        self.follows_clock = follows_clock and costing.moment is not None
+        self.timing: Timing | None = None
+        if costing.moment is None:
+            self._use(timeless_key(costing))
+        else:
+            self._timings: dict[tzinfo, Timing] = {}
+            self.timing = timing = self._timing_here()
+            self._use(timing.searched if follows_clock else timing.frozen())
+        for warning in self.metric.warnings:
+            warn(warning)
 
-    def on(self, network: ProfileGraph, closure: EdgeFilter) -> "QueryContext":
-        """Return the same query on other roads."""
+    def plan(self, demand: Demand) -> Plan:
+        plan = plan_search(self.metric.key, demand)
+        if not demand.follows_clock:
+            note_use(self.metric, demand, plan)
+        return plan
+
+    def on(self, key: MetricKey) -> "QueryContext":
+        """Return the same query on another metric, which does not follow the clock."""
         other = copy.copy(self)
-        other._use(network, closure)
+        other.follows_clock = False
+        if key != self.metric.key:
+            other._use(key)
         return other
 
-    def within(self, buffers: Buffers) -> "QueryContext":
-        """Return the same query in another thread's memory."""
+    def about(self, query_points: AnyArray) -> "QueryContext":
+        """Return the same query for one row of many. A local time is then that of this row."""
         other = copy.copy(self)
-        other.buffers, other.workspace = buffers, self.workspace_in(buffers)
+        other.query_points = query_points
+        if self.follows_clock:
+            other.timing = other._timing_here()
         return other
 
-    def _use(self, network: ProfileGraph, closure: EdgeFilter) -> None:
-        self.network, self.is_closing = network, closure.is_active
-        self.roads = (
-            network.roads._replace(edge_filter=closure) if self.is_closing else network.roads
-        )
-        self.workspace = self.workspace_in(self.buffers)
-        self._weighed: ProfileGraph | None = None
-
-    def workspace_in(self, buffers: Buffers) -> RoadWorkspace:
-        if self.is_closing:
-            return self.network.usual.workspace_in(buffers).on(self.roads)
-        return self.network.workspace_in(buffers)
-
-    def weighed(self) -> ProfileGraph:
-        """Return the network with the closure in its weights, which takes a pass over the graph."""
-        if self.is_closing and not self._weighed:
-            self._weighed = with_closure(self.network, self.roads)
-        return self._weighed or self.network
+    @contextlib.contextmanager
+    def in_this_thread(self) -> Iterator["QueryContext"]:
+        """Yield the same query with memory of its own."""
+        other = copy.copy(self)
+        with self.profile.borrow() as other.buffers:
+            other.workspace = self.metric.workspace_in(other.buffers)
+            yield other
 
     def need_two_points(self, what: str) -> None:
         if len(self.query_points) < 2:
             raise InvalidOptionsError(f"{what} needs at least two coordinates.")
 
-    def leg_finder(
-        self,
-        technique: str = AUTO,
-        queue: str | None = None,
-        find_path: PathFinder = find_path,
-        searches: int = 1,
-    ) -> LegFinder:
-        name, engine = self._choose(technique, queue, searches)
-        return LegFinder(self.workspace, engine, name, find_path)
+    def _use(self, key: MetricKey) -> None:
+        self.metric = find_metric(key, self.buffers)
+        self.roads, self.workspace = self.metric.roads, self.metric.workspace_in(self.buffers)
 
-    def _choose(self, technique: str, queue: str | None, searches: int) -> tuple[str, Engine]:
-        if self.is_closing and technique == AUTO and queue is None:
-            if self.network.are_many(searches) and self.network.customizer():
-                technique = "cch"
-            elif bounds := self.network.hierarchy():
-                return CH_POTENTIALS, FilteredAStar(self.roads, bounds)
-        return self.weighed().choose(technique, queue)
+    def _timing_here(self) -> Timing:
+        zone = self._zone_here()
+        if zone not in self._timings:
+            self._timings[zone] = Timing(self.costing, zone)
+        return self._timings[zone]
+
+    def _zone_here(self) -> tzinfo:
+        """A time without a zone is local to the first point, or for an arrival to the last."""
+        profile, moment = self.profile, self.costing.moment
+        if moment is None or moment.tzinfo:
+            return UTC
+        if zone := only_zone(profile, must_choose=not len(self.query_points)):
+            return zone
+        place = lonlat_of(self.query_points)[-1 if self.costing.is_arrival else 0]
+        workspace = profile.workspace_in(self.buffers)
+        snaps = snap_twice(profile, workspace, make_query_points(place, math.inf))[0]
+        return zone_of(profile, snaps[0, 0])
+
+
+@contextlib.contextmanager
+def open_query(
+    costing: Costing,
+    lonlat: F64,
+    point_options: Any,
+    *,
+    radius_m: float | None = None,
+    takes_missing: bool = False,
+    follows_clock: bool = False,
+) -> Iterator[QueryContext]:
+    """`radius_m` is the profile's limit by default. With `takes_missing`, NaN finds no road."""
+    radius_m = costing.profile.max_snap_distance_m if radius_m is None else radius_m
+    query_points = read_query_points(lonlat, radius_m, takes_missing, **point_options)
+    has_radiuses = point_options.get("radiuses") is not None
+    with costing.profile.borrow() as buffers:
+        yield QueryContext(
+            costing, buffers, query_points, has_radiuses=has_radiuses, follows_clock=follows_clock
+        )

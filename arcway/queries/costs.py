@@ -12,16 +12,19 @@ from arcway.base.compiled import hot_kernel
 from arcway.base.errors import InvalidValueError, NoRouteError, NoSegmentError
 from arcway.base.notices import warn
 from arcway.base.parallel import Parallel
+from arcway.costing.timing import Timing
+from arcway.queries.legs.joining import join_stops, leg_search, snap_stops
 from arcway.queries.legs.kernels import close_leg, open_leg
-from arcway.queries.legs.timed import TimedLegFinder
+from arcway.queries.legs.model import LegSearch
+from arcway.queries.legs.static import StaticLegSearch
 from arcway.queries.points.coordinates import Coordinates
-from arcway.queries.points.snap import AS_GOAL, AS_ORIGIN, try_snapping, warn_if_far
-from arcway.queries.route.timed_query import join_by_the_clock, snap_by_the_clock
+from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN
+from arcway.queries.points.snap import try_snapping, warn_if_far
 from arcway.results.model import Costs
 from arcway.roads.anchors import best_without_turning
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import OPEN, UNITS_PER_WHOLE
-from arcway.snapshot.profile_graph import RoadWorkspace
+from arcway.snapshot.buffers import RoadWorkspace
 
 from .context import QueryContext
 
@@ -45,24 +48,20 @@ def find_pair_costs(
     parallel: Parallel,
 ) -> Costs:
     query_points, is_missing = context.query_points, context.query_points["radius_m"] < 0
-    finder = (
-        None if context.timing else context.leg_finder(technique, searches=len(query_points) // 2)
-    )
+    search = leg_search(context, len(query_points) // 2, technique)
     query_points["needs"].reshape(-1, 2)[:] = OPEN | AS_ORIGIN, OPEN | AS_GOAL
     totals, gaps_m = np.empty((len(query_points) // 2, 3)), np.empty((len(query_points) // 2, 2))
     step = min(_MOST_PAIRS_PER_JOB, len(totals) // _LEAST_JOBS + 1)
 
     def work_on(first: int) -> None:
-        rows, own = slice(first, first + step), query_points[2 * first : 2 * (first + step)]
-        with context.network.borrow() as buffers:
-            if finder is None:
-                _route_by_the_clock(
-                    context.within(buffers), own, technique, totals[rows], gaps_m[rows]
-                )
+        rows, points = slice(first, first + step), query_points[2 * first : 2 * (first + step)]
+        with context.in_this_thread() as local:
+            if not isinstance(search, StaticLegSearch):
+                _route_by_the_clock(local, points, technique, totals[rows], gaps_m[rows])
                 return
-            engine, workspace = finder.engine, context.workspace_in(buffers)
-            snaps = try_snapping(context.network, workspace, own)[0]
-            _route_pairs(engine, workspace, snaps, bool(weights_only), totals[rows], gaps_m[rows])
+            workspace, is_brief = local.workspace, bool(weights_only)
+            snaps = try_snapping(local.profile, workspace, points)[0]
+            _route_pairs(search.engine, workspace, snaps, is_brief, totals[rows], gaps_m[rows])
 
     parallel.run("routes", work_on, range(0, len(totals), step))
     if count := is_missing.reshape(-1, 2).any(axis=1).sum():
@@ -79,15 +78,16 @@ def find_pair_costs(
 def _route_by_the_clock(
     context: QueryContext, query_points: AnyArray, technique: str, totals: F64, gaps_m: F64
 ) -> None:
-    assert context.timing
-    finder = TimedLegFinder(context, context.timing, technique, None)
     totals[:], gaps_m[:] = math.nan, math.nan
+    searches: dict[Timing | None, LegSearch] = {}  # one for each time zone
     for row, pair in enumerate(query_points.reshape(-1, 2)):
-        context.query_points = pair
         with contextlib.suppress(NoSegmentError, NoRouteError):
-            snaps = snap_by_the_clock(context, context.timing)
+            here = context.about(pair)
+            if here.timing not in searches:
+                searches[here.timing] = leg_search(here, pairs=1, technique=technique)
+            snaps = snap_stops(here)
             totals[row], gaps_m[row] = math.inf, snaps["distance_m"]
-            snaps, _, (leg,) = join_by_the_clock(context, context.timing, finder, snaps, False)
+            snaps, (leg,) = join_stops(here, searches[here.timing], snaps, continue_straight=False)
             gaps_m[row] = snaps["distance_m"]
             weight = leg.weight * context.roads.metric.weight_unit
             totals[row] = np.divide((weight, leg.time_cs, leg.length_cm), UNITS_PER_WHOLE)

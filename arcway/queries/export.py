@@ -31,7 +31,7 @@ def network_features(
     if minutes is None:
         chosen = np.empty(len(roads.edges.kind), np.bool_)
         _find_open(roads, chosen)
-        return _features(context.network, roads, np.flatnonzero(chosen), None)
+        return _features(context.profile, roads, np.flatnonzero(chosen), None)
     limits_cs = read_minutes(minutes) * 60 * UNITS_PER_WHOLE
     if len(limits_cs) != 1 or len(context.query_points) != 1:
         raise InvalidOptionsError("Give one point and one number of minutes, or neither.")
@@ -42,13 +42,13 @@ def network_features(
     order = np.flatnonzero(times_cs.max(axis=1) <= limits_cs[0])
     order = order[np.argsort(times_cs[order, 0], kind="stable")]
     edges, first = np.unique(roads.turn_graph.directed_edge[nodes[order]], return_index=True)
-    return _features(context.network, roads, edges.astype(np.int64), times_cs[order[first]])
+    return _features(context.profile, roads, edges.astype(np.int64), times_cs[order[first]])
 
 
 def _features(
-    network: ProfileGraph, roads: Roads, own: I64, times_cs: F64 | None
+    profile: ProfileGraph, roads: Roads, directed_edges: I64, times_cs: F64 | None
 ) -> tuple[Features, Features]:
-    edge, side = own >> 1, own & 1
+    edge, side = directed_edges >> 1, directed_edges & 1
     span, way = roads.edges.span[edge].astype(np.int64), take(roads.edges.way, edge)
     points = np.where(side[:, None], span[:, ::-1], span)
     ids, signs = take(roads.shapes.node_id, points), roads.names.signs[take(roads.ways.sign, way)]
@@ -57,11 +57,11 @@ def _features(
         "u": ids[:, 0],
         "v": ids[:, 1],
         "way": take(roads.ways.osm_id, way),
-        "name": list(map(network.text, signs[:, NAME].tolist())),
-        "ref": list(map(network.text, signs[:, REF].tolist())),
-        **({"highway": _highways(network, way)} if network.has("attributes") else {}),
+        "name": list(map(profile.text, signs[:, NAME].tolist())),
+        "ref": list(map(profile.text, signs[:, REF].tolist())),
+        **({"highway": _highways(profile, way)} if profile.has("attributes") else {}),
         **{
-            name: roads.edges.kind[own] & bit > 0
+            name: roads.edges.kind[directed_edges] & bit > 0
             for name, bit in CLASSES.items()
             if name != "motorway"
         },
@@ -87,8 +87,8 @@ def _features(
     return Features(of_nodes, dots), Features(columns, lines)
 
 
-def _highways(network: ProfileGraph, ways: I64) -> list[str]:
-    attributes = network.stored("attributes", Attributes)
+def _highways(profile: ProfileGraph, ways: I64) -> list[str]:
+    attributes = profile.stored("attributes", Attributes)
     sets, text = attributes.tag_sets, functools.cache(attributes.tag_sets.texts.read)
 
     @functools.cache
@@ -110,7 +110,7 @@ def _time_ends(roads: Roads, search: TreeSearch, times_cs: F64) -> None:
     """Write the times at the start and at the end of each settled node."""
     for row in range(len(times_cs)):
         node = wide(search.tree.settled[row + 1])
-        own, near = directed_edge_of(roads, node), search.elapsed[node]
-        first, last = end_points(roads, own)
-        far = search.costs.drive(roads, own, float(first), float(last), near)[1]
+        directed_edge, near = directed_edge_of(roads, node), search.elapsed[node]
+        first, last = end_points(roads, directed_edge)
+        far = search.weighting.drive(roads, directed_edge, float(first), float(last), near)[1]
         times_cs[row, 0], times_cs[row, 1] = (far, near) if search.is_inward else (near, far)

@@ -19,25 +19,25 @@ _POINTS_PER_JOB = 4096
 
 def find_nearest(context: QueryContext, number: int, labels: Any, parallel: Parallel) -> Waypoints:
     """A lone point must have a road. Of several, those without one are left out."""
-    network, points = context.network, context.query_points
+    profile, points = context.profile, context.query_points
     if number < 1:
         raise InvalidOptionsError(f"The number of results is {number}. Ask for 1 or more.")
     points["needs"], points["prefers_surface"] = OPEN, False
-    snaps = np.empty((len(points), min(number, len(network.roads.segment_tree.segment))), SNAP)
+    snaps = np.empty((len(points), min(number, len(profile.roads.segment_tree.segment))), SNAP)
 
     def snap(first: int) -> None:
-        own = slice(first, first + _POINTS_PER_JOB)
-        with network.borrow() as buffers:
-            list_snaps(context.workspace_in(buffers).snapper, points[own], snaps[own])
+        rows = slice(first, first + _POINTS_PER_JOB)
+        with context.in_this_thread() as local:
+            list_snaps(local.workspace.snapper, points[rows], snaps[rows])
 
     if len(points) == 1:
         list_snaps(context.workspace.snapper, points, snaps)
         if snaps[0, 0]["edge"] == NOWHERE:
-            raise no_segment(network, context.workspace.snapper, points, 0)
+            raise no_segment(profile, context.workspace.snapper, points, 0)
     else:
         parallel.run("snapping", snap, range(0, len(points), _POINTS_PER_JOB))
         warn_of_lost(snaps[:, 0]["edge"] == NOWHERE)
     is_found = snaps["edge"] != NOWHERE
-    found = Waypoints(waypoints_at(network, snaps[is_found]))
+    found = Waypoints(waypoints_at(profile, snaps[is_found]))
     set_labels(found, labels[is_found.nonzero()[0]])
     return found

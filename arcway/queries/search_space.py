@@ -12,6 +12,8 @@ from arcway.algorithms.search.workspace import LOOKUPS, Workspace
 from arcway.base.arrays import F64, I64, AnyArray, concatenated_ranges
 from arcway.base.errors import InvalidOptionsError
 from arcway.base.packed_vector import take
+from arcway.queries.legs.joining import static_leg_search
+from arcway.queries.legs.via import find_legs
 from arcway.queries.points.snap import snap_together
 from arcway.results.model import SearchSpace
 from arcway.roads.geodesy import E7
@@ -39,10 +41,10 @@ class _Recorder:
 
     def _note(self, engine: Any, sources: I64, targets: I64, work: Workspace) -> None:
         for name, frontier in (("forward", work.forward), ("backward", work.backward)):
-            own = _thinned(items_of(frontier.settled), self.sample)
+            settled = _thinned(items_of(frontier.settled), self.sample)
             ranked = [part for part in engine if hasattr(part, "node_at")]
             is_by_rank = ranked and not (name == "forward" and "bounds" in engine._fields)
-            self.nodes[name].append(ranked[0].node_at[own] if is_by_rank else own)
+            self.nodes[name].append(ranked[0].node_at[settled] if is_by_rank else settled)
         for side, ends in (("outward", sources), ("inward", targets)):
             if "transit" in engine._fields:
                 access = getattr(engine.transit, side)
@@ -60,26 +62,27 @@ def record_search(context: QueryContext, technique: str, sample: int) -> SearchS
     context.need_two_points("A route")
     if sample < 0:
         raise InvalidOptionsError(f"The sample is {sample}. Ask for 0 or more.")
-    network, recorder = context.network, _Recorder(sample)
-    finder = context.leg_finder(technique, find_path=recorder.find_path)
-    snaps = snap_together(network, context.workspace, context.query_points)
-    weight = sum(leg.weight for leg in finder.through(snaps, network.continues_straight))
+    profile, recorder = context.profile, _Recorder(sample)
+    leg_search = static_leg_search(context, pairs=1, technique=technique)
+    leg_search.find_path = recorder.find_path
+    snaps = snap_together(profile, context.workspace, context.query_points)
+    weight = sum(leg.weight for leg in find_legs(leg_search, snaps, profile.continues_straight))
 
-    engine: Any = finder.engine
+    engine: Any = leg_search.engine
     if "landmarks" in engine._fields:
         recorder.nodes["landmarks"].append(engine.landmarks.nodes)
     if "transit" in engine._fields:
         recorder.nodes["transit_nodes"].append(engine.hierarchy.node_at[engine.transit.rank_at])
     places = {
-        name: _places(network.roads, _thinned(np.concatenate(nodes), sample))
+        name: _places(profile.roads, _thinned(np.concatenate(nodes), sample))
         for name, nodes in recorder.nodes.items()
     }
-    if cells := _cells(engine, _thinned(np.arange(network.graph.node_count), sample), sample):
-        places["cells"] = np.column_stack([_places(network.roads, cells[0]), cells[1]])
+    if cells := _cells(engine, _thinned(np.arange(profile.graph.node_count), sample), sample):
+        places["cells"] = np.column_stack([_places(profile.roads, cells[0]), cells[1]])
     forward, backward = places.pop("forward"), places.pop("backward")
     return SearchSpace(
-        weight / network.weights_per_whole,
-        finder.search,
+        weight / profile.weights_per_whole,
+        leg_search.search,
         recorder.seconds * 1e6,
         forward,
         backward,

@@ -19,7 +19,8 @@ from .kinds import DESTINATION, PRIVATE
 from .metric import sum_before
 from .model import OPEN, WEIGHT, Roads
 
-ANCHOR = np.dtype([("node", np.int64), ("position", np.float64), ("cost", np.int64)])
+# `cost` is the weight of setting off there. By the clock, `elapsed` is the time so far.
+ANCHOR = np.dtype([("node", "i8"), ("position", "f8"), ("cost", "i8"), ("elapsed", "f8")])
 STAYS = -1
 
 
@@ -106,7 +107,8 @@ def _add(
     first, last = wide(first_node[directed_edge]), wide(first_node[directed_edge + 1])
     for node in range(first, min(last, first + 1) if leaving else last):
         anchor = anchors[count]
-        anchor["node"], anchor["position"], anchor["cost"] = node, position, 0
+        anchor["node"], anchor["position"] = node, position
+        anchor["cost"], anchor["elapsed"] = 0, 0
         count += 1
     return count
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from arcway.algorithms.graph.stack import append, items_of, new_stack
-from arcway.base.arrays import F64, I32, U32
+from arcway.base.arrays import F64, I32, U8, U32
 from arcway.base.compiled import brief_kernel, helper, hot_kernel, wide
 from arcway.base.deadline import timed_slices
 from arcway.base.errors import InvalidValueError
@@ -53,7 +53,7 @@ def _polygons(shape: Any) -> Iterator[Any]:
             and isinstance(shape[0], list | tuple | np.ndarray)
             and np.isscalar(shape[0][0])
         )
-        yield from [[shape]] if is_ring else (own for item in shape for own in _polygons(item))
+        yield from [[shape]] if is_ring else (part for item in shape for part in _polygons(item))
     elif shape["type"] in ("Polygon", "MultiPolygon"):
         yield from [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
     else:
@@ -74,8 +74,8 @@ def _ring(corners: Any) -> F64:
     return ring
 
 
-def close_edges_in(snapper: Snapper, polygon: Polygon, marks: U32, stamp: int) -> bool:
-    """Stamp the edges that the polygon touches, and return whether there are any."""
+def close_edges_in(snapper: Snapper, polygon: Polygon, closed: U8) -> bool:
+    """Set the bits of the edges that the polygon touches, and return whether there are any."""
     corners = [ring * E7 for ring in polygon]
     sides, bounds = np.empty((sum(map(len, corners)), 4)), np.empty(4)
     sides[:, :2] = np.concatenate(corners)
@@ -85,9 +85,7 @@ def close_edges_in(snapper: Snapper, polygon: Polygon, marks: U32, stamp: int) -
     _find_leaves(snapper, bounds, leaves)
     touches = False
     for part in timed_slices(int(leaves[0]), least=64):
-        touches |= _close_touching(
-            snapper.roads, items_of(leaves)[part], sides, bounds, marks, stamp
-        )
+        touches |= _close_touching(snapper.roads, items_of(leaves)[part], sides, bounds, closed)
     return touches
 
 
@@ -123,9 +121,7 @@ def _find_leaves(snapper: Snapper, bounds: F64, leaves: U32) -> None:
 
 
 @hot_kernel
-def _close_touching(
-    roads: Roads, leaves: U32, sides: F64, bounds: F64, marks: U32, stamp: int
-) -> bool:
+def _close_touching(roads: Roads, leaves: U32, sides: F64, bounds: F64, closed: U8) -> bool:
     """The sides are measured from the centre of `bounds`."""
     tree, touches = roads.segment_tree, False
     for leaf in leaves:
@@ -135,9 +131,10 @@ def _close_touching(
                 edge_at(roads.edges, segment),
                 roads.shapes.lonlat_e7[segment : segment + 2],
             )
-            is_known = edge == NOWHERE or (touches and marks[edge] == stamp)
+            is_known = edge == NOWHERE or (touches and closed[edge >> 3] >> (edge & 7) & 1 > 0)
             if not is_known and _touches(ends, sides, bounds):
-                marks[edge], touches = stamp, True
+                closed[edge >> 3] |= 1 << (edge & 7)
+                touches = True
     return touches
 
 

@@ -22,7 +22,7 @@ def unbarred_weights(metric: Metric) -> U32:
 
 
 def opened(roads: Roads) -> Roads:
-    """Open all that is barred. A request's closure then has to judge every rule."""
+    """Open all that is barred. An edge filter then has to judge every rule."""
     metric, none = roads.metric, frozen(np.zeros(0, np.uint32))
     weight, is_open = frozen(unbarred_weights(metric)), np.diff(roads.connections.first_node) > 0
     is_open[metric.closed_edges] = False
@@ -53,7 +53,7 @@ def with_totals(roads: Roads, totals: I64, closed_edges: U32) -> Metric:
 def at_speeds(roads: Roads, speed: F64, is_by_time: bool) -> Metric:
     """`speed` holds each directed edge's, as a share of the metric's. 0 closes it."""
     totals, sums = (
-        unpack(own).reshape(-1, COLUMNS) for own in (roads.metric.totals, roads.metric.sums)
+        unpack(rows).reshape(-1, COLUMNS) for rows in (roads.metric.totals, roads.metric.sums)
     )
     _slow_down(roads, speed, is_by_time, totals, sums)
     closed_edges = np.union1d(roads.metric.closed_edges, np.flatnonzero(speed == 0))
@@ -61,7 +61,7 @@ def at_speeds(roads: Roads, speed: F64, is_by_time: bool) -> Metric:
 
 
 @helper
-def reweighed(weight: int, extra_cs: float, per_time: float) -> int:
+def weight_with_delay(weight: int, extra_cs: float, per_time: float) -> int:
     """Return the weight of a stretch that takes longer by some time, or less long."""
     return min(max(weight + wide(np.rint(extra_cs * per_time)), min(weight, 1)), HEAVIEST_EDGE)
 
@@ -69,12 +69,16 @@ def reweighed(weight: int, extra_cs: float, per_time: float) -> int:
 @kernel
 def _move_arcs(roads: Roads, totals: I64, is_closed: Bools, weight: U32, time_cs: U32) -> None:
     for tail in range(len(roads.graph.first_out) - 1):
-        own = directed_edge_of(roads, tail)
-        later_cs = totals[own >> 1, TIME + (own & 1)] - edge_total(roads, own, wide(TIME))
-        heavier = totals[own >> 1, WEIGHT + (own & 1)] - edge_total(roads, own, wide(WEIGHT))
+        leaving = directed_edge_of(roads, tail)
+        edge, side = leaving >> 1, leaving & 1
+        later_cs = totals[edge, TIME + side] - edge_total(roads, leaving, wide(TIME))
+        heavier = totals[edge, WEIGHT + side] - edge_total(roads, leaving, wide(WEIGHT))
         for arc in arcs_of(roads.graph, tail):
             time_cs[arc] = item(roads.metric.arc_time_cs, arc) + later_cs
-            if is_closed[own] or is_closed[directed_edge_of(roads, wide(roads.graph.head[arc]))]:
+            if (
+                is_closed[leaving]
+                or is_closed[directed_edge_of(roads, wide(roads.graph.head[arc]))]
+            ):
                 weight[arc] = INFINITY
             elif weight[arc] < INFINITY:
                 weight[arc] = min(wide(weight[arc]) + heavier, INFINITY)
@@ -97,4 +101,4 @@ def _slow_down(roads: Roads, speed: F64, is_by_time: bool, totals: I64, sums: I6
 def _slow_row(row: I64, side: int, speed: float, per_time: float) -> None:
     extra_cs = min(row[TIME + side] / speed, HEAVIEST_EDGE) - row[TIME + side]
     row[TIME + side] += wide(np.rint(extra_cs))
-    row[WEIGHT + side] = reweighed(row[WEIGHT + side], extra_cs, per_time)
+    row[WEIGHT + side] = weight_with_delay(row[WEIGHT + side], extra_cs, per_time)

@@ -1,4 +1,4 @@
-"""Reading the roads as one request sees them. Nothing is copied: each test reads a few bits."""
+"""Reading the roads through an edge filter. Nothing is copied: each test reads a few bits."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def verdict_on(roads: Roads, directed_edge: int) -> int:
     edge_filter, edge, kind = roads.edge_filter, directed_edge >> 1, roads.edges.kind
     if edge_filter.kinds and (kind[2 * edge] | kind[2 * edge + 1]) & edge_filter.kinds:
         return wide(CLOSED)
-    if len(edge_filter.marks) and edge_filter.marks[edge] == edge_filter.stamp:
+    if len(edge_filter.closed) and edge_filter.closed[edge >> 3] >> (edge & 7) & 1:
         return wide(CLOSED)
     if len(edge_filter.verdict):
         return wide(edge_filter.verdict[item(edge_filter.of_edge, directed_edge)])
@@ -59,8 +59,8 @@ def entry_weight(roads: Roads, behind: int, ahead: int) -> int:
     return max(ahead - behind, 0) * roads.metric.restricted_entry // 2
 
 
-def closed_graph(roads: Roads) -> Graph:
-    """Copy the graph with the edge_filter in its weights, for work that takes as long anyway."""
+def filtered_graph(roads: Roads) -> Graph:
+    """Copy the graph with the filter in its weights, for work that takes as long anyway."""
     if not roads.edge_filter.is_active:
         return roads.graph
     weight, verdict = roads.graph.weight.copy(), np.empty(roads.graph.node_count, np.uint8)

@@ -241,19 +241,18 @@ class HierarchyMeasures(NamedTuple):
 
 @packed
 class EdgeFilter(NamedTuple):
-    """What one request keeps off."""
+    """What a costing keeps off."""
 
     is_active: bool
     kinds: int  # bits of Edges.kind
-    marks: U32  # of each edge, or empty
-    stamp: int  # the mark of a closed edge. Each request has its own, so no mark needs clearing.
+    closed: U8  # a bit for each edge, or empty
     verdict: U8  # of each rule, or empty
     of_edge: PackedVector  # as in Rules
     of_arc: PackedVector
 
 
 NO_FILTER = frozen(
-    EdgeFilter(False, 0, np.zeros(0, np.uint32), 0, np.zeros(0, np.uint8), NO_ITEMS, NO_ITEMS)
+    EdgeFilter(False, 0, np.zeros(0, np.uint8), np.zeros(0, np.uint8), NO_ITEMS, NO_ITEMS)
 )
 
 

@@ -12,8 +12,10 @@ from .model import CLOSED, HOURS, MEASURES, Rules
 
 def truths_for(rules: Rules, size: Mapping[str, float]) -> Bools:
     """Say which conditions hold for a vehicle, with no time given."""
-    own, measures = rules.conditions, np.array([*(size.get(name, 0) for name in MEASURES), 0])
-    return np.where(own.measure == HOURS, own.is_usual, measures[own.measure] > own.limit)
+    conditions = rules.conditions
+    measures = np.array([*(size.get(name, 0) for name in MEASURES), 0])
+    exceeds = measures[conditions.measure] > conditions.limit
+    return np.where(conditions.measure == HOURS, conditions.is_usual, exceeds)
 
 
 def outcomes_of(rules: Rules, truths: Bools) -> I64:

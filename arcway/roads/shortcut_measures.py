@@ -1,43 +1,59 @@
 """The time or the length of each shortcut, so that a table needs to unpack no path."""
 
+from typing import NamedTuple, Protocol
+
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, arcs_of, find_arc
 from arcway.algorithms.techniques.ch import Hierarchy
 from arcway.base.arrays import U32
-from arcway.base.compiled import helper, kernel, wide
+from arcway.base.compiled import compiled_methods, kernel, wide
 
 from .metric import arc_measure
 from .model import Roads
 
 
-def measure_shortcuts(roads: Roads, hierarchy: Hierarchy, column: int) -> U32:
-    """Return an item for each row of `halves`, and a spare one for reading them as packed."""
-    measures = np.zeros(len(hierarchy.halves) + 1, np.uint32)
-    _measure_all(roads, hierarchy, column, measures)
+class Halves(Protocol):
+    def halves_of(self, row: int, rank: int) -> tuple[int, int]:
+        """Return the two rows that a shortcut stands for. The first is NONE for any other arc."""
+
+
+@compiled_methods
+class _StoredHalves(NamedTuple):
+    halves: U32
+
+    def halves_of(self, row: int, rank: int) -> tuple[int, int]:
+        return wide(self.halves[row, 0]), wide(self.halves[row, 1])
+
+
+def measure_shortcuts(
+    roads: Roads, hierarchy: Hierarchy, column: int, halves: Halves | None = None
+) -> U32:
+    """Return an item for each arc of `up` and then of `down`."""
+    measures = np.zeros(hierarchy.up.arc_count + hierarchy.down.arc_count, np.uint32)
+    _measure_all(roads, hierarchy, halves or _StoredHalves(hierarchy.halves), column, measures)
     return measures
 
 
 @kernel
-def _measure_all(roads: Roads, hierarchy: Hierarchy, column: int, measures: U32) -> None:
-    """A shortcut's halves are stored at a lower rank than it is, so they come first."""
-    up, down, node_at = hierarchy.up, hierarchy.down, hierarchy.node_at
-    for rank in range(len(node_at) - 1, -1, -1):
-        for arc in arcs_of(up, rank):
-            if up.weight[arc] < INFINITY:
-                _measure(roads, hierarchy, wide(node_at[rank]), arc, column, measures)
-        for arc in arcs_of(down, rank):
-            if down.weight[arc] < INFINITY:
-                tail = wide(node_at[down.head[arc]])
-                _measure(roads, hierarchy, tail, len(up.head) + arc, column, measures)
-
-
-@helper
-def _measure(
-    roads: Roads, hierarchy: Hierarchy, tail: int, row: int, column: int, measures: U32
+def _measure_all(
+    roads: Roads, hierarchy: Hierarchy, halves: Halves, column: int, measures: U32
 ) -> None:
-    first, second = hierarchy.halves[row, 0], hierarchy.halves[row, 1]
-    if first == NONE:
-        measures[row] = arc_measure(roads, tail, find_arc(roads.graph, tail, wide(second)), column)
-    else:
-        measures[row] = measures[first] + measures[second]
+    """A shortcut's halves are stored at a lower rank than it is, so they come first."""
+    node_at = hierarchy.node_at
+    for rank in range(len(node_at) - 1, -1, -1):
+        for climbs in (True, False):
+            graph, first_row = (
+                (hierarchy.up, 0) if climbs else (hierarchy.down, len(hierarchy.up.head))
+            )
+            for arc in arcs_of(graph, rank):
+                if graph.weight[arc] == INFINITY:
+                    continue
+                first, second = halves.halves_of(first_row + arc, rank)
+                if first != NONE:
+                    measures[first_row + arc] = measures[first] + measures[second]
+                    continue
+                lower, upper = wide(node_at[rank]), wide(node_at[graph.head[arc]])
+                tail, head = (lower, upper) if climbs else (upper, lower)
+                turn = find_arc(roads.graph, tail, head)
+                measures[first_row + arc] = arc_measure(roads, tail, turn, column)

@@ -1,52 +1,19 @@
 """One graph of a dataset, open for queries."""
 
-from collections.abc import Callable
-from typing import Any, Self, TypeVar
-
 import numpy as np
 
 from arcway.algorithms.graph.csr import Graph
 from arcway.algorithms.search.engine import Engine
-from arcway.algorithms.search.workspace import Workspace, new_workspace
+from arcway.algorithms.search.workspace import new_workspace
 from arcway.algorithms.techniques.queued_dijkstra import dijkstra_with
 from arcway.algorithms.techniques.registry import AUTO, TECHNIQUES, find_technique
 from arcway.base.errors import InvalidOptionsError
 from arcway.dataset.manifest import ArrayEntry
 from arcway.dataset.reader import Dataset
-from arcway.queries.match.viterbi import STATES
 
-Buffer = TypeVar("Buffer")
-_MOST_ORIGINS = 2 * STATES  # that turn off into a search at once, which map matching has
+from .buffers import MOST_ORIGINS, Buffers
+
 _LISTS = ("transit", "hub_labels")  # parts that are stored as graphs, but never searched
-
-
-class Buffers:
-    """Memory for one query at a time. It goes back to its network when a `with` block ends."""
-
-    def __init__(self, work: Workspace, pool: list["Buffers"]) -> None:
-        self.work, self._pool = work, pool
-        self._by_name: dict[str, Any] = {}
-        self._owner: object = None
-        self._owned: Any = None
-
-    def get(self, name: str, make: Callable[["Buffers"], Buffer]) -> Buffer:
-        if name not in self._by_name:
-            self._by_name[name] = make(self)
-        buffer: Buffer = self._by_name[name]
-        return buffer
-
-    def latest(self, owner: object, make: Callable[[], Buffer]) -> Buffer:
-        """Keep something for the last owner that asked, and so no earlier one alive."""
-        if owner is not self._owner:
-            self._owned, self._owner = make(), owner
-        buffer: Buffer = self._owned
-        return buffer
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._pool.append(self)
 
 
 class IndexedGraph:
@@ -66,12 +33,16 @@ class IndexedGraph:
 
     def choose(self, technique: str, queue: str | None = None) -> tuple[str, Engine]:
         """Return the name and the engine of the technique that will answer."""
+        name = self.check_choice(technique, queue)
+        return name, self.engines[name] if queue is None else dijkstra_with(queue, self.graph)
+
+    def check_choice(self, technique: str, queue: str | None = None) -> str:
         if queue is not None:
             if technique not in (AUTO, "dijkstra"):
                 raise InvalidOptionsError(
                     f"Only dijkstra has a choice of queue, not {technique}. Leave one of them out."
                 )
-            return "dijkstra", dijkstra_with(queue, self.graph)
+            return "dijkstra"
         if technique == AUTO:
             technique = self.fastest
         if technique not in self.engines:
@@ -82,7 +53,7 @@ class IndexedGraph:
                 f"{', '.join(self.engines)}. Add it with: "
                 f"arcway build MAP -o DIR --techniques {','.join([*indexed, technique])}"
             )
-        return technique, self.engines[technique]
+        return technique
 
     def borrow(self) -> Buffers:
         try:
@@ -95,6 +66,6 @@ class IndexedGraph:
                 for path, field in part.fields.items()
                 if isinstance(field, ArrayEntry) and path.endswith("head") and name not in _LISTS
             )
-            at_start = _MOST_ORIGINS * int(np.diff(self.graph.first_out).max())
+            at_start = MOST_ORIGINS * int(np.diff(self.graph.first_out).max())
             work = new_workspace(self.graph.node_count, max(searched) + at_start)
             return Buffers(work, self._spare_buffers)

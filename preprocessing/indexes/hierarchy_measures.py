@@ -13,5 +13,5 @@ NEEDS = {"hierarchy": Hierarchy}
 
 def build(context: BuildContext) -> HierarchyMeasures:
     roads, hierarchy = view_parts(context.part, Roads), context.part("hierarchy", Hierarchy)
-    measures = (measure_shortcuts(roads, hierarchy, column)[:-1] for column in (TIME, LENGTH))
+    measures = (measure_shortcuts(roads, hierarchy, column) for column in (TIME, LENGTH))
     return HierarchyMeasures(*map(pack, measures))

@@ -8,7 +8,7 @@ from arcway.base.arrays import F64, I32, I64, U8, U32, Bools, frozen
 from arcway.base.compiled import helper, kernel, wide
 from arcway.base.packed_vector import item, pack, unpack
 from arcway.roads.components import open_edges, with_mainland
-from arcway.roads.derived_metrics import HEAVIEST_EDGE, reweighed, with_totals
+from arcway.roads.derived_metrics import HEAVIEST_EDGE, weight_with_delay, with_totals
 from arcway.roads.metric import is_measured, sum_between, weight_per_time
 from arcway.roads.model import COLUMNS, LENGTH, TIME, WEIGHT, Roads
 
@@ -127,7 +127,8 @@ def _sum_up(
             sum_row[LENGTH] = length_cm
             sum_row[TIME + side] = min(np.rint(time_cs + extra_cs), HEAVIEST_EDGE)
             sum_row[WEIGHT + side] = max(
-                reweighed(weight, extra_cs, per_time), wide(sums.rows[place - 1, WEIGHT + side])
+                weight_with_delay(weight, extra_cs, per_time),
+                wide(sums.rows[place - 1, WEIGHT + side]),
             )
             totals[edge, TIME + side] = sum_row[TIME + side]
             totals[edge, WEIGHT + side] = sum_row[WEIGHT + side]

@@ -2,7 +2,7 @@
 
 from arcway.base.deadline import check_deadline
 from arcway.base.errors import NoSegmentError
-from arcway.queries.points.snap import one_for_each
+from arcway.queries.points.query_points import one_for_each
 
 from ..loaded_dataset import LoadedDataset
 from ..protocol.answers import Json, waypoint_json

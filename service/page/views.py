@@ -9,9 +9,8 @@ from typing import Any
 import flask
 import numpy as np
 
-from arcway.algorithms.techniques.registry import TECHNIQUES
+from arcway.algorithms.techniques.registry import FOR_ANY_WEIGHTS, TECHNIQUES
 from arcway.base.errors import InputError
-from arcway.costing.metrics import FOR_ANY_WEIGHTS
 
 from ..api import Api
 from ..protocol.messages import JSON, Request, encode_json
@@ -78,8 +77,10 @@ def _setup(api: Api) -> dict[str, Any]:
     return {
         "dataset": loaded.manifest.id,
         "source": loaded.manifest.source.name,
-        "profiles": {name: own.techniques for name, own in loaded.manifest.profiles.items()},
-        "take_closures": [name for name, own in TECHNIQUES.items() if own.takes_closures],
+        "profiles": {name: entry.techniques for name, entry in loaded.manifest.profiles.items()},
+        "take_closures": [
+            name for name, technique in TECHNIQUES.items() if technique.takes_closures
+        ],
         "take_any_weights": FOR_ANY_WEIGHTS,
         "motor_profiles": [name for name, mode in loaded.manifest.modes.items() if mode == "car"],
         "traffic": loaded.snapshot.traffic() is not None,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from arcway.algorithms.techniques.queued_dijkstra import QUEUES
 from arcway.algorithms.techniques.registry import AUTO, TECHNIQUES
-from arcway.queries.table.search import TABLE_TECHNIQUES
+from arcway.costing.plan import TABLE_TECHNIQUES
 from arcway.roads.kinds import CLASSES
 
 from .values import (

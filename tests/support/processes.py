@@ -4,7 +4,7 @@ import contextlib
 import http.client
 import json
 import os
-import select
+import selectors
 import shutil
 import signal
 import socket
@@ -142,19 +142,23 @@ class RedisServer:
 
 
 @contextlib.contextmanager
-def tls_tunnel(port, certificate):
+def tls_tunnel(port, certificate, delay_s=0):
     """Put TLS in front of a port on loopback, as hosted Redis has it. Yield the new port."""
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(certificate)
 
     class Tunnel(socketserver.BaseRequestHandler):
         def handle(self):
+            time.sleep(delay_s)
             with (
                 contextlib.suppress(OSError),
                 context.wrap_socket(self.request, server_side=True) as outer,
                 socket.create_connection(("127.0.0.1", port)) as inner,
+                selectors.DefaultSelector() as selector,  # select() takes no descriptor over 1023
             ):
-                while data := (ready := select.select([outer, inner], [], [])[0][0]).recv(1 << 16):
+                for side in (outer, inner):
+                    selector.register(side, selectors.EVENT_READ)
+                while data := (ready := selector.select()[0][0].fileobj).recv(1 << 16):
                     (inner if ready is outer else outer).sendall(data)
 
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Tunnel) as server:

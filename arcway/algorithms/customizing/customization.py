@@ -7,12 +7,15 @@ only those of its subtree, so ranks in different branches are customized at the 
 import itertools
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, Graph
 from arcway.algorithms.techniques.cch import Customization, Dissection, Shortcuts
+from arcway.algorithms.techniques.compact_cch import CompactCustomization, triangle_code
 from arcway.base.arrays import I64, U32, U64, frozen
+from arcway.base.block_vector import pack_blocks
 from arcway.base.compiled import inlined, kernel, wide
 from arcway.base.deadline import check_deadline
 from arcway.base.errors import InputError
@@ -22,14 +25,23 @@ _JOBS_PER_THREAD = 4
 _LEAST_RANKS_PER_JOB, _MOST_RANKS_PER_JOB = 2000, 250_000
 
 
+class _Rows(NamedTuple):
+    """Of the last two, what is not wanted is empty."""
+
+    weight: U32
+    halves: U32
+    triangles: U32
+
+
 class Customizer:
     """Knows the order in which one dissection's ranks can be worked on. Threads may share it."""
 
     def __init__(self, dissection: Dissection, threads: int | None = None) -> None:
         self.dissection, self._threads = dissection, threads or usable_cores()
         sides = dissection.up, dissection.down
-        self._bits = max(int(np.diff(own.first_out).max()) for own in sides).bit_length()
-        if max(int(np.diff(own.first_lower).max()) for own in sides) + 1 << self._bits > NONE:
+        self.row_count = len(dissection.up.head) + len(dissection.down.head)
+        self._bits = max(int(np.diff(side.first_out).max()) for side in sides).bit_length()
+        if max(int(np.diff(side.first_lower).max()) for side in sides) + 1 << self._bits > NONE:
             raise InputError("This graph has too dense a core for cch. Use ch.")
         share = len(dissection.parent) // (_JOBS_PER_THREAD * self._threads)
         most = min(max(share, _LEAST_RANKS_PER_JOB), _MOST_RANKS_PER_JOB)
@@ -37,9 +49,28 @@ class Customizer:
 
     def customize(self, graph: Graph) -> Customization:
         """`graph` is the one that was dissected, with any weights. INFINITY closes an arc."""
-        dissection = self.dissection
-        rows = len(dissection.up.head) + len(dissection.down.head)
-        found = Customization(np.full(rows, INFINITY, np.uint32), np.empty((rows, 2), np.uint32))
+        found = self._run(graph, halves=self.row_count)
+        return frozen(Customization(found.weight, found.halves))
+
+    def customize_compactly(self, graph: Graph, threads: int | None = None) -> CompactCustomization:
+        found = self._run(graph, triangles=self.row_count, threads=threads)
+        return CompactCustomization(
+            self.dissection, frozen(found.weight), pack_blocks(found.triangles)
+        )
+
+    def weigh(self, graph: Graph) -> U32:
+        """Return the weights alone, which give distances but no paths."""
+        return frozen(self._run(graph).weight)
+
+    def _run(
+        self, graph: Graph, halves: int = 0, triangles: int = 0, threads: int | None = None
+    ) -> _Rows:
+        dissection, threads = self.dissection, threads or self._threads
+        found = _Rows(
+            weight=np.full(self.row_count, INFINITY, np.uint32),
+            halves=np.empty((halves, 2), np.uint32),
+            triangles=np.zeros(triangles, np.uint32),
+        )
         _lay_weights(dissection.row_of_arc, graph.weight, found.weight)
         spare: list[U64] = []
 
@@ -51,12 +82,12 @@ class Customizer:
             _customize(dissection, ranks, self._bits, found, best)
             spare.append(best)
 
-        with ThreadPoolExecutor(self._threads) as pool:
+        with ThreadPoolExecutor(threads) as pool:
             for jobs in self._rounds:
-                is_shared = len(jobs) > 1 and self._threads > 1
+                is_shared = len(jobs) > 1 and threads > 1
                 for _ in (pool.map if is_shared else map)(work_on, jobs):
                     check_deadline()
-        return frozen(found)
+        return found
 
 
 def _schedule(parent: U32, most: int) -> list[list[tuple[int, int]]]:
@@ -100,7 +131,7 @@ def _lay_weights(row_of_arc: U32, given: U32, weight: U32) -> None:
 
 @kernel
 def _customize(
-    dissection: Dissection, ranks: tuple[int, int], bits: int, found: Customization, best: U64
+    dissection: Dissection, ranks: tuple[int, int], bits: int, found: _Rows, best: U64
 ) -> None:
     up, down, first_down = dissection.up, dissection.down, len(dissection.up.head)
     for rank in range(ranks[1] - 1, ranks[0] - 1, -1):
@@ -112,44 +143,47 @@ def _customize(
 
 @inlined
 def _try_triangles(
-    own: Shortcuts,
+    side: Shortcuts,
     other: Shortcuts,
-    own_weight: U32,
+    side_weight: U32,
     other_weight: U32,
     rank: int,
     bits: int,
     best: U64,
 ) -> None:
     """Each head's word gets its least weight, above the number of the triangle that gave it."""
-    for arc in range(wide(own.first_out[rank]), wide(own.first_out[rank + 1])):
-        best[own.head[arc]] = wide(own_weight[arc]) << 32
+    for arc in range(wide(side.first_out[rank]), wide(side.first_out[rank + 1])):
+        best[side.head[arc]] = wide(side_weight[arc]) << 32
     first = wide(other.first_lower[rank])
     for place in range(first, wide(other.first_lower[rank + 1])):
         lower = other.lower_rank[place]
         word = np.uint64(
             wide(other_weight[other.lower_arc[place]]) << 32 | place - first + 1 << bits
         )
-        far, end = np.uint64(own.first_out[lower]), np.uint64(own.first_out[lower + 1])
-        while far < end and own.head[far] < rank:
-            head = own.head[far]
-            best[head] = min(best[head], word + (np.uint64(own_weight[far]) << np.uint64(32)))
+        far, end = np.uint64(side.first_out[lower]), np.uint64(side.first_out[lower + 1])
+        while far < end and side.head[far] < rank:
+            head = side.head[far]
+            best[head] = min(best[head], word + (np.uint64(side_weight[far]) << np.uint64(32)))
             far, word = far + np.uint64(1), word + np.uint64(1)
 
 
 @inlined
 def _take_best(
-    dissection: Dissection, climbs: bool, rank: int, bits: int, best: U64, found: Customization
+    dissection: Dissection, climbs: bool, rank: int, bits: int, best: U64, found: _Rows
 ) -> None:
-    own, other = (dissection.up, dissection.down) if climbs else (dissection.down, dissection.up)
-    own_start, other_start = (0, len(own.head)) if climbs else (len(other.head), 0)
-    for arc in range(wide(own.first_out[rank]), wide(own.first_out[rank + 1])):
-        word, row = wide(best[own.head[arc]]), own_start + arc
-        found.weight[row], number = word >> 32, (word & NONE) >> bits
-        if number:
+    side, other = (dissection.up, dissection.down) if climbs else (dissection.down, dissection.up)
+    side_start, other_start = (0, len(side.head)) if climbs else (len(other.head), 0)
+    first = wide(side.first_out[rank])
+    for arc in range(first, wide(side.first_out[rank + 1])):
+        word, row = wide(best[side.head[arc]]), side_start + arc
+        found.weight[row], number, far = word >> 32, (word & NONE) >> bits, word & (1 << bits) - 1
+        if len(found.triangles):
+            found.triangles[row] = triangle_code(number, far, arc - first)
+        elif len(found.halves) and number:
             place = wide(other.first_lower[rank]) + number - 1
-            far = wide(own.first_out[other.lower_rank[place]]) + (word & (1 << bits) - 1)
+            far += wide(side.first_out[other.lower_rank[place]])
             found.halves[row, 1 - climbs] = other_start + other.lower_arc[place]
-            found.halves[row, wide(climbs)] = own_start + far
-        else:
+            found.halves[row, wide(climbs)] = side_start + far
+        elif len(found.halves):
             found.halves[row, 0] = NONE
-            found.halves[row, 1] = dissection.node_at[own.head[arc] if climbs else rank]
+            found.halves[row, 1] = dissection.node_at[side.head[arc] if climbs else rank]

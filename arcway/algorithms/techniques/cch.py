@@ -14,10 +14,12 @@ from arcway.algorithms.graph.csr import INFINITY, NONE, Graph, arcs_of
 from arcway.algorithms.graph.stack import append
 from arcway.algorithms.search.frontier import Frontier, reset
 from arcway.algorithms.search.workspace import MEETING, Workspace
-from arcway.base.arrays import I64, U32
+from arcway.base.arrays import I64, U32, frozen
 from arcway.base.compiled import compiled_methods, helper, packed, wide
 
 from .ch import Hierarchy, unpack_summit
+
+_NO_HALVES = frozen(np.zeros((0, 2), np.uint32))
 
 
 class Shortcuts(NamedTuple):
@@ -30,6 +32,7 @@ class Shortcuts(NamedTuple):
     lower_arc: U32
 
 
+@packed
 class Dissection(NamedTuple):
     """All is in ranks, with 0 at the top. A subtree is a run of ranks that begins with its root."""
 
@@ -53,45 +56,61 @@ class CustomizableHierarchy(NamedTuple):
     customization: Customization
 
     def search(self, sources: I64, targets: I64, work: Workspace) -> int:
-        forward, backward = work.forward, work.backward
-        up, down = _graphs(self)
-        _list_ancestors(forward, self.dissection, sources)
-        _list_ancestors(backward, self.dissection, targets)
-        best, place, other_place = wide(INFINITY), 1, 1
-        while place <= forward.settled[0] or other_place <= backward.settled[0]:
-            rank, other = _at(forward, place), _at(backward, other_place)
-            if rank == other and wide(forward.cost[rank]) + backward.cost[rank] < best:
-                best, work.notes[MEETING] = wide(forward.cost[rank]) + backward.cost[rank], rank
-            if rank >= other:
-                _relax(forward.cost, up, rank, best)
-            if other >= rank:
-                _relax(backward.cost, down, other, best)
-            place, other_place = place + (rank >= other), other_place + (other >= rank)
-        return best
+        return search_ancestors(self.dissection, self.customization.weight, sources, targets, work)
 
     def unpack(self, work: Workspace) -> None:
-        (up, down), own = _graphs(self), self.dissection
-        _find_parents(work.forward, up, work.notes[MEETING])
-        _find_parents(work.backward, down, work.notes[MEETING])
-        unpack_summit(Hierarchy(own.rank, own.node_at, up, down, self.customization.halves), work)
+        dissection, (weight, halves) = self.dissection, self.customization
+        find_parents(dissection, weight, work)
+        up, down = graphs_of(dissection, weight)
+        unpack_summit(Hierarchy(dissection.rank, dissection.node_at, up, down, halves), work)
 
 
-def as_hierarchy(dissection: Dissection, customization: Customization) -> Hierarchy:
-    weights = np.split(customization.weight, [len(dissection.up.head)])
+def as_hierarchy(dissection: Dissection, weight: U32, halves: U32 = _NO_HALVES) -> Hierarchy:
+    """Without halves, it gives distances but no paths."""
+    weights = np.split(weight, [len(dissection.up.head)])
     up, down = (
-        Graph(own.first_out, own.head, weight)
-        for own, weight in zip((dissection.up, dissection.down), weights, strict=True)
+        Graph(side.first_out, side.head, weight)
+        for side, weight in zip((dissection.up, dissection.down), weights, strict=True)
     )
-    return Hierarchy(dissection.rank, dissection.node_at, up, down, customization.halves)
+    return Hierarchy(dissection.rank, dissection.node_at, up, down, halves)
 
 
 @helper
-def _graphs(engine: CustomizableHierarchy) -> tuple[Graph, Graph]:
-    up, down, weight = engine.dissection.up, engine.dissection.down, engine.customization.weight
+def graphs_of(dissection: Dissection, weight: U32) -> tuple[Graph, Graph]:
+    up, down = dissection.up, dissection.down
     return (
         Graph(up.first_out, up.head, weight[: len(up.head)]),
         Graph(down.first_out, down.head, weight[len(up.head) :]),
     )
+
+
+@helper
+def search_ancestors(
+    dissection: Dissection, weight: U32, sources: I64, targets: I64, work: Workspace
+) -> int:
+    forward, backward = work.forward, work.backward
+    up, down = graphs_of(dissection, weight)
+    _list_ancestors(forward, dissection, sources)
+    _list_ancestors(backward, dissection, targets)
+    best, place, other_place = wide(INFINITY), 1, 1
+    while place <= forward.settled[0] or other_place <= backward.settled[0]:
+        rank, other = _at(forward, place), _at(backward, other_place)
+        if rank == other and wide(forward.cost[rank]) + backward.cost[rank] < best:
+            best, work.notes[MEETING] = wide(forward.cost[rank]) + backward.cost[rank], rank
+        if rank >= other:
+            _relax(forward.cost, up, rank, best)
+        if other >= rank:
+            _relax(backward.cost, down, other, best)
+        place, other_place = place + (rank >= other), other_place + (other >= rank)
+    return best
+
+
+@helper
+def find_parents(dissection: Dissection, weight: U32, work: Workspace) -> None:
+    """The search notes no parents, as that takes a branch for each arc. Find the path's now."""
+    up, down = graphs_of(dissection, weight)
+    _find_parents_below(work.forward, up, work.notes[MEETING])
+    _find_parents_below(work.backward, down, work.notes[MEETING])
 
 
 @helper
@@ -121,16 +140,15 @@ def _at(frontier: Frontier, place: int) -> int:
 
 @helper
 def _relax(cost: U32, graph: Graph, rank: int, best: int) -> None:
-    own = cost[rank]
-    if own < best:
+    so_far = cost[rank]
+    if so_far < best:
         for arc in arcs_of(graph, rank):
             head = graph.head[np.uint64(arc)]
-            cost[head] = min(cost[head], np.uint32(own + graph.weight[np.uint64(arc)]))
+            cost[head] = min(cost[head], np.uint32(so_far + graph.weight[np.uint64(arc)]))
 
 
 @helper
-def _find_parents(frontier: Frontier, graph: Graph, rank: int) -> None:
-    """The search notes no parents, as that takes a branch for each arc. Find the path's now."""
+def _find_parents_below(frontier: Frontier, graph: Graph, rank: int) -> None:
     cost = frontier.cost
     for place in range(wide(frontier.settled[0]), 0, -1):
         lower = wide(frontier.settled[place])

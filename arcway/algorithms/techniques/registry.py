@@ -24,6 +24,7 @@ from .tnr import TransitNodeRouting
 from .tnr_af import FlaggedTransitNodeRouting
 
 AUTO = "auto"
+FOR_ANY_WEIGHTS = "dijkstra", "bidirectional", "cch"
 DEFAULT_TECHNIQUES = "alt,arcflags,ch,tnr"
 
 

@@ -12,6 +12,7 @@ from arcway.roads.kinds import CLASSES
 from arcway.roads.lanes import INDICATIONS
 from arcway.roads.model import UNITS_PER_WHOLE, Roads
 from arcway.roads.tracing import RoadPath
+from arcway.snapshot.profile_graph import ProfileGraph
 
 from . import model
 from .crossings import lay_stretches
@@ -21,7 +22,7 @@ from .sentences import sentence_for
 
 
 class StepBuilder:
-    """Makes the steps of legs on one network."""
+    """Makes the steps of legs for one profile."""
 
     def __init__(self, roads: Roads, mode: str, text: Callable[[int], str]) -> None:
         self.roads, self.text, self._mode = roads, text, model.MODE_OF_PROFILE[mode]
@@ -52,6 +53,12 @@ class StepBuilder:
         count, *main_roads = narrate(self.roads, stretches, asked, self._mode, guidance)
         summary = ", ".join([self.text(number) for number in main_roads if number])
         return Steps(self, Guidance(line, steps[:count], crossings, branches), summary)
+
+
+def step_builder_for(profile: ProfileGraph) -> StepBuilder:
+    return profile.memo.get(
+        "step builder", lambda: StepBuilder(profile.roads, profile.entry.mode, profile.text)
+    )
 
 
 class Steps(Sequence[Step]):

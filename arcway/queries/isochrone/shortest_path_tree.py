@@ -20,7 +20,7 @@ _BRIEF_CS = 2000
 
 
 class TreeSearch(NamedTuple):
-    costs: Weighting
+    weighting: Weighting
     graph: Graph  # the roads' own, or its reverse
     is_inward: bool
     limit_cs: int
@@ -43,8 +43,8 @@ def grow(roads: Roads, anchors: AnyArray, search: TreeSearch) -> None:
                 continue
             position = _ends(roads, search, node)[0]
             cost, elapsed = wide(tree.cost[node]), search.elapsed[node]
-        own, far = directed_edge_of(roads, node), _ends(roads, search, node)[1]
-        weight, elapsed = search.costs.drive(roads, own, position, far, elapsed)
+        directed_edge, far = directed_edge_of(roads, node), _ends(roads, search, node)[1]
+        weight, elapsed = search.weighting.drive(roads, directed_edge, position, far, elapsed)
         last_useful = max(last_useful, _turn_off(roads, search, node, cost + weight, elapsed))
 
 
@@ -64,7 +64,7 @@ def _turn_off(roads: Roads, search: TreeSearch, node: int, cost: int, elapsed: f
         if roads.edges.kind[directed_edge_of(roads, head)] & ~kind & PRIVATE:
             continue
         tail, turn = (head, find_arc(roads.graph, head, node)) if search.is_inward else (node, arc)
-        weight, there = search.costs.turn(roads, tail, turn, elapsed)
+        weight, there = search.weighting.turn(roads, tail, turn, elapsed)
         if cost + weight < search.tree.cost[head]:
             offer(search.tree, head, cost + weight, node, NO_HEURISTIC)
             search.elapsed[head] = there
@@ -81,12 +81,12 @@ def list_segments(
     count, plane = 0, plane_at(*centre)
     for place in range(-len(anchors), wide(search.tree.settled[0])):
         node = anchors[place]["node"] if place < 0 else wide(search.tree.settled[place + 1])
-        own, (near, far) = directed_edge_of(roads, node), _ends(roads, search, node)
+        directed_edge, (near, far) = directed_edge_of(roads, node), _ends(roads, search, node)
         position, elapsed = (
             (anchors[place]["position"], 0.0) if place < 0 else (near, search.elapsed[node])
         )
         while elapsed <= search.limit_cs:
-            onward, later = _next_place(roads, search, own, position, far, elapsed)
+            onward, later = _next_place(roads, search, directed_edge, position, far, elapsed)
             for column, end, time_cs in ((0, position, elapsed), (3, onward, later)):
                 if count < len(rows):
                     lon, lat = lonlat_at(roads.shapes.lonlat_e7, end)
@@ -109,10 +109,10 @@ def _next_place(
     """Return the next point and its time, or a place before it if the speed changes on the way."""
     onward = math.floor(position) + 1.0 if far > position else math.ceil(position) - 1.0
     onward = position if far == position else onward
-    later = search.costs.drive(roads, directed_edge, position, onward, elapsed)[1]
+    later = search.weighting.drive(roads, directed_edge, position, onward, elapsed)[1]
     while later - elapsed > _BRIEF_CS:
         middle = (position + onward) / 2
-        sooner = search.costs.drive(roads, directed_edge, position, middle, elapsed)[1]
+        sooner = search.weighting.drive(roads, directed_edge, position, middle, elapsed)[1]
         if abs(2 * sooner - elapsed - later) < _BRIEF_CS / 10:
             break
         onward, later = middle, sooner

@@ -19,7 +19,7 @@ from arcway.roads.anchors import (
     lay_targets,
 )
 from arcway.roads.tracing import RoadPath, measure
-from arcway.snapshot.profile_graph import RoadWorkspace
+from arcway.snapshot.buffers import RoadWorkspace
 
 Counts = tuple[int, int, int]  # of a leg's origins, goals and sources
 Effort = tuple[int, int]  # a search's settled nodes and look-ups
@@ -29,11 +29,6 @@ Measures = tuple[
 
 # A leg of a chain: its run in the chain's nodes, and its measures.
 LINK = np.dtype("i8, i8, f8, f8, i8, i8, i8, i8, i8")
-
-
-@brief_kernel
-def open_at_snaps(workspace: RoadWorkspace, snaps: AnyArray, index: int) -> Counts:
-    return open_leg(workspace, snaps[index], snaps[index + 1])
 
 
 @helper

@@ -23,16 +23,13 @@ from arcway.roads.edges import directed_edge_of, end_points
 from arcway.roads.model import COLUMNS, MEASURED, WEIGHT, Roads
 from arcway.roads.tracing import RoadPath, covered
 
-from .static import DRIVING_CS, IS_LIVE, WAITING_CS, WHOLE_CS, WHOLE_WEIGHT
-
-# An anchor from which the search sets out, with the time that has elapsed there
-START = np.dtype([("node", "i8"), ("position", "f8"), ("cost", "i8"), ("elapsed", "f8")])
+from .model import DRIVING_CS, IS_LIVE, WAITING_CS, WHOLE_CS, WHOLE_WEIGHT
 
 
 @packed
 class TimedSearch(NamedTuple):
     roads: Roads
-    clock: TimeDependentWeighting
+    weighting: TimeDependentWeighting
     graph: Graph  # the roads' own, or its reverse
     work: Workspace
     elapsed: F64  # of each node that has a cost
@@ -64,8 +61,10 @@ class _NearEndHeuristic(NamedTuple):
     def potential(self, node: int) -> int:
         potential = self.inner.potential(node)
         if self.looks_back:
-            own = directed_edge_of(self.roads, node)
-            potential += item(self.totals, COLUMNS * (own >> 1) + WEIGHT + (own & 1))
+            directed_edge = directed_edge_of(self.roads, node)
+            potential += item(
+                self.totals, COLUMNS * (directed_edge >> 1) + WEIGHT + (directed_edge & 1)
+            )
         return potential
 
 
@@ -75,14 +74,14 @@ def search_with_potentials(
 ) -> tuple[int, float, int, int]:
     """Return the weight, the time, and the rows of the start and the end. `work.scratch` holds the
     nodes, in the order from the end to the start. A weight of `best` says that none is lower."""
-    roads, looks_back, count = search.roads, search.clock.sign < 0, 0
+    roads, looks_back, count = search.roads, search.weighting.sign < 0, 0
     for end in ends:
         for arc in arcs_of(roads.graph, end["node"]) if looks_back else range(1):
             search.terminals[count, 0] = roads.graph.head[arc] if looks_back else end["node"]
             search.terminals[count, 1], count = 0, count + 1
-    own = bounds.hierarchy
-    along, against = (own.down, own.up) if looks_back else (own.up, own.down)
-    inner = aim_hierarchy(own.rank, along, against, search.terminals[:count], search.work)
+    rank, up, down = bounds.hierarchy.rank, bounds.hierarchy.up, bounds.hierarchy.down
+    along, against = (down, up) if looks_back else (up, down)
+    inner = aim_hierarchy(rank, along, against, search.terminals[:count], search.work)
     return _search(
         search, _NearEndHeuristic(inner, roads, bounds.totals, looks_back), starts, ends, best
     )
@@ -100,15 +99,15 @@ def search_without_potentials(
 def _search(
     search: TimedSearch, heuristic: Heuristic, starts: AnyArray, ends: AnyArray, best: int
 ) -> tuple[int, float, int, int]:
-    roads, clock, tree = search.roads, search.clock, search.work.forward
+    roads, weighting, tree = search.roads, search.weighting, search.work.forward
     reset(tree)
     found, row = Found(best, 0.0, wide(NONE), wide(0)), 0
     while row < len(starts) or tree.queue.min_key() < found.weight:
         if row < len(starts):
             node, position, cost, elapsed = _fields(starts[row])
             parent, row = _FIRST_START - row, row + 1
-            if clock.sign > 0:
-                weight, elapsed = clock.enter(roads, directed_edge_of(roads, node), elapsed)
+            if weighting.sign > 0:
+                weight, elapsed = weighting.enter(roads, directed_edge_of(roads, node), elapsed)
                 cost += weight
         else:
             node = parent = settle_next(tree, heuristic)
@@ -131,14 +130,14 @@ def _fields(start: Any) -> tuple[int, float, int, float]:
 @helper
 def _end_of(search: TimedSearch, node: int, is_near: bool) -> float:
     first, last = end_points(search.roads, directed_edge_of(search.roads, node))
-    return float(first if is_near == (search.clock.sign > 0) else last)
+    return float(first if is_near == (search.weighting.sign > 0) else last)
 
 
 @helper
 def _drive(
     search: TimedSearch, node: int, one: float, other: float, elapsed: float
 ) -> tuple[int, float]:
-    return search.clock.drive(
+    return search.weighting.drive(
         search.roads, directed_edge_of(search.roads, node), one, other, elapsed
     )
 
@@ -154,11 +153,13 @@ def _turn_off(
     ends: AnyArray,
     found: Found,
 ) -> Found:
-    roads, clock, tree = search.roads, search.clock, search.work.forward
+    roads, weighting, tree = search.roads, search.weighting, search.work.forward
     for arc in arcs_of(search.graph, node):
         head = wide(search.graph.head[arc])
-        tail, turn = (node, arc) if clock.sign > 0 else (head, find_arc(roads.graph, head, node))
-        weight, there = clock.turn(roads, tail, turn, elapsed)
+        tail, turn = (
+            (node, arc) if weighting.sign > 0 else (head, find_arc(roads.graph, head, node))
+        )
+        weight, there = weighting.turn(roads, tail, turn, elapsed)
         if cost + weight < tree.cost[head]:
             search.elapsed[head] = there
             offer(tree, head, cost + weight, parent, heuristic)
@@ -172,10 +173,10 @@ def _turn_off(
 
 @helper
 def _finish(search: TimedSearch, end: Any, elapsed: float) -> tuple[int, float]:
-    node, clock, wait = end["node"], search.clock, wide(0)
+    node, weighting, wait = end["node"], search.weighting, wide(0)
     weight, elapsed = _drive(search, node, _end_of(search, node, True), end["position"], elapsed)
-    if clock.sign < 0:
-        wait, elapsed = clock.enter(search.roads, directed_edge_of(search.roads, node), elapsed)
+    if weighting.sign < 0:
+        wait, elapsed = weighting.enter(search.roads, directed_edge_of(search.roads, node), elapsed)
     return end["cost"] + weight + wait, elapsed
 
 
@@ -193,7 +194,7 @@ def _trace(work: Workspace, found: Found, starts: AnyArray, ends: AnyArray) -> i
 
 @hot_kernel
 def replay(
-    clock: TimeDependentWeighting, roads: Roads, path: RoadPath, elapsed: float, rows: F64
+    weighting: TimeDependentWeighting, roads: Roads, path: RoadPath, elapsed: float, rows: F64
 ) -> float:
     """Follow a path by the clock, fill a row for each node, and return the time at its end.
 
@@ -201,25 +202,26 @@ def replay(
     """
     last = len(path.nodes) - 1
     for step in range(last + 1):
-        place = step if clock.sign > 0 else last - step
-        (own, start, end), row, began = covered(roads, path, place), rows[place], elapsed
+        place = step if weighting.sign > 0 else last - step
+        (directed_edge, start, end), row, began = covered(roads, path, place), rows[place], elapsed
         row[:] = 0
         row[IS_LIVE] = (
-            live_state(clock, own) == MEASURED and live_share(clock, clock.moment + elapsed) > 0
+            live_state(weighting, directed_edge) == MEASURED
+            and live_share(weighting, weighting.moment + elapsed) > 0
         )
         # The three phases come in the other order when the clock runs back.
-        for phase in range(3) if clock.sign > 0 else range(2, -1, -1):
+        for phase in range(3) if weighting.sign > 0 else range(2, -1, -1):
             weight, before = wide(0), elapsed
             if phase == 0 and place == 0 and (last or start != end):
-                weight, elapsed = clock.enter(roads, own, elapsed)
+                weight, elapsed = weighting.enter(roads, directed_edge, elapsed)
                 row[WAITING_CS] += elapsed - before
             elif phase == 1:
-                weight, elapsed = clock.drive(roads, own, start, end, elapsed)
+                weight, elapsed = weighting.drive(roads, directed_edge, start, end, elapsed)
                 row[DRIVING_CS] = elapsed - before
             elif phase == 2 and place < last:
                 tail = wide(path.nodes[place])
                 arc = find_arc(roads.graph, tail, wide(path.nodes[place + 1]))
-                weight, elapsed = clock.turn(roads, tail, arc, elapsed)
+                weight, elapsed = weighting.turn(roads, tail, arc, elapsed)
                 row[WAITING_CS] += elapsed - before - usual_turn(roads, tail, arc)[1]
             if weight == INFINITY:
                 return np.inf

@@ -1,147 +1,124 @@
-"""Finding the legs of a route by the clock, each from the time at which the last one ends.
+"""Finding legs by the clock, each from the time at which the one before it ends."""
 
-For an arrival time, the legs are found from the last to the first. As without a clock, each way to
-pass a via point is searched for, and the choice is made at the end.
-"""
-
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY
 from arcway.algorithms.graph.stack import items_of
-from arcway.algorithms.techniques.registry import AUTO, find_technique
-from arcway.base.arrays import AnyArray
+from arcway.base.arrays import F64, AnyArray
 from arcway.base.deadline import check_deadline
-from arcway.base.errors import InvalidOptionsError
 from arcway.costing.lower_bounds import find_bounds
-from arcway.costing.timing import Timing
+from arcway.costing.weighting import TimeDependentWeighting
 from arcway.queries.context import QueryContext
 from arcway.results.model import Search
-from arcway.roads.anchors import ANCHOR, STAYS, find_direct
+from arcway.roads.anchors import STAYS, find_direct, list_anchors
 from arcway.roads.astar import CH_POTENTIALS
-from arcway.roads.tracing import RoadPath
+from arcway.roads.tracing import measure_path
 
-from .static import TIMED_COLUMNS, WHOLE_WEIGHT, no_route
+from .model import TIMED_COLUMNS, WHOLE_CS, WHOLE_WEIGHT, FoundLeg, no_route
 from .time_dependent_astar import (
-    START,
     TimedSearch,
     replay,
     search_with_potentials,
     search_without_potentials,
 )
 
-Ends = tuple[AnyArray, AnyArray]  # of one point: the anchors to leave it by, and to arrive by
 
-
-class _Reached(NamedTuple):
-    weight: int  # of all legs so far
-    elapsed: float
-    path: RoadPath | None  # of the latest leg
-    before: "_Reached | None"
-
-
-class TimedLegFinder:
-    def __init__(
-        self, context: QueryContext, timing: Timing, technique: str, queue: str | None
-    ) -> None:
-        if queue is not None or (
-            technique != AUTO and find_technique(technique).name != "dijkstra"
-        ):
-            raise InvalidOptionsError(
-                f"{'A queue' if queue else f'The technique {technique!r}'} cannot follow the hour. "
-                "With depart_at or arrive_by, use auto or dijkstra."
-            )
-        network, workspace, clock = context.network, context.workspace, timing.clock
-        self._bounds = find_bounds(network, timing.network, clock) if technique == AUTO else None
-        self.search = Search(CH_POTENTIALS if self._bounds else "dijkstra")
-        graph = network.graph if clock.sign > 0 else network.usual.reverse()
-        elapsed = context.buffers.get("elapsed", lambda _: np.empty(graph.node_count))
-        terminals = workspace.terminals.sources
-        self._timed = TimedSearch(context.roads, clock, graph, workspace.work, elapsed, terminals)
-
-    def through(self, points: list[Ends], continue_straight: bool) -> list[RoadPath]:
-        sign, reached = self._timed.clock.sign, [_Reached(0, 0.0, None, None)]
-        starts = np.empty(0, START)
-        for step, index in enumerate(range(len(points) - 1)[::sign]):
-            near, far = (points[index][0], points[index + 1][1])[::sign]
-            choices, is_via = [far], continue_straight and step < len(points) - 2
-            if is_via:
-                choices = list(points[index + (sign > 0)][1][:, None])
-            is_moving = len(starts) and min(own.weight for own in reached) > 0
-            found = self._extend(reached, starts, choices) if is_moving else []
-            if not found:  # at the start, and where going on is impossible, any direction will do
-                best = min(reached, key=lambda own: own.weight)
-                rows = [(*anchor, best.elapsed) for anchor in near.tolist()]
-                found = self._extend([best] * len(rows), np.array(rows, START), choices)
-            if not found:
-                raise no_route(index)
-            reached, least = found, min(own.weight for own in found)
-            starts = np.array(
-                [
-                    (*_far_end(own, sign), own.weight - least, own.elapsed)
-                    for own in found
-                    if is_via
-                ],
-                START,
-            )
-        paths, last = [], reached[0]
-        while last.path and last.before:
-            paths.append(last.path)
-            last = last.before
-        return paths[::-sign]
-
-    def _extend(
-        self, before: list[_Reached], starts: AnyArray, choices: list[AnyArray]
-    ) -> list[_Reached]:
-        """Search for each choice of ends. Row r of `starts` goes on from `before[r]`."""
-        least, reached = min((own.weight for own in before), default=0), []
-        for ends in choices:
-            weight, elapsed, row, path = self._between(starts, ends)
-            if path:
-                reached.append(_Reached(least + weight, elapsed, path, before[row]))
-        return reached
-
-    def _between(self, starts: AnyArray, ends: AnyArray) -> tuple[int, float, int, RoadPath | None]:
-        check_deadline()
-        timed, direct = self._timed, self._without_turning(starts, ends)
-        if self._bounds:
-            found = search_with_potentials(timed, self._bounds, starts, ends, direct[0])
-        else:
-            found = search_without_potentials(timed, starts, ends, direct[0])
-        self.search.settled += int(timed.work.forward.settled[0] + timed.work.backward.settled[0])
-        weight, elapsed, start, end = found
-        if weight == direct[0]:
-            return direct
-        sign, nodes = timed.clock.sign, items_of(timed.work.scratch)
-        first, last = (float(starts[start]["position"]), float(ends[end]["position"]))[::sign]
-        return weight, elapsed, start, RoadPath(nodes[::-sign].copy(), first, last)
-
-    def _without_turning(
-        self, starts: AnyArray, ends: AnyArray
-    ) -> tuple[int, float, int, RoadPath | None]:
-        roads, clock = self._timed.roads, self._timed.clock
-        anchors = np.array(starts[["node", "position", "cost"]].tolist(), ANCHOR)
-        origins, goals = (anchors, ends)[:: clock.sign]
-        weight, origin, goal = find_direct(roads, origins, goals)
-        if weight == INFINITY:
-            return INFINITY, 0.0, 0, None
-        node, start, cost = origins[origin].item()
-        path = RoadPath(
-            np.array([node], "u4"),
-            start,
-            start if goal == STAYS else float(goals[goal]["position"]),
+class TimedLegSearch:
+    def __init__(self, context: QueryContext, technique: str) -> None:
+        assert context.timing
+        self.sign, self.search = context.timing.sign, Search(technique)
+        self._roads, self._weighting = context.roads, context.timing.weighting
+        self._most_anchors = context.profile.most_anchors
+        self._bounds = find_bounds(context.timing) if technique == CH_POTENTIALS else None
+        graph = context.roads.graph if self.sign > 0 else context.profile.reverse
+        self._timed = TimedSearch(
+            roads=self._roads,
+            weighting=self._weighting,
+            graph=graph,
+            work=context.workspace.work,
+            elapsed=context.buffers.get("elapsed", lambda: np.empty(graph.node_count)),
+            terminals=context.workspace.terminals.sources,
         )
-        row, rows = origin if clock.sign > 0 else max(goal, 0), np.empty((1, TIMED_COLUMNS))
-        elapsed = replay(clock, roads, path, float(starts[row]["elapsed"]), rows)
-        if elapsed == np.inf:
-            return INFINITY, 0.0, 0, None
-        cost += 0 if clock.sign > 0 else int(starts[row]["cost"])
-        weight = cost * (goal != STAYS) + int(rows[0, WHOLE_WEIGHT]) // roads.metric.weight_unit
-        return weight, elapsed, row, path
 
+    def anchors(self, snaps: AnyArray, index: int, leaving: bool) -> AnyArray:
+        return list_anchors(self._roads, snaps, index, leaving, self._most_anchors)
 
-def _far_end(reached: _Reached, sign: int) -> tuple[int, float]:
-    assert reached.path
-    path = reached.path
-    return (int(path.nodes[-1]), path.end) if sign > 0 else (int(path.nodes[0]), path.start)
+    def between(self, near: AnyArray, far: AnyArray) -> FoundLeg | None:
+        check_deadline()
+        direct, work = self._without_turning(near, far), self._timed.work
+        best = direct.weight if direct else INFINITY
+        if self._bounds:
+            found = search_with_potentials(self._timed, self._bounds, near, far, best)
+        else:
+            found = search_without_potentials(self._timed, near, far, best)
+        self.search.settled += int(work.forward.settled[0] + work.backward.settled[0])
+        weight, elapsed, near_row, far_row = found
+        if weight == best:
+            return direct
+        start, end = (near[near_row].item()[1], far[far_row].item()[1])[:: self.sign]
+        nodes = items_of(work.scratch)[:: -self.sign].copy()
+        return FoundLeg(nodes, start, end, weight, near_row=near_row, elapsed=elapsed)
+
+    def complete(self, snaps: AnyArray, legs: list[FoundLeg]) -> list[FoundLeg]:
+        """Find the time of departure, and drive the legs from then on."""
+        weighting, elapsed = self._weighting, 0.0
+        if self.sign < 0:
+            for index in reversed(range(len(legs))):
+                elapsed = self._drive(weighting, legs, index, elapsed)[0]
+            weighting = weighting._replace(moment=weighting.moment - math.ceil(elapsed), sign=1)
+        driven, elapsed = [], 0.0
+        for index, leg in enumerate(legs):
+            departure = weighting.moment + elapsed
+            elapsed, rows = self._drive(weighting, legs, index, elapsed)
+            length_cm, _, segment_count = measure_path(self._roads, leg.path)
+            weight = self._weight_of(rows) + self._cost_of_setting_off(snaps, index, leg)
+            time_cs = int(rows[:, WHOLE_CS].sum())
+            measures = weight, length_cm, time_cs, segment_count
+            driven.append(FoundLeg(*leg.path, *measures, departure=departure, timed=rows))
+        return driven
+
+    def _drive(
+        self, weighting: TimeDependentWeighting, legs: list[FoundLeg], index: int, elapsed: float
+    ) -> tuple[float, F64]:
+        rows = np.empty((len(legs[index].nodes), TIMED_COLUMNS))
+        elapsed = replay(weighting, self._roads, legs[index].path, elapsed, rows)
+        if elapsed == math.inf:
+            raise no_route(index)
+        return elapsed, rows
+
+    def _weight_of(self, rows: F64) -> int:
+        return int(rows[:, WHOLE_WEIGHT].sum()) // self._roads.metric.weight_unit
+
+    def _cost_of_setting_off(self, snaps: AnyArray, index: int, leg: FoundLeg) -> int:
+        """From a junction, a leg may set off straight into a private road."""
+        if len(leg.nodes) == 1 and leg.start == leg.end:
+            return 0
+        anchors = self.anchors(snaps, index, leaving=True).tolist()
+        return next((cost for *at, cost, _ in anchors if at == [leg.nodes[0], leg.start]), 0)
+
+    def _without_turning(self, near: AnyArray, far: AnyArray) -> FoundLeg | None:
+        """Each near anchor has a time of its own, so each is tried."""
+        origins, goals = (near, far)[:: self.sign]
+        if find_direct(self._roads, origins, goals)[0] == INFINITY:
+            return None
+        legs = (self._along_one_edge(near, row, far) for row in range(len(near)))
+        return min(filter(None, legs), key=lambda leg: leg.weight, default=None)
+
+    def _along_one_edge(self, near: AnyArray, row: int, far: AnyArray) -> FoundLeg | None:
+        origins, goals = (near[row : row + 1], far)[:: self.sign]
+        weight, origin, goal = find_direct(self._roads, origins, goals)
+        if weight == INFINITY:
+            return None
+        node, start, cost, _ = origins[origin].item()
+        _, _, near_cost, elapsed = near[row].item()
+        if goal == STAYS:  # and so does not set off
+            end, cost = start, near_cost if self.sign < 0 else 0
+        else:
+            end, cost = goals[goal].item()[1], cost + near_cost * (self.sign < 0)
+        leg = FoundLeg(np.array([node], np.uint32), start, end, cost, near_row=row)
+        rows = np.empty((1, TIMED_COLUMNS))
+        leg.elapsed = replay(self._weighting, self._roads, leg.path, elapsed, rows)
+        leg.weight += self._weight_of(rows)
+        return leg if leg.elapsed < math.inf else None

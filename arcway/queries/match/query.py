@@ -11,8 +11,10 @@ from arcway.base.compiled import brief_kernel
 from arcway.base.deadline import search_slices, timed_slices
 from arcway.base.errors import InvalidOptionsError, NoMatchError
 from arcway.queries.context import QueryContext
-from arcway.queries.legs.static import LegFinder
-from arcway.queries.points.snap import lonlat_of, no_segment, one_for_each
+from arcway.queries.legs.joining import static_leg_search
+from arcway.queries.legs.static import StaticLegSearch
+from arcway.queries.points.query_points import lonlat_of, one_for_each
+from arcway.queries.points.snap import no_segment
 from arcway.queries.route.query import Details, checked_stops, make_route
 from arcway.results.model import Matching
 from arcway.roads.anchors import ANCHOR
@@ -34,6 +36,7 @@ _TIDY_GAP_M = 15
 
 def match_trace(
     context: QueryContext,
+    *,
     timestamps: ArrayLike | None,
     gaps: str,
     tidy: bool,
@@ -47,19 +50,19 @@ def match_trace(
     stops = None if stops is None else checked_stops(stops, count)
     is_used = trace.snaps[:, 0]["edge"] != NOWHERE
     if not is_used.any():
-        raise no_segment(context.network, context.workspace.snapper, context.query_points, 0)
+        raise no_segment(context.profile, context.workspace.snapper, context.query_points, 0)
     if tidy:
         is_used &= _is_informative(trace.query_points, stops)
 
     lattice = Lattice(np.empty((count, STATES), STATE), np.zeros(count, np.int64))
-    finder, matchings = context.leg_finder(), []
+    leg_search, matchings = static_leg_search(context, pairs=1), []
     for fixes in _split_at_pauses(np.flatnonzero(is_used), trace.time_s, gaps == "split"):
         while len(fixes) > 1:
             end = _follow(context, trace, fixes, lattice) + 1
             reached, fixes = fixes[:end][lattice.size[fixes[:end]] > 0], fixes[end:]
             if len(reached) > 1:
                 matchings.append(
-                    _matching(context, finder, trace, lattice, reached, stops, details)
+                    _matching(context, leg_search, trace, lattice, reached, stops, details)
                 )
     if not matchings:
         raise NoMatchError(
@@ -72,10 +75,10 @@ def match_trace(
 def _follow(context: QueryContext, trace: Trace, fixes: I64, lattice: Lattice) -> int:
     """Return the place of the last fix that can be reached from the first."""
     workspace, last = context.workspace, 0
-    for part in search_slices(len(fixes), context.network.graph.node_count):
-        own = fixes[: part.stop]
+    for part in search_slices(len(fixes), context.profile.graph.node_count):
+        so_far = fixes[: part.stop]
         last = follow(
-            workspace.snapper, trace, own, (part.start, last), workspace.work.forward, lattice
+            workspace.snapper, trace, so_far, (part.start, last), workspace.work.forward, lattice
         )
     return last
 
@@ -99,12 +102,12 @@ def _with_candidates(context: QueryContext, timestamps: ArrayLike | None) -> Tra
 def _snapper_of_candidates(context: QueryContext) -> Snapper:
     """Keep the one for open roads: packing it takes as long as snapping several fixes."""
 
-    def make(_: object) -> Snapper:
+    def make() -> Snapper:
         return context.workspace.snapper._replace(lists_candidates=True)
 
     return (
-        make(None)
-        if context.roads is not context.network.usual.roads
+        make()
+        if context.roads is not context.profile.roads
         else context.buffers.get("snapper of candidates", make)
     )
 
@@ -127,22 +130,22 @@ def _split_at_pauses(fixes: I64, time_s: F64, splits: bool) -> list[I64]:
 
 def _matching(
     context: QueryContext,
-    finder: LegFinder,
+    leg_search: StaticLegSearch,
     trace: Trace,
     lattice: Lattice,
     fixes: I64,
     stops: list[int] | None,
     details: Details,
 ) -> Matching:
-    network, query_points, numbers = context.network, trace.query_points[fixes], fixes.tolist()
+    profile, query_points, numbers = context.profile, trace.query_points[fixes], fixes.tolist()
     anchors, doubts = np.zeros((len(fixes), 2), ANCHOR), np.zeros(len(fixes), np.int64)
-    trace_back(network.roads, lattice, fixes, anchors, doubts)
+    trace_back(profile.roads, lattice, fixes, anchors, doubts)
     snaps = np.empty(len(fixes), SNAP)
-    snaps_at(network.roads, anchors, query_points, snaps)
+    snaps_at(profile.roads, anchors, query_points, snaps)
     ends = {numbers[0], numbers[-1], *(numbers if stops is None else stops)}
     places = [place for place, fix in enumerate(numbers) if fix in ends]
     route = make_route(
-        context, finder.chain(anchors), query_points, snaps, finder.search, details, places
+        context, leg_search.chain(anchors), query_points, snaps, leg_search.search, details, places
     )
     confidence = _confidence(query_points, snaps, trace.accuracy_m[fixes], route.distance_m)
     return Matching(route, numbers, [numbers[p] for p in places], doubts.tolist(), confidence)

@@ -21,9 +21,10 @@ from arcway.roads.geodesy import E7, Plane, distance_m, east_m, north_m, plane_a
 from arcway.roads.metric import edge_total, sum_before
 from arcway.roads.model import LENGTH, Roads
 from arcway.roads.snapping import Snapper
+from arcway.snapshot.buffers import MOST_ORIGINS
 
 CANDIDATES = 10  # edges near each fix
-STATES = 32
+STATES = MOST_ORIGINS // 2  # each may be left in two directions
 STATE = np.dtype(
     [
         ("node", np.int64),

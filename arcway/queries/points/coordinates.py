@@ -18,12 +18,12 @@ _POLYGONS = 3, 6  # Shapely's numbers for these types
 
 class Coordinates(NamedTuple):
     lonlat: F64  # NaN for a point that is missing
-    own_index: Any = None  # of pandas, if the points came with one
+    pandas_index: Any = None  # of pandas, if the points came with one
     frame: Any = None  # with the user's other columns
 
     @property
     def labels(self) -> Any:
-        return np.arange(len(self.lonlat)) if self.own_index is None else self.own_index
+        return np.arange(len(self.lonlat)) if self.pandas_index is None else self.pandas_index
 
     def column(self, given: Any, what: str) -> Any:
         """Return values as they are, and for a name the frame's column."""
@@ -41,7 +41,9 @@ class Coordinates(NamedTuple):
         if place:
             return self.frame[names[place["time"]]]
         return (
-            self.own_index if getattr(self.own_index, "inferred_type", "") == "datetime64" else None
+            self.pandas_index
+            if getattr(self.pandas_index, "inferred_type", "") == "datetime64"
+            else None
         )
 
 
@@ -150,7 +152,7 @@ def _numbers(values: Any) -> F64:
     try:
         return np.asarray(values, np.float64)
     except (TypeError, ValueError):
-        return np.array([np.nan if _is_missing(own) else own for own in values], np.float64)
+        return np.array([np.nan if _is_missing(value) else value for value in values], np.float64)
 
 
 def _is_missing(value: Any) -> bool:

@@ -18,34 +18,45 @@ from arcway.roads.edge_filter import arc_weight
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, NO_FILTER, Roads
 from arcway.roads.snapping import SNAP, list_snaps
-from arcway.snapshot.profile_graph import ProfileGraph, RoadWorkspace
+from arcway.snapshot.buffers import RoadWorkspace
+from arcway.snapshot.profile_graph import ProfileGraph
 
 _MAINLAND_NODES, _MAINLAND_SHARE = 300, 0.02
 _CANDIDATES = 16, 128, 1024
 
 
 def move_stranded(
-    network: ProfileGraph, workspace: RoadWorkspace, query_points: AnyArray, snaps: AnyArray
+    profile: ProfileGraph, workspace: RoadWorkspace, query_points: AnyArray, snaps: AnyArray
 ) -> None:
-    """Roads that the request names as closed move no point: behind them, there is no route."""
-    roads, reverse = workspace.snapper.roads, network.usual.reverse()
-    roads = roads._replace(edge_filter=roads.edge_filter._replace(kinds=0, marks=NO_FILTER.marks))
-    least = min(_MAINLAND_NODES, int(_MAINLAND_SHARE * network.graph.node_count))
-
-    def are_free(points: AnyArray, own: AnyArray, until_one: bool) -> Bools:
-        is_free = np.zeros(len(own), np.bool_)
-        _test(roads, reverse, points, own, least, until_one, workspace.work.forward, is_free)
-        return is_free
-
-    for index in np.flatnonzero(~are_free(query_points, snaps, False) & (snaps["edge"] != NOWHERE)):
+    is_free = are_free(profile, workspace, query_points, snaps)
+    for index in np.flatnonzero(~is_free & (snaps["edge"] != NOWHERE)):
         point = query_points[index : index + 1]
         for count in _CANDIDATES:
             check_deadline()
             listed = np.empty((1, count), SNAP)
             list_snaps(workspace.snapper, point, listed)
-            if (is_free := are_free(point.repeat(count), listed[0], True)).any():
-                snaps[index] = listed[0, is_free.argmax()]
+            serves = are_free(profile, workspace, point.repeat(count), listed[0], until_one=True)
+            if serves.any():
+                snaps[index] = listed[0, serves.argmax()]
                 break
+
+
+def are_free(
+    profile: ProfileGraph,
+    workspace: RoadWorkspace,
+    query_points: AnyArray,
+    snaps: AnyArray,
+    until_one: bool = False,
+) -> Bools:
+    """Roads that the request names as closed strand no point: behind them, there is no route."""
+    roads, seen = workspace.snapper.roads, workspace.work.forward
+    if roads.edge_filter.kinds or len(roads.edge_filter.closed):
+        by_rules = roads.edge_filter._replace(kinds=0, closed=NO_FILTER.closed)
+        roads = roads._replace(edge_filter=by_rules)
+    least = min(_MAINLAND_NODES, int(_MAINLAND_SHARE * profile.graph.node_count))
+    is_free = np.zeros(len(snaps), np.bool_)
+    _test(roads, profile.reverse, query_points, snaps, least, until_one, seen, is_free)
+    return is_free
 
 
 @hot_kernel
@@ -62,8 +73,8 @@ def _test(
     for row in range(len(snaps)):
         for side in range(0 if snaps[row]["edge"] == NOWHERE else 2):
             if snaps[row]["directions"] >> side & 1 and not is_free[row]:
-                own = 2 * snaps[row]["edge"] + side
-                is_free[row] = _serves(roads, reverse, points[row], own, least, seen)
+                directed_edge = 2 * snaps[row]["edge"] + side
+                is_free[row] = _serves(roads, reverse, points[row], directed_edge, least, seen)
         if until_one and is_free[row]:
             return
 

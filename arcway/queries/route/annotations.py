@@ -8,7 +8,7 @@ import numpy as np
 from arcway.base.arrays import I64
 from arcway.base.compiled import brief_kernel, wide
 from arcway.base.packed_vector import item
-from arcway.queries.legs.static import DRIVING_CS, IS_LIVE, FoundLeg
+from arcway.queries.legs.model import DRIVING_CS, IS_LIVE, FoundLeg
 from arcway.results.model import Annotations
 from arcway.roads.edges import end_points, way_id_of
 from arcway.roads.metric import is_measured, sums_before
@@ -19,11 +19,11 @@ from arcway.snapshot.profile_graph import ProfileGraph
 _NODE, _WAY, _IS_MEASURED, _PLACE, _LENGTH = range(5)  # the time and the weight follow
 
 
-def annotate(roads: Roads, live: Roads, usual: ProfileGraph, leg: FoundLeg) -> Annotations:
+def annotate(roads: Roads, live: Roads, profile: ProfileGraph, leg: FoundLeg) -> Annotations:
     """By the clock, the segments share their edge's time as in `live`, where that counts."""
     columns = _columns(roads, leg)
-    is_usual = roads.metric is usual.roads.metric
-    free_s = (columns if is_usual else _columns(usual.roads, leg))[
+    is_base = roads.metric is profile.roads.metric
+    free_s = (columns if is_base else _columns(profile.roads, leg))[
         _LENGTH + 1, 1:
     ] / UNITS_PER_WHOLE
     if leg.timed is not None and leg.timed[:, IS_LIVE].any():
@@ -37,7 +37,7 @@ def annotate(roads: Roads, live: Roads, usual: ProfileGraph, leg: FoundLeg) -> A
         slowness = leg.timed[place, DRIVING_CS] / np.maximum(usual_cs, 1)
         duration_s, weight = (
             duration_s * slowness,
-            weight * slowness if usual.is_by_time else weight,
+            weight * slowness if profile.is_by_time else weight,
         )
     return Annotations(columns[_NODE], ways, distance_m, duration_s, weight, measured, free_s)
 

@@ -1,7 +1,7 @@
-"""The commonest query: a route between two points, without options.
+"""The commonest query: a route between two points, with no time and no option but its costs.
 
 The search takes less time than the Python that prepares a general query. So this takes the same
-compiled steps as route.py with little in between, and leaves every refusal to that.
+compiled steps as query.py with little in between, and leaves every refusal to that.
 """
 
 from typing import Any
@@ -9,34 +9,45 @@ from typing import Any
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY
-from arcway.algorithms.search.engine import find_path
+from arcway.algorithms.search.engine import Engine, find_path
 from arcway.base.compiled import brief_kernel, helper, wide
+from arcway.costing.costing import Costing
+from arcway.costing.indexes import engine_for
+from arcway.costing.metrics import WeightedRoads, find_metric, timeless_key
+from arcway.costing.plan import Demand, plan_search
+from arcway.costing.recurrence import note_use
 from arcway.queries.legs.kernels import Counts, conclude, open_leg
-from arcway.queries.points.snap import fill_query_point
+from arcway.queries.points.query_points import fill_query_point
+from arcway.queries.points.reachability import are_free
 from arcway.results.model import Leg, Route, Search, Waypoint
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.snapping import snap_all
 from arcway.roads.tracing import draw_line
-from arcway.snapshot.profile_graph import ProfileGraph, RoadWorkspace
+from arcway.snapshot.buffers import Buffers, RoadWorkspace
+from arcway.snapshot.profile_graph import ProfileGraph
 
 _Place = tuple[tuple[float, float], float, int, tuple[int, int]]  # a waypoint, with a name's number
 
 
 def find_plain_route(
-    network: ProfileGraph, workspace: RoadWorkspace, points: Any, technique: str
+    costing: Costing, buffers: Buffers, points: Any, technique: str
 ) -> Route | None:
-    """Return None if the points are not two, or if no route joins them."""
+    """Return None if the points are not two, if one has to be moved, or if no route joins them."""
     match points.tolist() if type(points) is np.ndarray else points:
         case [[float(lon), float(lat)], [float(end_lon), float(end_lat)]]:
-            counts, start, end = _open(
-                workspace, lon, lat, end_lon, end_lat, network.max_snap_distance_m
-            )
+            profile, metric = costing.profile, find_metric(timeless_key(costing), buffers)
         case _:
             return None
-    if not counts[0]:
+    workspace = metric.workspace_in(buffers)
+    counts, start, end = _open(workspace, lon, lat, end_lon, end_lat, profile.max_snap_distance_m)
+    if (
+        not counts[0]
+        or metric.warnings
+        or (metric.key.verdict and _is_stranded(profile, workspace))
+    ):
         return None
-    technique, engine = network.choose(technique)
+    technique, engine = metric.choices.get(technique) or _choose(metric, technique)
     terminals = workspace.terminals
     cost = find_path(
         engine, terminals.sources[: counts[2]], terminals.targets[: counts[1]], workspace.work
@@ -46,26 +57,42 @@ def find_plain_route(
         return None
     first, last, weight, length_cm, time_cs, segment_count, _ = measures
     line = np.empty((segment_count + 1, 2))
-    draw_line(network.roads, workspace.nodes[:size], first, last, line, 0)
+    draw_line(metric.roads, workspace.nodes[:size], first, last, line, 0)
     leg = Leg(
         length_cm / UNITS_PER_WHOLE,
         time_cs / UNITS_PER_WHOLE,
-        weight / network.weights_per_whole,
+        weight / profile.weights_per_whole,
         line,
     )
     waypoints = [
-        Waypoint(start[0], start[1], network.text(start[2]), start[3]),
-        Waypoint(end[0], end[1], network.text(end[2]), end[3]),
+        Waypoint(start[0], start[1], profile.text(start[2]), start[3]),
+        Waypoint(end[0], end[1], profile.text(end[2]), end[3]),
     ]
     search = Search(technique, settled, lookups)
     return Route(leg.distance_m, leg.duration_s, leg.weight, line, [leg], waypoints, search, [])
 
 
-def load_kernels(network: ProfileGraph) -> None:
+def _choose(metric: WeightedRoads, technique: str) -> tuple[str, Engine]:
+    demand = Demand(technique=technique)
+    plan = plan_search(metric.key, demand)
+    note_use(metric, demand, plan)
+    choice = plan.technique, engine_for(metric, plan.technique)
+    if metric.key.is_stored and plan.is_quick:  # so that it stays the same, and takes no memory
+        metric.choices[technique] = choice
+    return choice
+
+
+def _is_stranded(profile: ProfileGraph, workspace: RoadWorkspace) -> bool:
+    return not are_free(
+        profile, workspace, workspace.two_query_points, workspace.two_snaps[1]
+    ).all()
+
+
+def load_kernels(profile: ProfileGraph) -> None:
     """Load or compile all that a plain route takes, but for its search."""
-    workspace = network.workspace_in(network.borrow())
+    workspace = profile.workspace_in(profile.borrow())
     conclude(workspace, _open(workspace, 0.0, 0.0, 0.0, 0.0, 0.0)[0], INFINITY)
-    draw_line(network.roads, workspace.nodes[:0], 0.0, 0.0, np.empty((2, 2)), 0)
+    draw_line(profile.roads, workspace.nodes[:0], 0.0, 0.0, np.empty((2, 2)), 0)
 
 
 @brief_kernel

@@ -8,10 +8,12 @@ import msgspec
 import numpy as np
 
 from arcway.base.arrays import AnyArray
-from arcway.base.errors import InvalidValueError
+from arcway.base.errors import InvalidOptionsError, InvalidValueError
 from arcway.queries.context import QueryContext
-from arcway.queries.legs.static import WHOLE_CS, WHOLE_WEIGHT, FoundLeg, LegFinder
-from arcway.queries.points.snap import snap_together, waypoints_at
+from arcway.queries.guidance.steps import step_builder_for
+from arcway.queries.legs.joining import join_stops, leg_search, snap_stops
+from arcway.queries.legs.model import WHOLE_CS, WHOLE_WEIGHT, FoundLeg
+from arcway.queries.points.snap import waypoints_at
 from arcway.results.model import Leg, Route, Search
 from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.tracing import draw_line
@@ -30,25 +32,44 @@ class Details(msgspec.Struct):
     annotations: bool
 
 
-def find_route(
-    context: QueryContext,
-    finder: LegFinder,
-    continue_straight: bool,
-    stops: Sequence[int] | None,
-    alternatives: int,
-    details: Details,
-) -> Route:
-    network, query_points = context.network, context.query_points
-    snaps = snap_together(network, context.workspace, query_points)
-    found = finder.through(snaps, continue_straight)
-    stops = stops if stops is None else checked_stops(stops, len(snaps))
-    route = make_route(context, found, query_points, snaps, finder.search, details, stops)
-    if alternatives and len(snaps) == 2:
-        for other in find_alternatives(context, finder, snaps, found[0], alternatives):
-            route.alternatives.append(
-                make_route(context, [other], query_points, snaps, finder.search, details)
-            )
+class RouteOptions(msgspec.Struct):
+    technique: str
+    queue: str | None
+    continue_straight: bool
+    stops: Sequence[int] | None  # the points at which legs end
+    alternatives: int
+    details: Details
+
+
+def find_route(context: QueryContext, options: RouteOptions) -> Route:
+    context.need_two_points("A route")
+    if options.alternatives < 0:
+        raise InvalidOptionsError(
+            f"Cannot find {options.alternatives} alternatives. Ask for 0 or more."
+        )
+    points, details = context.query_points, options.details
+    search = leg_search(context, len(points) - 1, options.technique, options.queue)
+    stops = None if options.stops is None else checked_stops(options.stops, len(points))
+    snaps, legs = join_stops(context, search, snap_stops(context), options.continue_straight)
+    route = make_route(context, legs, points, snaps, search.search, details, stops)
+    set_times(context, route, snaps, legs)
+    if options.alternatives and len(snaps) == 2:
+        for leg in find_alternatives(context, search, snaps, legs[0], options.alternatives):
+            other = make_route(context, [leg], points, snaps, search.search, details)
+            set_times(context, other, snaps, [leg])
+            route.alternatives.append(other)
     return route
+
+
+def set_times(context: QueryContext, route: Route, snaps: AnyArray, legs: list[FoundLeg]) -> None:
+    """Each is given in the zone of its own end."""
+    if timing := context.timing:
+        duration_cs, departure = route.duration_s * UNITS_PER_WHOLE, legs[0].departure
+        if departure is None:
+            departure = timing.moment - duration_cs * (timing.sign < 0)
+        route.depart_at = timing.local(departure, snaps[0])
+        route.arrive_at = timing.local(departure + duration_cs, snaps[-1])
+        route.waiting_s = round(sum(leg.waiting_cs for leg in legs)) / UNITS_PER_WHOLE
 
 
 def checked_stops(stops: Sequence[int], count: int) -> list[int]:
@@ -71,27 +92,27 @@ def make_route(
 ) -> Route:
     """`found` joins the snaps. Legs end at those that `stops` numbers, by default at all."""
     geometry = np.empty((sum(map(_segment_count, found)) + 1, 2))
-    legs, network, roads, vertex = [], context.network, context.roads, 0
+    legs, profile, roads, vertex = [], context.profile, context.roads, 0
     for first, last in itertools.pairwise(stops or range(len(snaps))):
         pieces, start = found[first:last], vertex
         moving = pieces if last == first + 1 else _moving(pieces)
         for piece in moving:
             vertex = draw_line(roads, piece.nodes, piece.start, piece.end, geometry, vertex)
-        leg = Leg(*_totals(network, pieces), geometry[start : vertex + 1])
+        leg = Leg(*_totals(profile, pieces), geometry[start : vertex + 1])
         if details.steps:
             asked = query_points[first].item()[:2] + query_points[last].item()[:2]
             _add_steps(context, leg, moving, asked)
         if details.annotations:
-            live = context.timing.clock.live.roads if context.timing else roads
-            parts = [annotate(roads, live, network.usual, piece) for piece in moving]
+            live = context.timing.weighting.live.roads if context.timing else roads
+            parts = [annotate(roads, live, profile, piece) for piece in moving]
             leg.annotations = parts[0] if len(parts) == 1 else joined(parts)
         legs.append(leg)
-    waypoints = waypoints_at(network, snaps)
+    waypoints = waypoints_at(profile, snaps)
     if len(legs) == 1:
         return Route(
             leg.distance_m, leg.duration_s, leg.weight, leg.geometry, legs, waypoints, search
         )
-    return Route(*_totals(network, found), geometry[: vertex + 1], legs, waypoints, search)
+    return Route(*_totals(profile, found), geometry[: vertex + 1], legs, waypoints, search)
 
 
 def _moving(pieces: list[FoundLeg]) -> list[FoundLeg]:
@@ -105,13 +126,13 @@ def _add_steps(
     paths = [(piece.path, next(vertices)) for piece in pieces]
     rows = [piece.timed[:, [WHOLE_CS, WHOLE_WEIGHT]] for piece in pieces if piece.timed is not None]
     timed = np.concatenate(rows) if rows else None
-    leg.steps = steps = context.network.step_builder.steps(
+    leg.steps = steps = step_builder_for(context.profile).steps(
         context.roads, paths, leg.geometry, asked, timed
     )
     leg.summary = steps.summary
 
 
-def _totals(network: ProfileGraph, pieces: list[FoundLeg]) -> tuple[float, float, float]:
+def _totals(profile: ProfileGraph, pieces: list[FoundLeg]) -> tuple[float, float, float]:
     length_cm = time_cs = weight = 0
     for piece in pieces:
         length_cm += piece.length_cm
@@ -120,5 +141,5 @@ def _totals(network: ProfileGraph, pieces: list[FoundLeg]) -> tuple[float, float
     return (
         length_cm / UNITS_PER_WHOLE,
         time_cs / UNITS_PER_WHOLE,
-        weight / network.weights_per_whole,
+        weight / profile.weights_per_whole,
     )

@@ -100,8 +100,8 @@ def sum_opportunities(pairs: Pairs, opportunities: F64, limit_s: float, decay: s
         for goals in block.slices(pairs.goals[block.least_seconds() <= reach_s]):
             seconds = block.fill(goals, TIME)
             row, place = np.nonzero(seconds <= reach_s)
-            own = seconds[row, place]
-            share = decay(own) if callable(decay) else _DECAYS[decay](own / limit_s)
+            within_s = seconds[row, place]
+            share = decay(within_s) if callable(decay) else _DECAYS[decay](within_s / limit_s)
             sums[block.origins] += np.bincount(
                 row, share * opportunities[goals[place]], len(seconds)
             )

@@ -1,5 +1,6 @@
 """Tables of any size, worked through in blocks of neighbouring origins on all cores."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -10,7 +11,8 @@ from arcway.base.compiled import kernel
 from arcway.base.packed_vector import unpack
 from arcway.base.parallel import Parallel
 from arcway.queries.context import QueryContext
-from arcway.queries.points.snap import AS_GOAL, AS_ORIGIN, try_snapping, warn_if_far, warn_of_lost
+from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN
+from arcway.queries.points.snap import try_snapping, warn_if_far, warn_of_lost
 from arcway.roads.edges import NOWHERE
 from arcway.roads.geodesy import to_space_m
 from arcway.roads.model import COLUMNS, LENGTH, OPEN, TIME, Roads
@@ -33,27 +35,23 @@ class Pairs:
         snaps = snap_many(context, parallel)
         self.starts, self.ends = snaps[:, :origin_count], snaps[:, origin_count:]
         origins, self.goals = (
-            np.flatnonzero(own[1]["edge"] != NOWHERE) for own in (self.starts, self.ends)
+            np.flatnonzero(side[1]["edge"] != NOWHERE) for side in (self.starts, self.ends)
         )
         # Segments are numbered along a curve, so this order keeps neighbours together.
         self.origins = origins[np.argsort(self.starts[1]["segment"][origins], kind="stable")]
         self.cells = len(self.origins) * len(self.goals)
-        self.asked = technique
-        self.technique = TableSearch(context, technique, self.cells).technique
-        if self.technique in ("ch", "cch"):
-            context.weighed()  # once, for all threads
+        self.search = TableSearch(context, technique, len(self.origins), len(self.goals))
         self.goal_xyz = _in_space(self.ends[1, self.goals])
 
-    @property
+    @functools.cached_property
     def top_speed(self) -> tuple[float, float]:
-        network = self.context.network
-        return network.kept.get("top speed", lambda: _top_speed(network.roads))
+        metric = self.context.metric
+        return metric.key.unfiltered().cached("top speed", lambda: _top_speed(metric.roads))
 
     def for_each_block(self, what: str, size: int, work: Callable[["Block"], None]) -> None:
         def run(first: int) -> None:
-            with self.context.network.borrow() as buffers:
-                search = TableSearch(self.context.within(buffers), self.asked, self.cells)
-                work(Block(self, self.origins[first : first + size], search))
+            with self.context.in_this_thread() as context:
+                work(Block(self, self.origins[first : first + size], self.search.within(context)))
 
         self.parallel.run(what, run, range(0, len(self.origins) * bool(self.cells), size))
 
@@ -112,11 +110,10 @@ def snap_many(context: QueryContext, parallel: Parallel) -> AnyArray:
     order = np.argsort(np.floor(points["lat"] * _ROWS_PER_DEGREE) * 360 + points["lon"])
 
     def snap(first: int) -> None:
-        own = order[first : first + _SNAPS_PER_JOB]
-        with context.network.borrow() as buffers:
-            workspace = context.workspace_in(buffers)
-            found = try_snapping(context.network, workspace, points.take(own))[0]
-        _as_bytes(snaps)[:, own] = _as_bytes(found)
+        rows = order[first : first + _SNAPS_PER_JOB]
+        with context.in_this_thread() as local:
+            found = try_snapping(context.profile, local.workspace, points.take(rows))[0]
+        _as_bytes(snaps)[:, rows] = _as_bytes(found)
 
     parallel.run("snapping", snap, range(0, len(points), _SNAPS_PER_JOB))
     is_lost = snaps[1]["edge"] == NOWHERE

@@ -16,7 +16,7 @@ from arcway.roads.edge_filter import arc_weight
 from arcway.roads.edges import directed_edge_of
 from arcway.roads.metric import arc_measure, sum_before, sum_between
 from arcway.roads.model import WEIGHT, Roads
-from arcway.snapshot.profile_graph import RoadWorkspace
+from arcway.snapshot.buffers import RoadWorkspace
 
 NO_PATH = INFINITY << 32
 _KEYS = 4096  # an edge is known by a hash here: a clash costs only a needless try

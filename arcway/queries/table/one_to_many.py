@@ -51,16 +51,18 @@ def _search_all(
     tree, heuristic = work.forward, aim_landmarks(landmarks, goals, work)
     for row in range(len(words)):
         reset(tree)
-        for own in range(sources.first[row], sources.first[row + 1]):
-            node, word = wide(sources.node[own]), wide(sources.word[own])
+        for terminal in range(sources.first[row], sources.first[row + 1]):
+            node, word = wide(sources.node[terminal]), wide(sources.word[terminal])
             if word >> 32 < tree.cost[node]:
                 measure[node] = word & NONE
                 offer(tree, node, word >> 32, wide(NONE), heuristic)
         _grow(roads, graph, tree, heuristic, goals, column, measure)
         for place in range(words.shape[1]):
-            for own in range(targets.first[place], targets.first[place + 1]):
-                cost = wide(tree.cost[targets.node[own]])
-                word = np.uint64(cost << 32 | measure[targets.node[own]]) + targets.word[own]
+            for terminal in range(targets.first[place], targets.first[place + 1]):
+                cost = wide(tree.cost[targets.node[terminal]])
+                word = (
+                    np.uint64(cost << 32 | measure[targets.node[terminal]]) + targets.word[terminal]
+                )
                 words[row, place] = min(words[row, place], word)
 
 

@@ -9,14 +9,8 @@ import numpy as np
 from arcway.base.arrays import I64, AnyArray
 from arcway.base.errors import InvalidOptionsError, NoSegmentError
 from arcway.queries.context import QueryContext
-from arcway.queries.points.snap import (
-    AS_GOAL,
-    AS_ORIGIN,
-    lonlat_of,
-    snap_twice,
-    warn_if_far,
-    waypoints_at,
-)
+from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN, lonlat_of
+from arcway.queries.points.snap import snap_twice, warn_if_far, waypoints_at
 from arcway.results.model import Table
 from arcway.roads.geodesy import arc_lengths_m, to_space_m
 from arcway.roads.model import LENGTH, OPEN, TIME
@@ -28,6 +22,7 @@ Indices = Sequence[int] | None
 
 def find_table(
     context: QueryContext,
+    *,
     technique: str,
     sources: Indices,
     destinations: Indices,
@@ -43,7 +38,7 @@ def find_table(
     if len(islands) == 1 and 0 not in islands:
         starts[1], ends[1] = starts[0], ends[0]
     origins, goals = starts[1], ends[1]
-    search = TableSearch(context, technique, len(origins) * len(goals))
+    search = TableSearch(context, technique, len(origins), len(goals))
     if not context.has_radiuses:
         gaps_m = np.zeros(len(context.query_points))
         for chosen, snaps in ((sources, origins), (destinations, goals)):
@@ -53,12 +48,12 @@ def find_table(
     return Table(
         durations_s=search.fill(starts, ends, TIME) if durations else None,
         distances_m=search.fill(starts, ends, LENGTH) if distances else None,
-        sources=waypoints_at(context.network, origins),
-        destinations=waypoints_at(context.network, goals),
+        sources=waypoints_at(context.profile, origins),
+        destinations=waypoints_at(context.profile, goals),
         is_estimated=None,
         technique=search.technique,
         labels=tuple(
-            labels[_numbers(own, len(labels), "points")] for own in (sources, destinations)
+            labels[_numbers(side, len(labels), "points")] for side in (sources, destinations)
         ),
     )
 
@@ -69,7 +64,7 @@ def _snap(context: QueryContext, chosen: Indices, role: int, what: str) -> AnyAr
     query_points = context.query_points[numbers]
     query_points["needs"] = OPEN | role
     try:
-        return snap_twice(context.network, context.workspace, query_points)[0]
+        return snap_twice(context.profile, context.workspace, query_points)[0]
     except NoSegmentError as error:
         raise NoSegmentError(int(numbers[error.index]), error.advice) from None
 

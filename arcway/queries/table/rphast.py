@@ -9,27 +9,26 @@ from arcway.algorithms.techniques.ch import Hierarchy
 from arcway.base.arrays import I64, U64, AnyArray
 from arcway.base.compiled import kernel, wide
 from arcway.base.deadline import timed_slices
-from arcway.base.packed_vector import PackedVector, take
+from arcway.costing.indexes import Measures
 
 from .ends import NO_PATH, Ends
 
 
 def fill_by_rphast(
-    hierarchy: Hierarchy, selector: Selector, sources: Ends, targets: Ends, measure: PackedVector
+    hierarchy: Hierarchy, selector: Selector, sources: Ends, targets: Ends, measures: Measures
 ) -> U64:
-    """`measure` holds a length or a time for each arc of the hierarchy."""
     roots, leaves, along, against = sources, targets, hierarchy.up, hierarchy.down
     starts, is_outward = (0, along.arc_count), len(sources.first) <= len(targets.first)
     if not is_outward:  # the trees grow from the smaller side
         roots, leaves, along, against, starts = leaves, roots, against, along, starts[::-1]
     part = selector.select(along, against, hierarchy.rank[roots.node], hierarchy.rank[leaves.node])
-    along = _with_words(part.along, take(measure, part.along_arc + starts[0]))
-    against = _with_words(part.against, take(measure, part.against_arc + starts[1]))
+    along = _with_words(part.along, measures(part.along_arc + starts[0]))
+    against = _with_words(part.against, measures(part.against_arc + starts[1]))
     roots, leaves = roots._replace(node=part.roots), leaves._replace(node=part.leaves)
     words = np.full((len(leaves.first) - 1, len(roots.first) - 1), NO_PATH, np.uint64)
     forest = new_forest(along.node_count, np.uint64)
-    for own in timed_slices(words.shape[1], least=forest.cost.shape[1]):
-        _sweep_roots(along, against, roots, leaves, (own.start, own.stop), forest, words)
+    for lanes in timed_slices(words.shape[1], least=forest.cost.shape[1]):
+        _sweep_roots(along, against, roots, leaves, (lanes.start, lanes.stop), forest, words)
     return words.T if is_outward else words
 
 

@@ -1,49 +1,42 @@
-"""Choosing how a table's cells are found, and finding them between snaps."""
+"""Finding a table's cells between snaps, in the way that the planner chooses."""
 
+import copy
 import math
 
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, NONE
 from arcway.algorithms.search.selection import Selector
-from arcway.algorithms.techniques.registry import AUTO
-from arcway.base.arrays import F64, U64, AnyArray, frozen
+from arcway.base.arrays import F64, U64, AnyArray
 from arcway.base.compiled import kernel
 from arcway.base.deadline import check_deadline
-from arcway.base.errors import InvalidOptionsError
+from arcway.base.memo import Memo
+from arcway.costing.indexes import engine_for, hierarchy_of, landmarks_for, measures_of
+from arcway.costing.plan import Demand
 from arcway.queries.context import QueryContext
-from arcway.roads.astar import CH_POTENTIALS
+from arcway.queries.legs.static import StaticLegSearch
 from arcway.roads.model import UNITS_PER_WHOLE
-from arcway.snapshot.profile_graph import ProfileGraph
 
 from .ends import Ends, ends_of, mend_neighbours
 from .one_to_many import fill_one_to_many
 from .pairwise import PairwiseTable
 from .rphast import fill_by_rphast
 
-TABLE_TECHNIQUES = ("ch", "cch", "alt", "dijkstra")
-
 
 class TableSearch:
-    def __init__(self, context: QueryContext, technique: str, cells: int) -> None:
-        self._context, self._pairs, network = context, None, context.network
-        if technique != AUTO:
-            context.weighed().choose(technique)
-            if technique not in TABLE_TECHNIQUES:
-                raise InvalidOptionsError(
-                    f"The technique '{technique}' answers one pair at a time. For a table, use "
-                    f"auto, or one of: {', '.join(TABLE_TECHNIQUES)}."
-                )
-        elif context.is_closing and network.are_many(cells) and network.customizer():
-            technique = "cch"
-        elif not context.is_closing and (own := network.hierarchy_technique()):
-            technique = own
-        elif context.is_closing and not network.are_many(cells) and network.hierarchy():
-            technique, self._pairs = CH_POTENTIALS, PairwiseTable(context.leg_finder())
-        else:
-            has_landmarks = context.is_closing and context.weighed().landmarks.size
-            technique = "alt" if has_landmarks else "dijkstra"
-        self.technique = technique
+    """It holds what it has derived from the metric, whatever the cache drops meanwhile."""
+
+    def __init__(self, context: QueryContext, technique: str, rows: int, columns: int) -> None:
+        plan = context.plan(Demand(rows * columns, technique, table_rows=max(rows, 1)))
+        self.technique, self._is_pairwise = plan.technique, plan.is_pairwise
+        self._engine, self._measures = engine_for(context.metric, plan.technique), Memo()
+        self._use(context)
+
+    def within(self, context: QueryContext) -> "TableSearch":
+        """Return the same search in another thread's memory."""
+        other = copy.copy(self)
+        other._use(context)
+        return other
 
     def fill(self, starts: AnyArray, ends: AnyArray, column: int) -> F64:
         """Each side holds the nearest snaps, and then those that serve in their role."""
@@ -57,27 +50,36 @@ class TableSearch:
 
     def between(self, origins: AnyArray, goals: AnyArray, column: int) -> F64:
         """Return the lengths or the times between snaps."""
-        if self._pairs:
-            return self._pairs.fill(origins, goals, column)
-        network, workspace = self._context.weighed(), self._context.workspace
-        ends = ends_of(workspace, origins, True, column), ends_of(workspace, goals, False, column)
+        if self._pairwise:
+            return self._pairwise.fill(origins, goals, column)
+        metric, workspace = self._context.metric, self._context.workspace
+        ends = (
+            ends_of(workspace, origins, leaving=True, column=column),
+            ends_of(workspace, goals, leaving=False, column=column),
+        )
         if self.technique in ("ch", "cch"):
-            words = np.ascontiguousarray(self._sweep(network, ends, column))
+            words = np.ascontiguousarray(self._sweep(ends, column))
         else:
-            landmarks = (
-                network.landmarks if self.technique == "alt" else frozen(network.landmarks[:, :0])
-            )
-            graph, work = network.graph, workspace.work
-            words = fill_one_to_many(network.roads, graph, landmarks, ends, column, work)
+            graph, landmarks = self._engine.graph, landmarks_for(metric, self.technique)
+            words = fill_one_to_many(metric.roads, graph, landmarks, ends, column, workspace.work)
         mend_neighbours(workspace, origins, goals, column, words)
         values = words.view(np.float64)
         _read_words(words, values)
         return values
 
-    def _sweep(self, network: ProfileGraph, ends: tuple[Ends, Ends], column: int) -> U64:
-        hierarchy = network.hierarchy_of(self.technique)
-        selector = self._context.buffers.get("selector", lambda _: Selector(len(hierarchy.rank)))
-        return fill_by_rphast(hierarchy, selector, *ends, network.measures(self.technique, column))
+    def _use(self, context: QueryContext) -> None:
+        self._context, self._pairwise = context, None
+        if self._is_pairwise:
+            legs = StaticLegSearch(context.workspace, self._engine, self.technique)
+            self._pairwise = PairwiseTable(legs)
+
+    def _sweep(self, ends: tuple[Ends, Ends], column: int) -> U64:
+        context, hierarchy = self._context, hierarchy_of(self._engine)
+        measures = self._measures.get(
+            column, lambda: measures_of(context.metric, self._engine, column)
+        )
+        selector = context.buffers.get("selector", lambda: Selector(len(hierarchy.rank)))
+        return fill_by_rphast(hierarchy, selector, *ends, measures)
 
 
 @kernel

@@ -6,8 +6,11 @@ from arcway.algorithms.techniques.registry import AUTO
 from arcway.base.arrays import F64
 from arcway.base.errors import InvalidOptionsError, NoTripError
 from arcway.queries.context import QueryContext
-from arcway.queries.points.snap import AS_GOAL, AS_ORIGIN, snap_together
-from arcway.queries.route.query import Details, make_route
+from arcway.queries.legs.joining import static_leg_search
+from arcway.queries.legs.via import find_legs
+from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN
+from arcway.queries.points.snap import snap_together
+from arcway.queries.route.query import Details, make_route, set_times
 from arcway.queries.table.search import TableSearch
 from arcway.results.model import Trip
 from arcway.roads.model import OPEN, TIME, UNITS_PER_WHOLE
@@ -16,15 +19,15 @@ from .tours import FORBIDDEN, best_tour
 
 
 def find_trip(
-    context: QueryContext, roundtrip: bool, source: str, destination: str, details: Details
+    context: QueryContext, *, roundtrip: bool, source: str, destination: str, details: Details
 ) -> Trip:
     context.need_two_points("A trip")
     if source not in ("any", "first") or destination not in ("any", "last"):
         raise InvalidOptionsError("source is 'any' or 'first', and destination 'any' or 'last'.")
-    network, query_points = context.network, context.query_points
+    profile, query_points = context.profile, context.query_points
     query_points["needs"] = OPEN | AS_ORIGIN | AS_GOAL
-    snaps = snap_together(network, context.workspace, query_points)
-    times_s = TableSearch(context, AUTO, len(snaps) ** 2).between(snaps, snaps, TIME)
+    snaps = snap_together(profile, context.workspace, query_points)
+    times_s = TableSearch(context, AUTO, len(snaps), len(snaps)).between(snaps, snaps, TIME)
     order = _order(times_s, roundtrip, source == "first", destination == "last")
     visits = [*order, order[0]] if roundtrip else order
     if np.isinf(times_s[visits[:-1], visits[1:]]).any():
@@ -33,11 +36,12 @@ def find_trip(
             f"No trip visits all coordinates. Coordinate {stranded} is the most cut off: "
             "move it, or leave it out."
         )
-    finder = context.leg_finder()
-    legs = finder.through(snaps[visits], continue_straight=False)
-    route = make_route(context, legs, query_points[visits], snaps[visits], finder.search, details)
-    if context.timing:
-        context.timing.set_times(route, snaps[visits])
+    leg_search = static_leg_search(context, pairs=len(visits) - 1)
+    legs = find_legs(leg_search, snaps[visits], continue_straight=False)
+    route = make_route(
+        context, legs, query_points[visits], snaps[visits], leg_search.search, details
+    )
+    set_times(context, route, snaps[visits], legs)
     return Trip(route, order)
 
 

@@ -1,0 +1,55 @@
+"""What a request's arcs cost, as one value."""
+
+from datetime import datetime
+from typing import Any
+
+import msgspec
+
+from arcway.base.errors import InvalidOptionsError
+from arcway.roads.model import MEASURES
+from arcway.snapshot.profile_graph import ProfileGraph
+from arcway.snapshot.snapshot import LiveTraffic, Snapshot
+
+from .datetimes import read_datetime
+from .exclusions import Exclusions, read_exclusions
+from .vehicles import Size, read_size
+
+COSTING_OPTIONS = frozenset(
+    {"traffic", "exclude", "avoid", "closed_ways", "depart_at", "arrive_by", *MEASURES}
+)
+
+
+class Costing(msgspec.Struct, frozen=True):
+    """Making one reads no graph. Requests that mean the same have equal costings."""
+
+    profile: ProfileGraph
+    traffic: LiveTraffic | None = None
+    exclusions: Exclusions | None = None
+    size: Size = ()  # of the vehicle, where it is not the profile's
+    moment: datetime | None = None  # without a zone, it is local to the point that it is given for
+    is_arrival: bool = False
+
+
+def take_costing(snapshot: Snapshot, profile_name: str, options: Any) -> Costing:
+    """Read the options that bear on costs, and take them out of the dictionary."""
+    profile, traffic = snapshot.profiles[profile_name], snapshot.traffic_of(profile_name)
+    if COSTING_OPTIONS.isdisjoint(options):
+        return Costing(profile, traffic)
+    with_traffic = options.pop("traffic", True)
+    if with_traffic not in (True, False):
+        raise InvalidOptionsError(f"traffic is {with_traffic!r}. Give True or False.")
+    exclusions = read_exclusions(
+        exclude=options.pop("exclude", None),
+        avoid=options.pop("avoid", None),
+        closed_ways=options.pop("closed_ways", None),
+    )
+    size = read_size(profile, {name: options.pop(name) for name in MEASURES if name in options})
+    depart_at, arrive_by = options.pop("depart_at", None), options.pop("arrive_by", None)
+    moment, is_arrival = None, arrive_by is not None
+    if depart_at is not None and is_arrival:
+        raise InvalidOptionsError("Give depart_at or arrive_by, and not both.")
+    if is_arrival:
+        moment = read_datetime("arrive_by", arrive_by)
+    elif depart_at is not None:
+        moment = read_datetime("depart_at", depart_at)
+    return Costing(profile, traffic if with_traffic else None, exclusions, size, moment, is_arrival)
