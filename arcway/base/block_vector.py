@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import I64, U8, U32, AnyArray, frozen, offsets_from_counts
-from .compiled import bit_length, hot_kernel, inlined, kernel, load_word, packed, prefetch, wide
+from .arrays import I64, U8, U32, frozen, offsets_from_counts
+from .compiled import bit_length, inlined, kernel, load_word, packed, prefetch, wide
 
 
 @packed
@@ -25,12 +25,6 @@ def pack_blocks(values: U32) -> BlockVector:
     words = np.zeros(int(first_word[-1]) + 2, np.int64)
     _put(values, first_word, words)
     return frozen(BlockVector(first_word, words.view(np.uint8)))
-
-
-def take_from_blocks(vector: BlockVector, indices: AnyArray) -> I64:
-    values = np.array(indices, np.int64)
-    _look_up(vector, values)
-    return values
 
 
 @inlined
@@ -71,9 +65,3 @@ def _put(values: U32, first_word: U32, words: I64) -> None:
             words[word] |= wide(value) << (bit & 63)
             words[word + np.uint64(1)] |= wide(value) >> 1 >> 63 - (bit & 63)
             bit += width
-
-
-@hot_kernel
-def _look_up(vector: BlockVector, indices: I64) -> None:
-    for place in range(len(indices)):
-        indices[place] = block_item(vector, indices[place])

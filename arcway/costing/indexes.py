@@ -11,12 +11,12 @@ from arcway.algorithms.techniques.ch import ContractionHierarchy, Hierarchy
 from arcway.algorithms.techniques.compact_cch import CompactCustomization
 from arcway.algorithms.techniques.queued_dijkstra import dijkstra_with
 from arcway.base.arrays import I32, I64, AnyArray, frozen
-from arcway.base.block_vector import BlockVector, pack_blocks, take_from_blocks
+from arcway.base.block_vector import BlockVector
 from arcway.base.packed_vector import take
 from arcway.roads.astar import CH_POTENTIALS, FilteredAStar
 from arcway.roads.edge_filter import filtered_graph
-from arcway.roads.model import LENGTH, HierarchyMeasures
-from arcway.roads.shortcut_measures import measure_shortcuts
+from arcway.roads.model import LENGTH, TIME, HierarchyMeasures
+from arcway.roads.shortcut_measures import measure_shortcuts, pack_measures, take_measures
 
 from .metrics import MetricKey, WeightedRoads, unfiltered_metric
 
@@ -82,11 +82,17 @@ def measures_of(metric: WeightedRoads, engine: Any, column: int) -> Measures:
         stored = metric.key.profile.stored("hierarchy_measures", HierarchyMeasures)
         return functools.partial(take, stored[column == LENGTH])
 
-    def make() -> BlockVector:
-        halves = engine if isinstance(engine, CompactCustomization) else None
-        return pack_blocks(measure_shortcuts(metric.roads, hierarchy_of(engine), column, halves))
+    is_compact = isinstance(engine, CompactCustomization)
+    weight = engine.weight if is_compact else engine.customization.weight
+    unit = metric.roads.metric.weight_unit * ((column == TIME) == metric.key.profile.is_by_time)
 
-    return functools.partial(take_from_blocks, metric.key.cached(("measures", column), make))
+    def make() -> BlockVector:
+        halves = engine if is_compact else None
+        measures = measure_shortcuts(metric.roads, hierarchy_of(engine), column, halves)
+        return pack_measures(measures, weight, unit)
+
+    packed = metric.key.cached(("measures", column), make)
+    return functools.partial(take_measures, packed, weight, unit)
 
 
 def landmarks_for(metric: WeightedRoads, technique: str) -> I32:

@@ -6,8 +6,9 @@ import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, NONE, arcs_of, find_arc
 from arcway.algorithms.techniques.ch import Hierarchy
-from arcway.base.arrays import U32
-from arcway.base.compiled import compiled_methods, kernel, wide
+from arcway.base.arrays import I64, U32, AnyArray
+from arcway.base.block_vector import BlockVector, block_item, pack_blocks
+from arcway.base.compiled import compiled_methods, hot_kernel, kernel, wide
 
 from .metric import arc_measure
 from .model import Roads
@@ -57,3 +58,34 @@ def _measure_all(
                 tail, head = (lower, upper) if climbs else (upper, lower)
                 turn = find_arc(roads.graph, tail, head)
                 measures[first_row + arc] = arc_measure(roads, tail, turn, column)
+
+
+def pack_measures(measures: U32, weight: U32, unit: int) -> BlockVector:
+    """Unless `unit` is 0, the weights follow these measures, and only the difference is kept."""
+    if unit:
+        _subtract_weights(measures, weight, unit)
+    return pack_blocks(measures)
+
+
+def take_measures(packed: BlockVector, weight: U32, unit: int, rows: AnyArray) -> I64:
+    measures = rows.astype(np.int64)
+    _look_up(packed, weight, unit, measures)
+    return measures
+
+
+@kernel
+def _subtract_weights(measures: U32, weight: U32, unit: int) -> None:
+    """The sign goes into the lowest bit."""
+    for row in range(len(measures)):
+        if weight[row] < INFINITY:
+            excess = wide(np.int32(weight[row] * unit - measures[row]))
+            measures[row] = excess << 1 ^ excess >> 31
+
+
+@hot_kernel
+def _look_up(packed: BlockVector, weight: U32, unit: int, rows: I64) -> None:
+    for place in range(len(rows)):
+        row = rows[place]
+        rows[place] = code = block_item(packed, row)
+        if unit and weight[row] < INFINITY:
+            rows[place] = weight[row] * unit - (code >> 1 ^ -(code & 1)) & NONE

@@ -22,6 +22,7 @@ from .ch import Hierarchy, unpack_summit
 _NO_HALVES = frozen(np.zeros((0, 2), np.uint32))
 
 
+@packed
 class Shortcuts(NamedTuple):
     """The arcs of one direction, at their lower ends and sorted by their upper ends."""
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from arcway.algorithms.graph.csr import NONE, find_arc
 from arcway.algorithms.graph.stack import append, take_last
-from arcway.algorithms.search.workspace import MEETING, Workspace, begin_path, extend_path
+from arcway.algorithms.search.workspace import MEETING, Workspace, extend_path
 from arcway.base.arrays import I64, U32
 from arcway.base.block_vector import BlockVector, block_item, prefetch_block_item
 from arcway.base.compiled import (
@@ -23,7 +23,12 @@ from arcway.base.compiled import (
     wide,
 )
 
-from .cch import Dissection, find_parents, graphs_of, search_ancestors
+from .cch import Dissection, Shortcuts, find_parents, graphs_of, search_ancestors
+
+# A path is unpacked breadth first into a linked list. A link waits in the queue as a shortcut with
+# its lower rank, and then holds the rank in that shortcut's middle.
+_ROW, _RANK, _BEFORE, _NEXT = range(4)
+_LINK_WORDS = 4
 
 
 @packed
@@ -38,22 +43,20 @@ class CompactCustomization(NamedTuple):
 
     def unpack(self, work: Workspace) -> None:
         find_parents(self.dissection, self.weight, work)
-        source = _stack_summit(self, work)
-        _load_ahead(self, work)
-        extend_path(work, wide(self.dissection.node_at[source]))
-        while work.scratch[0] > 0:
-            rank, row = take_last(work.scratch), take_last(work.scratch)
-            first, second, lower = _split(self, row, rank)
-            while first != NONE:
-                _push(work.scratch, second, lower)
-                row, rank = first, lower
-                first, second, lower = _split(self, row, rank)
-            up = self.dissection.up
-            end = wide(up.head[row]) if row < len(up.head) else rank
-            extend_path(work, wide(self.dissection.node_at[end]))
+        links = work.scratch
+        first, end = _link_summit(self, work)
+        while first < end:
+            first, end = end, _split_all(self, links, first, end)
+        work.path[0] = link = 0
+        while link != NONE:
+            extend_path(work, wide(self.dissection.node_at[links[link + _RANK]]))
+            link = wide(links[link + _NEXT])
 
     def halves_of(self, row: int, rank: int) -> tuple[int, int]:
-        return _split(self, row, rank)[:2]
+        if not block_item(self.triangles, row):
+            return wide(NONE), wide(NONE)
+        triangle, far = _triangle_of(self, row, rank)
+        return _halves_of(self, row, triangle, far)[:2]
 
 
 @inlined
@@ -66,88 +69,94 @@ def triangle_code(number: int, far: int, place: int) -> int:
 
 
 @inlined
-def _split(engine: CompactCustomization, row: int, rank: int) -> tuple[int, int, int]:
-    """Return the two halves of an arc at its lower rank, and the rank between them. Or NONE."""
-    code = block_item(engine.triangles, row)
-    if not code:
-        return wide(NONE), wide(NONE), rank
-    place, far, climbs = _decode(engine, row, rank, code)
+def _sides_of(engine: CompactCustomization, row: int) -> tuple[Shortcuts, Shortcuts]:
+    """Return the direction that has the row, and the other."""
     up, down = engine.dissection.up, engine.dissection.down
-    if climbs:
-        lower = down.lower_rank[place]
-        return len(up.head) + wide(down.lower_arc[place]), up.first_out[lower] + far, wide(lower)
-    lower = up.lower_rank[place]
-    return len(up.head) + wide(down.first_out[lower]) + far, wide(up.lower_arc[place]), wide(lower)
+    return (up, down) if row < len(up.head) else (down, up)
 
 
 @inlined
-def _decode(engine: CompactCustomization, row: int, rank: int, code: int) -> tuple[int, int, bool]:
-    up, down, at = engine.dissection.up, engine.dissection.down, np.uint64(rank)
-    climbs = row < len(up.head)
-    first_row = wide(up.first_out[at]) if climbs else len(up.head) + wide(down.first_out[at])
-    first_lower = wide(down.first_lower[at] if climbs else up.first_lower[at])
-    bits = bit_length(row - first_row)
-    return first_lower + (code >> bits) - 1, code & (1 << bits) - 1, climbs
+def _triangle_of(engine: CompactCustomization, row: int, rank: int) -> tuple[int, int]:
+    """Return a shortcut's place among the lower neighbours, and `far`. `rank` is its lower end."""
+    (side, other), code = _sides_of(engine, row), block_item(engine.triangles, row)
+    first_down, at = len(engine.dissection.up.head), np.uint64(rank)
+    bits = bit_length(row - first_down * (row >= first_down) - wide(side.first_out[at]))
+    return wide(other.first_lower[at]) + (code >> bits) - 1, code & (1 << bits) - 1
+
+
+@inlined
+def _halves_of(
+    engine: CompactCustomization, row: int, triangle: int, far: int
+) -> tuple[int, int, int]:
+    """Return the half that falls, the one that rises, and the rank between them."""
+    (side, other), first_down = _sides_of(engine, row), len(engine.dissection.up.head)
+    lower, near = other.lower_rank[np.uint64(triangle)], wide(other.lower_arc[np.uint64(triangle)])
+    far += wide(side.first_out[lower])
+    falling, rising = (near, far) if row < first_down else (far, near)
+    return first_down + falling, rising, wide(lower)
 
 
 @helper
-def _push(stack: U32, row: int, rank: int) -> None:
-    append(stack, row)
-    append(stack, rank)
+def _split_all(engine: CompactCustomization, links: U32, first: int, end: int) -> int:
+    """Split the queued shortcuts, queue their halves after them, and return the new end.
 
-
-@helper
-def _stack_summit(engine: CompactCustomization, work: Workspace) -> int:
-    """Stack the path's arcs, the first on top, and return the rank at which it starts."""
-    up, down = graphs_of(engine.dissection, engine.weight)
-    begin_path(work)
-    rank = work.notes[MEETING]
-    while rank != NONE:
-        append(work.path, rank)
-        rank = wide(work.backward.parent[rank])
-    lower = take_last(work.path)
-    while work.path[0] > 0:
-        rank = take_last(work.path)
-        _push(work.scratch, len(up.head) + find_arc(down, lower, rank), lower)
-        lower = rank
-    rank = work.notes[MEETING]
-    while work.forward.parent[rank] != NONE:
-        lower = wide(work.forward.parent[rank])
-        _push(work.scratch, find_arc(up, lower, rank), lower)
-        rank = lower
-    return rank
-
-
-@helper
-def _load_ahead(engine: CompactCustomization, work: Workspace) -> None:
-    """Bring into the cache what unpacking reads, level by level, so that many loads run at once.
-
-    The queue goes on where the stack ends.
+    Each pass starts the loads that the next one needs, so that all of them run at once.
     """
-    up, down, queue = engine.dissection.up, engine.dissection.down, work.scratch
-    start, end = 1, wide(queue[0]) + 1
-    while start < end and end + 2 * (end - start) < len(queue):
-        for place in range(start, end, 2):
-            row, rank = wide(queue[place]), wide(queue[place + 1])
-            code = block_item(engine.triangles, row)
-            if code:
-                triangle, _, climbs = _decode(engine, row, rank, code)
-                other = down if climbs else up
-                prefetch(other.lower_rank, triangle)
-                prefetch(other.lower_arc, triangle)
-            else:
-                prefetch(up.head, row * (row < len(up.head)))
-        onward = end
-        for place in range(start, end, 2):
-            first, second, lower = _split(engine, wide(queue[place]), wide(queue[place + 1]))
-            if first != NONE:
-                queue[onward], queue[onward + 1] = first, lower
-                queue[onward + 2], queue[onward + 3] = second, lower
-                onward += 4
-                prefetch_block_item(engine.triangles, first)
-                prefetch_block_item(engine.triangles, second)
-                for side in (up, down):
-                    prefetch(side.first_out, lower)
-                    prefetch(side.first_lower, lower)
-                prefetch(engine.dissection.node_at, lower)
-        start, end = end, onward
+    up, down, onward = engine.dissection.up, engine.dissection.down, end
+    assert end + 2 * (end - first) <= len(links), "a path is no longer than the graph"
+    for link in range(first, end, _LINK_WORDS):
+        row = wide(links[link + _ROW])
+        triangle, far = _triangle_of(engine, row, wide(links[link + _RANK]))
+        links[link + _RANK], links[link + _NEXT] = triangle, far
+        other = _sides_of(engine, row)[1]
+        prefetch(other.lower_rank, triangle)
+        prefetch(other.lower_arc, triangle)
+    for link in range(first, end, _LINK_WORDS):
+        lower = wide(_sides_of(engine, wide(links[link + _ROW]))[1].lower_rank[links[link + _RANK]])
+        for side in (up, down):
+            prefetch(side.first_out, lower)
+            prefetch(side.first_lower, lower)
+        prefetch(engine.dissection.node_at, lower)
+    for link in range(first, end, _LINK_WORDS):
+        triangle, far = wide(links[link + _RANK]), wide(links[link + _NEXT])
+        falling, rising, lower = _halves_of(engine, wide(links[link + _ROW]), triangle, far)
+        links[link + _ROW], links[link + _NEXT], links[link + _RANK] = falling, rising, lower
+        prefetch_block_item(engine.triangles, falling)
+        prefetch_block_item(engine.triangles, rising)
+    for link in range(first, end, _LINK_WORDS):
+        falling, rising = wide(links[link + _ROW]), wide(links[link + _NEXT])
+        lower, before = wide(links[link + _RANK]), wide(links[link + _BEFORE])
+        links[link + _NEXT], links[before + _NEXT] = links[before + _NEXT], link
+        onward = _queue_shortcut(engine, links, onward, falling, lower, before)
+        onward = _queue_shortcut(engine, links, onward, rising, lower, link)
+    return onward
+
+
+@inlined
+def _queue_shortcut(
+    engine: CompactCustomization, links: U32, end: int, row: int, rank: int, before: int
+) -> int:
+    """Return the queue's new end. An arc of the graph is written over by the next."""
+    links[end + _ROW], links[end + _RANK], links[end + _BEFORE] = row, rank, before
+    return end + _LINK_WORDS * (block_item(engine.triangles, row) > 0)
+
+
+@helper
+def _link_summit(engine: CompactCustomization, work: Workspace) -> tuple[int, int]:
+    """Link the ends of the path's arcs. Return the queue of those arcs that are shortcuts."""
+    (up, down), links, ranks = graphs_of(engine.dissection, engine.weight), work.scratch, work.path
+    ranks[0], rank, first = 0, work.notes[MEETING], 0
+    while rank != NONE:
+        append(ranks, rank)
+        rank = wide(work.forward.parent[rank])
+    rank = take_last(ranks)
+    while rank != NONE:
+        links[first + _RANK], links[first + _NEXT] = rank, first + _LINK_WORDS
+        first += _LINK_WORDS
+        rank = take_last(ranks) if ranks[0] else wide(work.backward.parent[rank])
+    links[first - _LINK_WORDS + _NEXT], end = NONE, first
+    for before in range(0, first - _LINK_WORDS, _LINK_WORDS):
+        tail, head = wide(links[before + _RANK]), wide(links[before + _LINK_WORDS + _RANK])
+        row = find_arc(up, tail, head) if head < tail else len(up.head) + find_arc(down, head, tail)
+        end = _queue_shortcut(engine, links, end, row, max(tail, head), before)
+    return first, end
