@@ -1,15 +1,20 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Python compiles the few modules that are used sooner than pip compiles all.
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 
-.PHONY: demo test soak lint wheel wheels pin
+.PHONY: demo test test-all soak lint wheel wheels pin
 
 demo: $(VENV)/.has-arcway
 	$(BIN)/arcway demo $(ARGS)
 
-test: $(VENV)/.has-test
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(ARGS)
+test: $(VENV)/.has-test-quick
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: test $(VENV)/.has-test
+	$(PYTEST) -m slow $(ARGS)
 
 soak: $(VENV)/.has-test
 	ARCWAY_TEST_SOAK=200000 $(BIN)/pytest -k soak
@@ -37,9 +42,8 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Arcway needs Python 3.11 or newer. Try: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 
-# Python compiles the few modules that are used sooner than pip compiles all.
 $(VENV)/.has-arcway: pyproject.toml | $(BIN)/pip
-	$(INSTALL) --no-compile --editable .
+	$(INSTALL) --editable .
 	@touch $@
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/pip

@@ -12,6 +12,13 @@ from arcway.roads.model import Shapes
 
 from .rivals import Arcway, Osrm
 
+RUSH_HOUR, NIGHT = "2026-06-02T08:00", "2026-06-02T03:00"
+_WEEK = """days,hours,highway,factor
+Mo-Fr,07:00-09:30,,0.7
+Mo-Fr,07:00-09:30,primary,0.4
+Mo-Fr,16:00-18:00,,0.8
+"""
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -21,6 +28,13 @@ class Setting:
 
     def rivals(self, name: str | Path = "porto.osm.pbf") -> tuple[Osrm, Arcway]:
         return Osrm(self.maps / name, self.work), Arcway(self.maps / name, self.work)
+
+    def with_typical_speeds(self, source: Path) -> Arcway:
+        """Build a map with cch, and with two rush hours."""
+        ours, week = Arcway(source, self.work / "week"), self.work / "week.csv"
+        week.write_text(_WEEK)
+        ours.build("--techniques", "alt,ch,tnr,cch", "--typical-speeds", week)
+        return ours
 
 
 def random_points(engine: Arcway, *shape: int, seed: int = 1) -> F64:

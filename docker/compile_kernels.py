@@ -33,6 +33,7 @@ def compile_technique(name):
         router = arcway.Router(arcway.build(SAMPLE_MAP, folder, techniques=name))
         router.costs([HERE], [THERE], technique=name)
         router.costs([HERE], [THERE], exclude="ferry")
+        router.costs([HERE], [THERE], exclude="ferry", technique="cch")
         router = arcway.GraphRouter(arcway.build(tiny_graph(), folder, techniques=name))
         router.route(0, 2, technique=name)
         for queue in QUEUES if name == "dijkstra" else ():

@@ -71,6 +71,7 @@ class Api:
         self.auth, self._rate_limit = Auth(settings), RateLimit(settings, link)
         self._cache_policy = CachePolicy(settings, link)
         self.reloader, self.metrics = Reloader(settings, samples), Metrics(metrics_folder)
+        self._slow_ended_at = 0.0
         # Slow queries wait for each other, and never in the way of quick ones.
         self.slow_turns, self._quick_turns = (
             _Semaphore(settings.threads),
@@ -101,7 +102,9 @@ class Api:
             if refusal or not query:
                 raise refusal or AssertionError
             if job.is_quick:
-                reply = self._cache_policy.answer(HANDLERS[query.service], job.loaded, query, True)
+                reply = self._cache_policy.answer(
+                    HANDLERS[query.service], job.loaded, query, is_quick=True
+                )
             else:
                 reply = self._answer_slowly(job, query)
         except QueryError as error:
@@ -134,9 +137,15 @@ class Api:
         return self.metrics.report(loaded.manifest, loaded.snapshot.traffic(), refusal, self.redis)
 
     def _answer_slowly(self, job: Job, query: Query) -> Reply:
-        check = deadline_check(self.settings.max_query_s, job.started, job.is_client_gone)
-        with under_deadline(check):
-            return self._cache_policy.answer(HANDLERS[query.service], job.loaded, query, False)
+        check = deadline_check(
+            self.settings.max_query_s, job.started, self._slow_ended_at, job.is_client_gone
+        )
+        try:
+            with under_deadline(check):
+                handler = HANDLERS[query.service]
+                return self._cache_policy.answer(handler, job.loaded, query, is_quick=False)
+        finally:
+            self._slow_ended_at = time.perf_counter()
 
     def _read(self, request: Request, loaded: LoadedDataset) -> Query:
         settings, body = self.settings, None

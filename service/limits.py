@@ -59,10 +59,10 @@ def check_limits(loaded: LoadedDataset, query: Query) -> bool:
 
 
 def deadline_check(
-    limit_s: float, arrived_at: float, is_client_gone: Callable[[], bool]
+    limit_s: float, arrived_at: float, others_ended_at: float, is_client_gone: Callable[[], bool]
 ) -> Callable[[], None]:
-    """Call this when a query's turn has come. The time that it waited for that counts."""
-    waited_s = time.perf_counter() - arrived_at
+    """Call this when a query's turn has come. The time that it waited for other ones counts."""
+    waited_s = others_ended_at - arrived_at
 
     def check() -> None:
         if is_client_gone():

@@ -6,12 +6,18 @@ then share. On a large map those take gigabytes, so they are left to the request
 
 import contextlib
 from collections.abc import Callable
+from datetime import UTC, datetime
 from pathlib import Path
 
 from arcway.algorithms.techniques.queued_dijkstra import QUEUES
 from arcway.algorithms.techniques.registry import AUTO, TECHNIQUES
 from arcway.base.errors import QueryError
 from arcway.base.notices import with_warnings
+from arcway.costing.costing import Costing
+from arcway.costing.frozen_speeds import roads_at
+from arcway.costing.plan import FEW_PAIRS
+from arcway.costing.timing import Timing
+from arcway.queries.legs import via
 from arcway.queries.route import alternatives
 from arcway.queries.trip.tours import MOST_STOPS_EXACTLY
 
@@ -51,6 +57,7 @@ def for_all_services(profile: str, place: str, techniques: list[str]) -> list[st
         *(f"/{service}/{twice}" for service in ("table", "match", "trip")),
         f"/table/{twice}?technique=dijkstra",
         f"/match/{twice}?exclude=ferry",
+        f"/route/{twice}?exclude=ferry&alternatives=true",
         f"/table/{twice}?exclude=ferry&technique=dijkstra",
         f"/trip/{twice}{f';{place}' * MOST_STOPS_EXACTLY}",
         *(_for_changing_costs(profile, place) if "cch" in techniques else ()),
@@ -59,11 +66,14 @@ def for_all_services(profile: str, place: str, techniques: list[str]) -> list[st
 
 def _for_changing_costs(profile: str, place: str) -> list[str]:
     """These also work out what all later requests share, so that the workers inherit it."""
-    here, now = f"v1/{profile}/{place}", "depart_at=now"
+    here, now, many = f"v1/{profile}/{place}", "depart_at=now", f";{place}" * FEW_PAIRS
     return [
         *(f"/route/{here};{place}?{now}&technique={name}" for name in ("auto", "dijkstra")),
         f"/route/{here};{place}?weight=40",
-        f"/table/{here};{place}?{now}&technique=cch",
+        f"/table/{here}{many}?technique=cch",
+        f"/table/{here}{many}?exclude=motorway",
+        f"/match/{here};{place}?exclude=motorway",
+        f"/table/{here};{place}?{now}",
         f"/isochrone/{here}?minutes=0.1&{now}",
     ]
 
@@ -84,9 +94,18 @@ def _for_quick_queries(profile: str, place: str, techniques: list[str]) -> list[
 
 def warm_up(loaded: LoadedDataset, samples: Samples) -> None:
     for profile, entry in loaded.manifest.profiles.items():
-        alternatives.load_kernels(loaded.snapshot.profiles[profile])
+        graph, is_small = (
+            loaded.snapshot.profiles[profile],
+            entry.counts["nodes"] <= MOST_NODES_FOR_ALL,
+        )
+        alternatives.load_kernels(graph)
+        if samples is not for_the_first_view:
+            via.load_kernels(graph.roads)
+        if is_small and graph.has("typical"):  # the samples may come at an hour with usual speeds
+            timing = Timing(Costing(graph, moment=datetime.now(UTC)), UTC)
+            roads_at(graph, traffic=None, weighting=timing.weighting, is_fresh=False)
         place = "{},{}".format(*loaded.example_points(profile)[0])
-        asked = samples if entry.counts["nodes"] <= MOST_NODES_FOR_ALL else _for_quick_queries
+        asked = samples if is_small else _for_quick_queries
         for query in map(parse_request, asked(profile, place, entry.techniques)):
             with contextlib.suppress(QueryError):  # the limits may be lower than a sample
                 check_limits(loaded, query)

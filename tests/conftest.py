@@ -1,6 +1,7 @@
 import contextlib
 import itertools
 import os
+import re
 import shutil
 import textwrap
 from pathlib import Path
@@ -8,7 +9,6 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
-from playwright.sync_api import sync_playwright
 
 import arcway
 from arcway.base.folders import SAMPLE_MAP
@@ -16,13 +16,29 @@ from arcway.cli import main
 from tests.support.drawing import Drawing, Town
 from tests.support.processes import ARCWAY, RedisServer, Server
 
+SLOW_FILE = re.compile(r"^pytestmark = pytest.mark.slow$", re.MULTILINE)
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
 
 
+# So that no verdict depends on the machine's speed. Tests of these limits set their own.
+os.environ |= {"ARCWAY_REDIS_TIMEOUT_S": "60", "ARCWAY_MAX_QUERY_S": "600"}
+
+
+def pytest_ignore_collect(collection_path, config):
+    """A file that is slow as a whole may import what `make test` does not install."""
+    is_quick_run = config.option.markexpr == "not slow" and collection_path.suffix == ".py"
+    return True if is_quick_run and SLOW_FILE.search(collection_path.read_text()) else None
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"browser", "shared_maps"} & {*item.fixturenames}:
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: "built" not in item.fixturenames)  # the longest file starts first
 
 
@@ -111,6 +127,8 @@ def serve(tmp_path):
 
 @pytest.fixture(scope="module")
 def browser():
+    from playwright.sync_api import sync_playwright  # which the quick tests do without
+
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     with sync_playwright() as playwright:
         if not (program or Path(playwright.chromium.executable_path).exists()):

@@ -24,13 +24,16 @@ def open_pool(scheduler: str | None, threads: int | None) -> Iterator[Pool]:
     if scheduler is None:
         yield lambda work, jobs: map_in_order(work, jobs, threads)
         return
-    client, client_log = _connect(scheduler), logging.getLogger("distributed.client")
-    client_log.addFilter(_is_no_lost_connection)
+    client = _connect(scheduler)
+    logs = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
+    for log in logs:
+        log.addFilter(_is_no_lost_connection)
     try:
         with client:
             yield lambda work, jobs: _map_on_cluster(client, scheduler, work, jobs)
     finally:
-        client_log.removeFilter(_is_no_lost_connection)
+        for log in logs:
+            log.removeFilter(_is_no_lost_connection)
 
 
 def _is_no_lost_connection(record: logging.LogRecord) -> bool:

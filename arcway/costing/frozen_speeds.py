@@ -1,5 +1,7 @@
 """The speeds of one moment as a metric, for the queries that do not follow the clock."""
 
+import functools
+
 import numpy as np
 import xxhash
 
@@ -39,17 +41,24 @@ def freeze_speeds(
     if is_usual and (share == 1 or not traffic):
         return None
 
-    def make_roads() -> Roads:
-        """Scaling the live metric keeps a jam where it is on its edge, for as long as it counts."""
-        live = traffic.roads if traffic else profile.roads
-        roads, speed = live if share else profile.roads, np.empty(len(live.edges.kind))
-        _speeds_at(weighting, profile.roads, roads, speed)
-        speed[live.metric.closed_edges] = 0
-        roads = roads.with_metric(at_speeds(roads, speed, profile.is_by_time))
-        return roads._replace(connections=live.connections)
-
     factors = np.concatenate([of_rules, of_patterns, [share]])
+    make_roads = functools.partial(roads_at, profile, traffic, weighting, is_fresh=share > 0)
     return FrozenSpeeds(xxhash.xxh3_128_digest(factors.data), make_roads)
+
+
+def roads_at(
+    profile: ProfileGraph,
+    traffic: LiveTraffic | None,
+    weighting: TimeDependentWeighting,
+    is_fresh: bool,
+) -> Roads:
+    """Scaling the live metric keeps a jam where it is on its edge, for as long as it counts."""
+    live = traffic.roads if traffic else profile.roads
+    roads, speed = live if is_fresh else profile.roads, np.empty(len(live.edges.kind))
+    _speeds_at(weighting, profile.roads, roads, speed)
+    speed[live.metric.closed_edges] = 0
+    roads = roads.with_metric(at_speeds(roads, speed, profile.is_by_time))
+    return roads._replace(connections=live.connections)
 
 
 @brief_kernel

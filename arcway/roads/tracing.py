@@ -51,11 +51,6 @@ def measure(roads: Roads, path: RoadPath) -> tuple[int, int, int]:
     return length_cm, time_cs, max(segments, 1)
 
 
-@brief_kernel
-def measure_path(roads: Roads, path: RoadPath) -> tuple[int, int, int]:
-    return measure(roads, path)
-
-
 @helper
 def _load_ahead(roads: Roads, nodes: U32) -> None:
     """Bring a path's data into the cache. In loops without a branch, many loads run at once."""

@@ -240,6 +240,7 @@ def test_results_show_in_a_notebook(draw):
     assert "<b>&" in "".join(ElementTree.fromstring(drawn[2]._repr_html_()).itertext())
 
 
+@pytest.mark.slow
 def test_a_router_travels_to_other_processes(tmp_path, capsys):
     router = arcway.Router(
         arcway.build(SAMPLE_MAP, tmp_path, profile="car,foot", techniques="ch"), profile="walk"

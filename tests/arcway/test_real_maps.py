@@ -138,8 +138,18 @@ def test_tables_and_isochrones_agree_with_routes(built, name):
     assert table.durations_s.ravel() == pytest.approx(costs.durations_s, abs=0.2)
     # Where two routes weigh the very same, each may take its own.
     assert np.isclose(table.distances_m.ravel(), costs.distances_m, rtol=0).mean() > 0.99
-    areas = [shapely.geometry.shape(area) for area in router.isochrones(points[0], [3, 20, 40])]
-    assert all(area.is_valid for area in areas)
+    places = random_pairs(built(name), 1500)[:, 0]
+    reached = router.matrix(points[:1], places, distances=False)
+    ends = shapely.points([waypoint.location for waypoint in reached.destinations])
+    seconds, counts = reached.durations_s[0], np.zeros(2, int)
+    for isochrone in router.isochrones(points[0], [3, 10, 20]):
+        area, limit_s = shapely.geometry.shape(isochrone), 60 * isochrone.minutes
+        assert area.is_valid
+        near, far = seconds < limit_s - 5, seconds > limit_s + 300
+        assert area.covers(ends[near]).mean() > 0.98
+        assert not far.any() or area.covers(ends[far]).mean() < 0.02
+        counts += near.sum(), far.sum()
+    assert counts.min() > 100
 
 
 def test_the_checker_sees_a_broken_rule(draw):

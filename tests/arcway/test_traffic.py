@@ -75,12 +75,14 @@ def test_traffic_expires(town, tmp_path, monkeypatch):
     assert letters(town.find("s", "t")) == "sambt"
 
 
-def test_a_closure_that_expires_is_waited_for(draw, tmp_path):
+def test_a_closure_that_expires_is_waited_for(draw, tmp_path, monkeypatch):
+    now = time.time()
+    monkeypatch.setattr(time, "time", lambda: now)
     town = draw("s-1-a-3-b-2-t", ways=["sa", "ab", "bt"], techniques="ch")
     arcway.apply_traffic(town.folder, speeds_file(tmp_path, ab=0), expires_minutes=10)
     assert town.find("1", "2", depart_at="now", radiuses=1).waiting_s == pytest.approx(592, abs=10)
     assert town.find("1", "3", depart_at="now").waypoints[1].distance_m < 1
-    due = datetime.now(UTC) + timedelta(seconds=610)
+    due = datetime.fromtimestamp(now + 610, UTC)
     with pytest.raises(arcway.NoRouteError):
         town.find("1", "2", arrive_by=due, radiuses=1)
     assert town.find("1", "2", arrive_by=due + timedelta(seconds=60)).waiting_s == 0
@@ -143,6 +145,7 @@ def test_a_long_file_is_read_at_once_with_the_same_result(town, tmp_path, name, 
         arcway.apply_traffic(town.folder, tmp_path / "long.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("survived", range(4))
 def test_a_killed_update_changes_nothing(town, tmp_path, survived):
     arcway.apply_traffic(town.folder, speeds_file(tmp_path, am=2))

@@ -13,6 +13,7 @@ from arcway.preprocessing.memory import MemoryBudget
 from arcway.preprocessing.parallel import side_by_side
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", ["car", "car,bike,foot"])
 def test_the_dataset_is_that_of_one_thread_and_no_stage_runs_twice(tmp_path, caplog, profile):
     alone = arcway.build(SAMPLE_MAP, tmp_path / "alone", profile=profile, threads=1)

@@ -178,6 +178,7 @@ def test_a_bad_speeds_file_is_named(draw, tmp_path, text, message):
         detour(draw, speeds=tmp_path / "speeds.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("optimize", ["fastest", "shortest"])
 @pytest.mark.parametrize("mode", ["car", "foot"])
 @pytest.mark.parametrize("km", [3000, 15_000])

@@ -18,6 +18,7 @@ BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 RUN_ELSEWHERE = re.compile(r"make |dask |.* --scheduler |python -m benchmarks ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )

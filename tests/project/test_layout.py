@@ -14,8 +14,11 @@ PACKAGES = {
     "service": "arcway/service",
 }
 BY_NAME_ONLY = ("arcway.preprocessing", "arcway.service")
-LAYERS = ("base", "dataset", "algorithms", "roads", "queries", "the public modules", "cli")
+LAYERS = ("base", "dataset", "algorithms", "roads", "results", "snapshot", "costing", "queries")
+LAYERS += ("the public modules", "cli")
 ALGORITHMS = ("graph", "queues", "search", "techniques", "customizing", "paths")
+QUERIES = ("points", "context", "legs", "guidance", "route", "table", "trip", "match", "isochrone")
+QUERIES += ("nearest", "costs", "search_space", "export")
 WEB = ("flask", "gunicorn", "redis", "werkzeug")
 
 
@@ -43,15 +46,17 @@ def test_import_rules(folder, banned):
 
 
 def layer_of(module):
-    """Return a module's place in LAYERS, and within the algorithms."""
+    """Return a module's place in LAYERS, and within the algorithms or the queries."""
     _, first, second, *_ = *module.split("."), "", ""
-    inner = ALGORITHMS.index(second) if first == "algorithms" and second in ALGORITHMS else 0
+    parts = {"algorithms": ALGORITHMS, "queries": QUERIES}.get(first, ())
+    inner = parts.index(second) if second in parts else 0
     return LAYERS.index(first if first in LAYERS else "the public modules"), inner
 
 
 def test_no_import_runs_upwards():
     assert {path.parent.name for path in ROOT.glob("arcway/*/__init__.py")} < set(LAYERS)
     assert {p.parent.name for p in ROOT.glob("arcway/algorithms/*/__init__.py")} == set(ALGORITHMS)
+    assert {p.stem for p in ROOT.glob("arcway/queries/[a-z]*")} == set(QUERIES)
     links = [
         (".".join(path.relative_to(ROOT).with_suffix("").parts), imported)
         for path, imported in imports_in("arcway")

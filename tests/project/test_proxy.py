@@ -13,6 +13,8 @@ import pytest
 from tests.support.clients import EAST, ROUTE, WEST
 from tests.support.processes import ask, free_port, is_listening, metrics_of, wait_for
 
+pytestmark = pytest.mark.slow
+
 SLOW = f"/route/v1/car/{';'.join([WEST, EAST] * 25_000)}?queue=fibonacci&overview=false"
 
 

@@ -13,6 +13,8 @@ from tests.project.test_layout import PACKAGES, ROOT
 from tests.support.clients import ROUTE
 from tests.support.processes import Server
 
+pytestmark = pytest.mark.slow
+
 SEARCH = "import arcway; print(arcway.Digraph([0, 1], [1, 2], [3, 4]).shortest_paths(0).distances)"
 
 

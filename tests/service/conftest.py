@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.clients import ExpressClient, FlaskClient
+from tests.support.processes import Server
 
 
 @pytest.fixture(params=[FlaskClient, ExpressClient])
@@ -9,12 +10,26 @@ def open_client(request):
     return request.param
 
 
-@pytest.fixture(params=[[], ["--express"]], ids=["flask", "express"])
+@pytest.fixture(
+    params=[[], pytest.param(["--express"], marks=pytest.mark.slow)], ids=["flask", "express"]
+)
 def start(request, serve):
     """Serve a dataset under gunicorn, with some flags and settings."""
     return lambda folder, *flags, **settings: serve(
         "serve", folder, *flags, *request.param, **{"workers": 1} | settings
     )
+
+
+@pytest.fixture(scope="module", params=[[], ["--express"]], ids=["flask", "express"])
+def server(request, helsinki, tmp_path_factory):
+    """The sample map under gunicorn, for tests that leave the server as they found it."""
+    log = tmp_path_factory.mktemp("server") / "log"
+    server = Server(log, ["serve", helsinki, *request.param], {"workers": 1})
+    try:
+        server.wait_until_ready()
+        yield server
+    finally:
+        server.stop()
 
 
 @pytest.fixture

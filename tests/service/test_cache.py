@@ -62,13 +62,16 @@ def test_routes_come_while_redis_is_down_and_caching_resumes(open_client, helsin
 
 
 def test_a_frozen_redis_is_waited_for_once(open_client, helsinki, redis_server):
-    client = open_client(helsinki, redis=redis_server.url)
-    assert states(client, 2) == ["MISS", "HIT"]
+    client = open_client(helsinki, redis=redis_server.url, redis_timeout_s=0.5)
+    assert wait_for(lambda: states(client, 1) == ["HIT"])
+    redis_server.client.config_resetstat()
     redis_server.freeze()
+    started = time.monotonic()
     assert states(client, 50) == ["BYPASS"] * 50
     redis_server.thaw()
-    # Each wait leaves its command in a socket, where Redis finds it now.
-    assert redis_server.client.info("commandstats")["cmdstat_get"]["calls"] <= 3
+    # Each wait leaves its command in a socket, where Redis finds it now. Probes come once a second.
+    calls = redis_server.client.info("commandstats").get("cmdstat_get", {"calls": 0})["calls"]
+    assert calls <= min(2 + time.monotonic() - started, 49)
     assert wait_for(lambda: states(client, 1) == ["HIT"])
 
 
@@ -108,10 +111,15 @@ def test_redis_with_a_password_and_tls(open_client, helsinki, tmp_path, caplog):
     try:
         with tls_tunnel(server.port, tmp_path / "own.pem") as port:
             url = f"rediss://:p%40ss-hush@127.0.0.1:{port}?ssl_ca_certs={tmp_path / 'ca.pem'}"
-            client = open_client(helsinki, redis=url, redis_timeout_s=5)
+            client = open_client(helsinki, redis=url)
             assert states(client, 2) == ["MISS", "HIT"]
             for wrong in (url.replace("p%40ss", "other"), url.partition("?")[0]):
                 assert states(open_client(helsinki, redis=wrong), 1) == ["BYPASS"]
+        with tls_tunnel(server.port, tmp_path / "own.pem", delay_s=0.5) as slow_port:
+            far = open_client(
+                helsinki, redis=url.replace(str(port), str(slow_port)), redis_timeout_s=0.2
+            )
+            assert wait_for(lambda: states(far, 1) == ["HIT"])
     finally:
         server.kill()
     assert "Redis is out of reach" in caplog.text

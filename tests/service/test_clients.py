@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 
 import arcway
 
+pytestmark = pytest.mark.slow
+
 POINTS = [[24.9384, 60.1699], [24.9475, 60.1750], [24.9522, 60.1693]]
 PACKAGES = ["leaflet@1.9.4", "leaflet-routing-machine@3.2.12"]
 SHOW_ROUTE = """([url, points]) => {

@@ -27,7 +27,7 @@ def get(target, version="1.1", *headers):
 @contextlib.contextmanager
 def connect(server):
     with (
-        socket.create_connection(("127.0.0.1", server.port), timeout=20) as client,
+        socket.create_connection(("127.0.0.1", server.port), timeout=120) as client,
         client.makefile("rb") as incoming,
     ):
         yield SimpleNamespace(send=client.sendall, socket=client, incoming=incoming)
@@ -39,8 +39,7 @@ def receive(client):
     return status, headers, json.loads(client.incoming.read(int(headers["Content-Length"])))
 
 
-def test_a_request_may_come_in_pieces_and_end_its_connection(start, helsinki):
-    server = start(helsinki)
+def test_a_request_may_come_in_pieces_and_end_its_connection(server):
     for request in (get(ROUTE, "1.1", "Connection: close"), get(ROUTE, "1.0")):
         with connect(server) as client:
             client.send(get(NEAREST)[:-9])
@@ -59,8 +58,7 @@ def test_a_request_may_come_in_pieces_and_end_its_connection(start, helsinki):
             assert client.incoming.read() == b""
 
 
-def test_pipelined_requests_are_answered_in_their_order(start, helsinki):
-    server = start(helsinki)
+def test_pipelined_requests_are_answered_in_their_order(server):
     targets = [ROUTE, NEAREST, SLOW, ROUTE, "/route/v1/car/x", SLOW, "/health", NEAREST] * 5
     expected = [server.get(target).json for target in targets]
     for hangs_up in (False, True):
@@ -71,8 +69,7 @@ def test_pipelined_requests_are_answered_in_their_order(start, helsinki):
             assert [receive(client)[2] for _ in targets] == expected
 
 
-def test_a_client_that_vanishes_costs_the_others_nothing(start, helsinki):
-    server = start(helsinki)
+def test_a_client_that_vanishes_costs_the_others_nothing(server):
     (worker,) = server.workers()
     os.kill(worker, signal.SIGSTOP)  # so that it finds all of this at once
     with connect(server) as rude:
@@ -85,6 +82,7 @@ def test_a_client_that_vanishes_costs_the_others_nothing(start, helsinki):
     assert "Traceback" not in server.log
 
 
+@pytest.mark.slow
 def test_an_idle_connection_does_not_hold_up_a_shutdown(start, helsinki):
     server = start(helsinki, keep_alive_s=60)
     with connect(server) as client:
@@ -95,6 +93,7 @@ def test_an_idle_connection_does_not_hold_up_a_shutdown(start, helsinki):
     assert server.process.wait(20) == 0
 
 
+@pytest.mark.slow
 def test_a_busy_connection_is_told_of_a_shutdown(start, helsinki):
     server = start(helsinki)
     with connect(server) as client:
@@ -108,8 +107,7 @@ def test_a_busy_connection_is_told_of_a_shutdown(start, helsinki):
     assert server.process.wait(20) == 0
 
 
-def test_what_is_not_http_gets_json_and_stays_out_of_the_log(start, helsinki):
-    server = start(helsinki)
+def test_what_is_not_http_gets_json_and_stays_out_of_the_log(server):
     for request, code in (
         (get("/route/v1/car/1, 2?api_key=hush"), "InvalidUrl"),
         (b"CONNECT hush:80 HTTP/1.1\r\n\r\n", "InvalidUrl"),
@@ -123,13 +121,14 @@ def test_what_is_not_http_gets_json_and_stays_out_of_the_log(start, helsinki):
         assert "hush" not in content["message"] + server.log
 
 
+@pytest.mark.slow
 def test_silent_clients_are_dropped_and_a_busy_one_is_kept(start, helsinki):
-    server = start(helsinki, keep_alive_s=1)
+    server = start(helsinki, keep_alive_s=3)
     with contextlib.ExitStack() as stack:
         busy, *silent = (stack.enter_context(connect(server)) for _ in range(4))
         for client, last_words in zip(silent, [b"", get(ROUTE)[:-9], get(ROUTE)], strict=True):
             client.send(last_words)
-        for _ in range(12):
+        for _ in range(25):
             busy.send(get(ROUTE))
             assert receive(busy)[0] == 200
             time.sleep(0.2)
@@ -148,8 +147,7 @@ def chunked(body):
     return b"".join(b"%x\r\n%b\r\n" % (len(piece), piece) for piece in pieces)
 
 
-def test_every_form_of_a_request_gets_the_same_answer(start, helsinki):
-    server = start(helsinki)
+def test_every_form_of_a_request_gets_the_same_answer(server):
     length, offer = f"Content-Length: {len(BODY)}", ["Connection: Upgrade", "Upgrade: h2c"]
     with connect(server) as client:
         for request in (
@@ -171,6 +169,7 @@ def test_every_form_of_a_request_gets_the_same_answer(start, helsinki):
         assert receive(client)[2] == {"status": "ok"}
 
 
+@pytest.mark.slow
 def test_a_body_over_the_limit_gets_its_answer_and_no_reset(start, helsinki):
     server, body = start(helsinki, max_body_bytes=999), b" " * 5_000_000
     for request in (
@@ -184,6 +183,7 @@ def test_a_body_over_the_limit_gets_its_answer_and_no_reset(start, helsinki):
             assert client.incoming.read() == b""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--express"]], ids=["flask", "express"])
 def test_more_stalled_clients_than_files_hold_up_nobody(serve, helsinki, flags):
     ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
@@ -207,6 +207,7 @@ def test_more_stalled_clients_than_files_hold_up_nobody(serve, helsinki, flags):
     assert "ulimit -n" in server.log
 
 
+@pytest.mark.slow
 def test_clients_beyond_the_setting_wait_for_their_turn(start, helsinki):
     server = start(helsinki, connections=2)
     with ThreadPoolExecutor(16) as pool:

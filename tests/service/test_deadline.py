@@ -24,6 +24,7 @@ def test_a_query_ends_at_its_deadline(open_client, helsinki):
     assert api.get(ROUTE).status == 200
 
 
+@pytest.mark.slow
 def test_a_query_that_spent_its_time_waiting_may_be_tried_again(start, helsinki):
     server = start(helsinki, max_query_s=2, **GENEROUS)
     with ThreadPoolExecutor(2) as pool:
@@ -31,6 +32,7 @@ def test_a_query_that_spent_its_time_waiting_may_be_tried_again(start, helsinki)
     assert sorted((a.status, a.json["code"]) for a in answers) == [(400, "TooBig"), (503, "Busy")]
 
 
+@pytest.mark.slow
 def test_work_stops_when_its_client_has_gone(start, helsinki):
     server, request = start(helsinki, **GENEROUS), f"GET {ENDLESS} HTTP/1.1\r\n\r\n".encode()
     with socket.create_connection(("127.0.0.1", server.port)) as client:
@@ -38,6 +40,7 @@ def test_work_stops_when_its_client_has_gone(start, helsinki):
     assert wait_for(lambda: metrics_of(server).get(("arcway_requests_total", "499", "route")))
 
 
+@pytest.mark.slow
 def test_a_client_that_only_stops_sending_gets_a_slow_answer(start, helsinki):
     server = start(helsinki, max_query_s=1, **GENEROUS)
     with socket.create_connection(("127.0.0.1", server.port)) as client:

@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import arcway
 from arcway.base.folders import SAMPLE_MAP
@@ -43,6 +44,7 @@ def traffic(server, target=ROUTE):
         asking.result()
 
 
+@pytest.mark.slow
 def test_a_new_dataset_is_picked_up_and_a_broken_one_is_not(
     start, run, helsinki, redis_server, tmp_path
 ):
@@ -91,6 +93,7 @@ def test_a_server_moves_from_format_1_to_today_and_back(start, run, tmp_path):
     assert {answer.status for answer in answers} == {200}
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_replaced(start, helsinki):
     server = start(helsinki, workers=2)
     wait_for(lambda: len(server.workers()) == 2)
@@ -101,6 +104,7 @@ def test_a_killed_worker_is_replaced(start, helsinki):
     assert wait_for(lambda: len(server.workers()) == 2)
 
 
+@pytest.mark.slow
 def test_sigterm_lets_a_request_in_flight_end(start, helsinki):
     server, body = start(helsinki), f'{{"coordinates": "{WEST};{EAST}"}}'.encode()
     with contextlib.closing(server.connect()) as connection:
@@ -114,6 +118,7 @@ def test_sigterm_lets_a_request_in_flight_end(start, helsinki):
     assert server.process.wait(20) == 0
 
 
+@pytest.mark.slow
 def test_slow_clients_and_slow_queries_starve_nobody(start, helsinki):
     server = start(helsinki, threads=1, cache=False)
     halves = [
@@ -151,6 +156,7 @@ def mixed_targets(seed):
             )
 
 
+@pytest.mark.slow
 def test_a_soak_ends_with_no_5xx_and_flat_memory(serve, helsinki):
     total, statuses = int(os.environ.get("ARCWAY_TEST_SOAK", 8000)), Counter()
     for seed, (flags, share) in enumerate([(["--express"], 0.85), ([], 0.15)]):

@@ -63,6 +63,7 @@ def test_a_port_that_is_taken_is_named_before_any_work(run, command, tmp_path):
     assert "Choose another with --port" in done.stderr
 
 
+@pytest.mark.slow
 def test_counts_outlive_their_worker_and_the_temporary_folder(
     start, helsinki, tmp_path, monkeypatch
 ):
@@ -91,6 +92,7 @@ def test_embedded_apps_count_together_and_also_without_their_folder(
     assert [metrics_of(app)["arcway_requests_total", "200", "route"] for app in apps] == [2, 2, 1]
 
 
+@pytest.mark.slow
 def test_the_requests_of_vroom(start, helsinki):
     server, stops = start(helsinki), ";".join([WEST, EAST] * 600)
     with socket.create_connection(("127.0.0.1", server.port)) as client:
@@ -101,6 +103,7 @@ def test_the_requests_of_vroom(start, helsinki):
     assert len(json.loads(reply[reply.index(b"{") :])["durations"][0]) == 1200
 
 
+@pytest.mark.slow
 def test_both_modes_give_the_same_bytes(serve, helsinki):
     flask, express = (
         serve("serve", helsinki, workers=1),
@@ -125,6 +128,7 @@ def test_both_modes_give_the_same_bytes(serve, helsinki):
     assert counts[0] == counts[1]
 
 
+@pytest.mark.slow
 def test_two_servers_share_one_redis_on_a_read_only_dataset(serve, helsinki, redis_server):
     before = {path: path.stat().st_mtime_ns for path in helsinki.rglob("*")}
     limit = {"redis": redis_server.url, "workers": 1, "rate_limit": 3, "rate_period_s": 10**8}
@@ -150,6 +154,7 @@ for target in sys.argv[1:]:
     return done.stdout.split()
 
 
+@pytest.mark.slow
 def test_a_large_map_loads_ahead_only_what_quick_queries_need(helsinki):
     quick = [ROUTE, f"{ROUTE}?steps=true&annotations=true", f"{ROUTE}?technique=tnr"]
     quick += [f"/{service}/v1/car/{WEST};{EAST}" for service in ("nearest", "match")]
@@ -160,7 +165,11 @@ def test_a_large_map_loads_ahead_only_what_quick_queries_need(helsinki):
 def test_no_request_meets_a_kernel_that_is_not_loaded(helsinki):
     places, closed = f"v1/car/{WEST};{EAST}", "exclude=toll&closed_ways=1&avoid=0,0;1,1;1,0"
     services = "route", "nearest", "table", "match", "trip", "search"
-    targets = [f"/{own}/{places}?{options}" for own in services for options in ("", closed)]
+    targets = [f"/{name}/{places}?{options}" for name in services for options in ("", closed)]
+    targets += [
+        f"/table/{places}{f';{WEST}' * 9}?exclude=tunnel",
+        f"{ROUTE}?exclude=motorway&steps=true",
+    ]
     targets += [f"{ROUTE}?alternatives=3&steps=true&annotations=true", f"/isochrone/v1/car/{WEST}"]
     targets += [f"{ROUTE}?avoid={WEST};24.937,60.169;24.937,60.1699&radiuses=900;900"]
     assert kernels_loaded_late(helsinki, targets) == []

@@ -12,6 +12,7 @@ from tests.preprocessing.test_roads import detour
 from tests.support.processes import metrics_of, wait_for
 
 
+@pytest.mark.slow
 def test_workers_and_replicas_follow_with_no_stale_or_mixed_answer(
     start, draw, redis_server, tmp_path
 ):

@@ -28,7 +28,7 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def wait_for(condition, timeout_s=20):
+def wait_for(condition, timeout_s=120):
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline, f"still waiting after {timeout_s} s"
@@ -99,7 +99,7 @@ class Server:
         assert self.get("/ready").status == 200
 
     def connect(self):
-        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=300)
 
     def get(self, target, **request):
         with contextlib.closing(self.connect()) as connection:

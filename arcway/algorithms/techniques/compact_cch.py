@@ -2,6 +2,8 @@
 
 In place of a shortcut's two halves, it notes which of the shortcut's lower triangles gave the
 weight. That takes a few bits, and the dissection tells the rest.
+
+It is for roads, on which a path does not go round and round on cycles without weight.
 """
 
 from typing import NamedTuple
@@ -103,7 +105,6 @@ def _split_all(engine: CompactCustomization, links: U32, first: int, end: int) -
     Each pass starts the loads that the next one needs, so that all of them run at once.
     """
     up, down, onward = engine.dissection.up, engine.dissection.down, end
-    assert end + 2 * (end - first) <= len(links), "a path is no longer than the graph"
     for link in range(first, end, _LINK_WORDS):
         row = wide(links[link + _ROW])
         triangle, far = _triangle_of(engine, row, wide(links[link + _RANK]))
@@ -127,6 +128,7 @@ def _split_all(engine: CompactCustomization, links: U32, first: int, end: int) -
         falling, rising = wide(links[link + _ROW]), wide(links[link + _NEXT])
         lower, before = wide(links[link + _RANK]), wide(links[link + _BEFORE])
         links[link + _NEXT], links[before + _NEXT] = links[before + _NEXT], link
+        assert onward + 2 * _LINK_WORDS <= len(links), "a path is no longer than the graph"
         onward = _queue_shortcut(engine, links, onward, falling, lower, before)
         onward = _queue_shortcut(engine, links, onward, rising, lower, link)
     return onward

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from arcway.algorithms.graph.csr import INFINITY
+from arcway.algorithms.graph.csr import INFINITY, find_arc
 from arcway.algorithms.search.engine import Engine
 from arcway.algorithms.search.workspace import LOOKUPS, Workspace
 from arcway.base.arrays import U32, AnyArray
@@ -18,6 +18,10 @@ from arcway.roads.anchors import (
     lay_sources,
     lay_targets,
 )
+from arcway.roads.edge_filter import arc_weight
+from arcway.roads.edges import directed_edge_of
+from arcway.roads.metric import sum_before
+from arcway.roads.model import WEIGHT, Roads
 from arcway.roads.tracing import RoadPath, measure
 from arcway.snapshot.buffers import RoadWorkspace
 
@@ -80,6 +84,19 @@ def close_leg(workspace: RoadWorkspace, counts: Counts, cost: int) -> tuple[int,
     end = start if goal == STAYS else goals[goal]["position"]
     length_cm, time_cs, segments = measure(roads, RoadPath(workspace.nodes[:size], start, end))
     return size, (start, end, weight, length_cm, time_cs, segments, origin)
+
+
+@brief_kernel
+def measure_leg(roads: Roads, path: RoadPath) -> tuple[int, int, int, int]:
+    """Return a path's weight, its length, its time and its number of segments."""
+    nodes = path.nodes
+    weight = sum_before(roads, directed_edge_of(roads, nodes[-1]), path.end, wide(WEIGHT))
+    weight -= sum_before(roads, directed_edge_of(roads, nodes[0]), path.start, wide(WEIGHT))
+    for place in range(1, len(nodes)):
+        tail = wide(nodes[place - 1])
+        weight += arc_weight(roads, tail, find_arc(roads.graph, tail, wide(nodes[place])))
+    length_cm, time_cs, segments = measure(roads, path)
+    return weight, length_cm, time_cs, segments
 
 
 @hot_kernel

@@ -7,6 +7,7 @@ import msgspec
 from arcway.base.arrays import F64, U32, AnyArray
 from arcway.base.errors import NoRouteError
 from arcway.results.model import Search
+from arcway.roads.model import Roads
 from arcway.roads.tracing import RoadPath
 
 # Columns of FoundLeg.timed. The whole of a node has its turn too.
@@ -43,6 +44,7 @@ class LegSearch(Protocol):
 
     sign: int
     search: Search
+    roads: Roads
 
     def anchors(self, snaps: AnyArray, index: int, leaving: bool) -> AnyArray: ...
 

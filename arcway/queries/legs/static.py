@@ -26,11 +26,13 @@ class StaticLegSearch:
 
     def __init__(self, workspace: RoadWorkspace, engine: Engine, technique: str) -> None:
         self._workspace, self.engine, self.search = workspace, engine, Search(technique)
+        self.roads = workspace.snapper.roads
         self.find_path: PathFinder = find_path
 
     def anchors(self, snaps: AnyArray, index: int, leaving: bool) -> AnyArray:
-        roads, most = self._workspace.snapper.roads, len(self._workspace.terminals.origins)
-        return list_anchors(roads, snaps, index, leaving, most)
+        return list_anchors(
+            self.roads, snaps, index, leaving, len(self._workspace.terminals.origins)
+        )
 
     def between(self, near: AnyArray, far: AnyArray) -> FoundLeg | None:
         check_deadline()

@@ -14,8 +14,8 @@ from arcway.queries.context import QueryContext
 from arcway.results.model import Search
 from arcway.roads.anchors import STAYS, find_direct, list_anchors
 from arcway.roads.astar import CH_POTENTIALS
-from arcway.roads.tracing import measure_path
 
+from .kernels import measure_leg
 from .model import TIMED_COLUMNS, WHOLE_CS, WHOLE_WEIGHT, FoundLeg, no_route
 from .time_dependent_astar import (
     TimedSearch,
@@ -29,12 +29,12 @@ class TimedLegSearch:
     def __init__(self, context: QueryContext, technique: str) -> None:
         assert context.timing
         self.sign, self.search = context.timing.sign, Search(technique)
-        self._roads, self._weighting = context.roads, context.timing.weighting
+        self.roads, self._weighting = context.roads, context.timing.weighting
         self._most_anchors = context.profile.most_anchors
         self._bounds = find_bounds(context.timing) if technique == CH_POTENTIALS else None
         graph = context.roads.graph if self.sign > 0 else context.profile.reverse
         self._timed = TimedSearch(
-            roads=self._roads,
+            roads=self.roads,
             weighting=self._weighting,
             graph=graph,
             work=context.workspace.work,
@@ -43,7 +43,7 @@ class TimedLegSearch:
         )
 
     def anchors(self, snaps: AnyArray, index: int, leaving: bool) -> AnyArray:
-        return list_anchors(self._roads, snaps, index, leaving, self._most_anchors)
+        return list_anchors(self.roads, snaps, index, leaving, self._most_anchors)
 
     def between(self, near: AnyArray, far: AnyArray) -> FoundLeg | None:
         check_deadline()
@@ -72,7 +72,7 @@ class TimedLegSearch:
         for index, leg in enumerate(legs):
             departure = weighting.moment + elapsed
             elapsed, rows = self._drive(weighting, legs, index, elapsed)
-            length_cm, _, segment_count = measure_path(self._roads, leg.path)
+            _, length_cm, _, segment_count = measure_leg(self.roads, leg.path)
             weight = self._weight_of(rows) + self._cost_of_setting_off(snaps, index, leg)
             time_cs = int(rows[:, WHOLE_CS].sum())
             measures = weight, length_cm, time_cs, segment_count
@@ -83,13 +83,13 @@ class TimedLegSearch:
         self, weighting: TimeDependentWeighting, legs: list[FoundLeg], index: int, elapsed: float
     ) -> tuple[float, F64]:
         rows = np.empty((len(legs[index].nodes), TIMED_COLUMNS))
-        elapsed = replay(weighting, self._roads, legs[index].path, elapsed, rows)
+        elapsed = replay(weighting, self.roads, legs[index].path, elapsed, rows)
         if elapsed == math.inf:
             raise no_route(index)
         return elapsed, rows
 
     def _weight_of(self, rows: F64) -> int:
-        return int(rows[:, WHOLE_WEIGHT].sum()) // self._roads.metric.weight_unit
+        return int(rows[:, WHOLE_WEIGHT].sum()) // self.roads.metric.weight_unit
 
     def _cost_of_setting_off(self, snaps: AnyArray, index: int, leg: FoundLeg) -> int:
         """From a junction, a leg may set off straight into a private road."""
@@ -101,14 +101,14 @@ class TimedLegSearch:
     def _without_turning(self, near: AnyArray, far: AnyArray) -> FoundLeg | None:
         """Each near anchor has a time of its own, so each is tried."""
         origins, goals = (near, far)[:: self.sign]
-        if find_direct(self._roads, origins, goals)[0] == INFINITY:
+        if find_direct(self.roads, origins, goals)[0] == INFINITY:
             return None
         legs = (self._along_one_edge(near, row, far) for row in range(len(near)))
         return min(filter(None, legs), key=lambda leg: leg.weight, default=None)
 
     def _along_one_edge(self, near: AnyArray, row: int, far: AnyArray) -> FoundLeg | None:
         origins, goals = (near[row : row + 1], far)[:: self.sign]
-        weight, origin, goal = find_direct(self._roads, origins, goals)
+        weight, origin, goal = find_direct(self.roads, origins, goals)
         if weight == INFINITY:
             return None
         node, start, cost, _ = origins[origin].item()
@@ -119,6 +119,6 @@ class TimedLegSearch:
             end, cost = goals[goal].item()[1], cost + near_cost * (self.sign < 0)
         leg = FoundLeg(np.array([node], np.uint32), start, end, cost, near_row=row)
         rows = np.empty((1, TIMED_COLUMNS))
-        leg.elapsed = replay(self._weighting, self._roads, leg.path, elapsed, rows)
+        leg.elapsed = replay(self._weighting, self.roads, leg.path, elapsed, rows)
         leg.weight += self._weight_of(rows)
         return leg if leg.elapsed < math.inf else None

@@ -14,7 +14,10 @@ import numpy as np
 
 from arcway.base.arrays import AnyArray
 from arcway.base.errors import NoRouteError
+from arcway.roads.model import Roads
+from arcway.roads.tracing import RoadPath
 
+from .kernels import measure_leg
 from .model import FoundLeg, LegSearch, no_route
 
 
@@ -45,7 +48,18 @@ def find_legs(search: LegSearch, snaps: AnyArray, continue_straight: bool) -> li
         if not straight:
             raise
         legs = _lightest(search, snaps, straight, may_turn=True)
+    for index in straight:
+        arrivals = search.anchors(snaps, index, leaving=False)
+        legs[index - 1 : index + 1] = _stop_at_first_pass(
+            search.roads, arrivals, *legs[index - 1 : index + 1]
+        )
     return search.complete(snaps, legs)
+
+
+def load_kernels(roads: Roads) -> None:
+    """Load or compile those that run only when a route passes a point twice."""
+    point = float(roads.edges.span[roads.turn_graph.directed_edge[0] >> 1, 0])
+    measure_leg(roads, RoadPath(np.zeros(1, np.uint32), point, point))
 
 
 def _first_away(snaps: AnyArray) -> int:
@@ -54,6 +68,29 @@ def _first_away(snaps: AnyArray) -> int:
         if snaps[index].item()[:2] != snaps[0].item()[:2]:
             return index
     return len(snaps)
+
+
+def _stop_at_first_pass(
+    roads: Roads, arrivals: AnyArray, there: FoundLeg, onward: FoundLeg
+) -> tuple[FoundLeg, FoundLeg]:
+    """A route may pass a point twice, as in a dead end. The stop is then made on the way in."""
+    if (there.nodes[-1], there.end) != (onward.nodes[0], onward.start):
+        return there, onward
+    for place, row in np.argwhere(there.nodes[:-1, None] == arrivals["node"]).tolist():
+        position, is_backward = (
+            arrivals[row].item()[1],
+            roads.turn_graph.directed_edge[there.nodes[0]] & 1,
+        )
+        if place or position == there.start or (position < there.start) == is_backward:
+            moved = measure_leg(roads, RoadPath(there.nodes[place:], position, there.end))[0]
+            paths = (
+                RoadPath(there.nodes[: place + 1], there.start, position),
+                RoadPath(np.append(there.nodes[place:-1], onward.nodes), position, onward.end),
+            )
+            first, second = (FoundLeg(*path, *measure_leg(roads, path)) for path in paths)
+            first.weight, second.weight = there.weight - moved, onward.weight + moved
+            return first, second
+    return there, onward
 
 
 def _lightest(

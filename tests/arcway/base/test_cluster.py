@@ -11,6 +11,8 @@ from arcway.base.folders import SAMPLE_MAP
 from arcway.dataset.manifest import read_manifest
 from tests.support.processes import ARCWAY, free_port, wait_for
 
+pytestmark = pytest.mark.slow
+
 
 class Cluster:
     def __init__(self, folder):

@@ -46,6 +46,7 @@ def test_kernels_count_no_references(tmp_path, monkeypatch):
     assert "NRT_adapt_ndarray_from_python" not in code
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_and_notices_an_edit_to_a_callee(tmp_path):
     package = tmp_path / "package"
     package.mkdir()

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from arcway.algorithms.techniques.reach import Reaches
 from arcway.algorithms.techniques.registry import TECHNIQUES
 from arcway.base.arrays import frozen
@@ -8,6 +10,7 @@ from arcway.snapshot.indexed_graph import IndexedGraph
 KEYS = {"query_us", "path_us", "settled", "lookups", "speedup", "build_s", "bytes", "mismatches"}
 
 
+@pytest.mark.slow
 def test_every_technique_is_compared_and_plotted(run, helsinki, tmp_path):
     done = run("bench", helsinki, "--json", "--queries", 3, "--plot", tmp_path / "ranks.svg")
     rows = json.loads(done.stdout)["techniques"]

@@ -25,6 +25,7 @@ def build(folder, *options, **how):
     )
 
 
+@pytest.mark.slow
 def test_a_killed_build_leaves_the_live_dataset_whole_and_goes_on_later(live):
     before, options = read_manifest(live), ("--profile", "foot,bike", "--techniques", "all")
     for stage in (
@@ -53,6 +54,7 @@ def test_a_build_that_runs_out_of_room_says_so(live):
     assert (process.returncode, Dataset(live).manifest) == (1, before)
 
 
+@pytest.mark.slow
 def test_builds_that_race_both_end_whole(live):
     processes = [build(live, "--profile", name) for name in ("bike", "foot")]
     assert [process.communicate() and process.returncode for process in processes] == [0, 0]

@@ -1,5 +1,6 @@
 """Traffic, the hour, the vehicle and closed roads together, against a plain Dijkstra."""
 
+import itertools
 import math
 import time
 from datetime import datetime, timedelta
@@ -38,11 +39,11 @@ class Case:
         arcway.apply_traffic(self.town.folder, self.folder / "live.csv")
         self.live = now, speeds
 
-    def request(self):
-        """Return two nodes, the options, and the oracle for them by a time of departure."""
+    def request(self, stop_count=2):
+        """Return some nodes, the options, and the oracle for them by a time of departure."""
         model, dice = self.model, self.model.dice
         ends, closed = (
-            dice.sample(sorted(self.town.drawing.places), 2),
+            dice.sample(sorted(self.town.drawing.places), stop_count),
             dice.sample(list(model.ways), 2),
         )
         choices = {
@@ -52,6 +53,8 @@ class Case:
         }
         options = {name: value for name, value in choices.items() if dice.random() < 0.4}
 
+        via = {"continue_straight": False} if stop_count > 2 else {}
+
         def is_allowed(way):
             return not (
                 options.get("height", 1.8) > model.low.get(way, 9)
@@ -60,9 +63,13 @@ class Case:
             )
 
         def oracle(moment):
-            return model.arrival(self.town.drawing.places, *ends, moment, is_allowed, self.live)
+            for leg in itertools.pairwise(ends):
+                if moment != math.inf:
+                    places = self.town.drawing.places
+                    moment = model.arrival(places, *leg, moment, is_allowed, self.live)
+            return moment
 
-        return self.town.at(ends), options | {"radiuses": 1}, oracle
+        return self.town.at(ends), options | {"radiuses": 1} | via, oracle
 
     def route(self, points, **options):
         """Return False if a point has no open road, and None if there is no route."""
@@ -110,32 +117,33 @@ def test_departures_equal_a_time_dependent_dijkstras(case, start, monkeypatch):
     for number in range(60):
         if number == 30:
             case.apply_traffic(now)
-        points, options, oracle = case.request()
+        points, options, oracle = case.request(stop_count=2 + (number % 4 == 0))
         moment = now + case.model.dice.randrange(4000)
         options["depart_at"] = datetime.fromtimestamp(moment, ZONE)
         if not (route := case.route(points, steps=True, annotations=True, **options)):
             assert route is False or oracle(moment) == math.inf
             continue
-        assert route.arrive_at.timestamp() == pytest.approx(oracle(moment), abs=3), options
+        slack_s = 3 * len(route.legs)  # for rounding, which a change of speed multiplies
+        assert route.arrive_at.timestamp() == pytest.approx(oracle(moment), abs=slack_s), options
         assert route.depart_at == options["depart_at"]
         assert case.route(points, technique="dijkstra", **options).weight == route.weight
-        (leg,) = route.legs
-        assert sum(step.duration_s for step in leg.steps) == pytest.approx(route.duration_s)
-        assert leg.annotations.duration_s.sum() + route.waiting_s == pytest.approx(
-            route.duration_s, abs=0.1
-        )
+        steps = [step for leg in route.legs for step in leg.steps]
+        assert sum(step.duration_s for step in steps) == pytest.approx(route.duration_s)
+        driving_s = sum(leg.annotations.duration_s.sum() for leg in route.legs)
+        assert driving_s + route.waiting_s == pytest.approx(route.duration_s, abs=0.1)
         compared += 1
     assert compared > 35
 
 
 def test_an_arrival_gets_the_latest_departure(case):
     compared = 0
-    for _ in range(40):
-        points, options, oracle = case.request()
+    for number in range(45):
+        points, options, oracle = case.request(stop_count=2 + number % 3)
         due = (MORNING + timedelta(seconds=1200 + case.model.dice.randrange(4000))).replace(
             tzinfo=ZONE
         )
         if not (route := case.route(points, arrive_by=due, **options)):
+            assert route is False or oracle(due.timestamp() - 20 * 3600) > due.timestamp()
             continue
         left = route.depart_at.timestamp()
         assert route.arrive_at <= due

@@ -104,9 +104,8 @@ def test_a_time_comes_in_many_forms(draw):
         pd.Timestamp(local),
     ]
     assert {town.find("s", "t", depart_at=own).depart_at for own in forms} == {moment}
-    assert town.find("s", "t", depart_at="now").depart_at.timestamp() == pytest.approx(
-        time.time(), abs=2
-    )
+    before = time.time()
+    assert before - 1 <= town.find("s", "t", depart_at="now").depart_at.timestamp() <= time.time()
     assert town.find("s", "t", depart_at="2026-10-25T02:30").depart_at.isoformat()[-6:] == "+02:00"
     assert town.find("s", "t").depart_at is None
     for options, message in [

@@ -10,6 +10,8 @@ import arcway
 from arcway.base.folders import SAMPLE_MAP
 from tests.arcway.test_traffic import speeds_file
 
+pytestmark = pytest.mark.slow
+
 expect.set_options(timeout=30_000)
 HAS_INK = """(canvas) =>
     canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"""

@@ -12,6 +12,8 @@ from arcway.dataset.reader import Dataset
 from arcway.snapshot.indexed_graph import IndexedGraph
 from tests.support.graphs import scipy_distances
 
+pytestmark = pytest.mark.slow
+
 COST, SETTLED, LOOKUPS = range(3)
 
 
