@@ -72,7 +72,7 @@ def _for_changing_costs(profile: str, place: str) -> list[str]:
         f"/route/{here};{place}?weight=40",
         f"/table/{here}{many}?technique=cch",
         f"/table/{here}{many}?exclude=motorway",
-        f"/match/{here};{place}?exclude=motorway",
+        *(f"/{service}/{here};{place}?exclude=motorway" for service in ("route", "match")),
         f"/table/{here};{place}?{now}",
         f"/isochrone/{here}?minutes=0.1&{now}",
     ]
