@@ -26,8 +26,9 @@ from .queries.match.query import DEFAULT_ACCURACY_M, match_trace
 from .queries.nearest import find_nearest
 from .queries.points.coordinates import read_coordinates
 from .queries.points.snap import set_labels
+from .queries.route.details import Details
 from .queries.route.plain import find_plain_route
-from .queries.route.query import Details, RouteOptions, find_route
+from .queries.route.query import RouteOptions, find_route
 from .queries.search_space import record_search
 from .queries.table.query import estimate_gaps, find_table, scaled
 from .queries.trip.query import find_trip
@@ -110,15 +111,15 @@ class Router(BulkQueries):
         to `alternatives` other routes are found. `steps` adds instructions to the legs, and
         `annotations` the values of each segment. `queue` is Dijkstra's.
         """
-        costing = self._take_costing(profile, options)
-        is_plain = not (options or alternatives or steps or annotations or costing.moment)
+        costing, details = self._take_costing(profile, options), Details(steps, annotations)
+        is_plain = not (options or alternatives or costing.moment)
         if is_plain and queue is None and waypoints is None:
             with costing.profile.borrow() as buffers:
-                if route := find_plain_route(costing, buffers, points, technique):
+                if route := find_plain_route(costing, buffers, points, technique, details):
                     return route
         if continue_straight is None:
             continue_straight = costing.profile.continues_straight
-        places, details = read_coordinates(points), Details(steps, annotations)
+        places = read_coordinates(points)
         asked = RouteOptions(technique, queue, continue_straight, waypoints, alternatives, details)
         with open_query(costing, places.lonlat, options, follows_clock=True) as context:
             route = find_route(context, asked)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from arcway.algorithms.techniques.registry import AUTO
-from arcway.costing.costing import take_costing
+from arcway.costing.costing import COSTING_OPTIONS, take_costing
 from arcway.costing.plan import Demand, plan_ahead
 from arcway.roads.geodesy import gaps_m
 
@@ -33,25 +33,25 @@ def check_limits(loaded: LoadedDataset, query: Query) -> bool:
     """Return whether the query is quick: no longer than one thread's turn with the GIL, 5 ms."""
     service, options, count = query.service, query.options, len(query.points)
     settings, is_route = loaded.settings, service == "route"
-    costing = take_costing(loaded.snapshot, query.profile, query.keywords.copy())
-    plan = plan_ahead(costing, _demand_of(query))
-    is_plain = is_route and not (plan.full_searches or options["alternatives"])
-    if is_plain and count <= settings.max_route_points:
+    changes_costs = bool(query.keywords) and not COSTING_OPTIONS.isdisjoint(query.keywords)
+    is_plain = is_route and not (changes_costs or options["alternatives"])
+    if is_plain and count <= settings.max_route_points and _is_quick_route(loaded, query):
         return count <= _MOST_QUICK_POINTS
     _check_sizes(settings, query)
+    if service == "nearest":
+        return not changes_costs and count * options["number"] <= _MOST_QUICK_RESULTS
+    costing = take_costing(loaded.snapshot, query.profile, query.keywords.copy())
+    plan = plan_ahead(costing, _demand_of(query))
     nodes = costing.profile.graph.node_count
     if service == "match":
         work = _matching_work(query, nodes)
     else:
         work = plan.full_searches * _passes_of(query) * nodes
-    if service != "nearest":
-        refuse_above(settings.max_search_work, work, "nodes to search at worst", "max_search_work")
+    refuse_above(settings.max_search_work, work, "nodes to search at worst", "max_search_work")
     if is_route and not options["alternatives"]:
         return plan.is_quick and count <= _MOST_QUICK_POINTS
     if costing.exclusions or costing.size or costing.moment:
         return False
-    if service == "nearest":
-        return count * options["number"] <= _MOST_QUICK_RESULTS
     if service == "match":
         return plan.is_quick and count <= _MOST_QUICK_FIXES and work <= _MOST_QUICK_MATCHING_WORK
     is_small = "ch" in costing.profile.engines and nodes <= _MOST_NODES_FOR_QUICK_ALTERNATIVES
@@ -103,6 +103,17 @@ def _check_sizes(settings: Settings, query: Query) -> None:
         rows, columns = _table_shape(query)
         check("max_table_points", max(rows, columns), "sources or destinations")
         check("max_table_cells", rows * columns, "cells")
+
+
+def _is_quick_route(loaded: LoadedDataset, query: Query) -> bool:
+    """The commonest request is planned once for each technique."""
+    traffic = loaded.snapshot.traffic_of(query.profile)
+    memo = (traffic or loaded.snapshot.profiles[query.profile]).memo
+    asked = "is quick", query.options["technique"], query.options["queue"]
+    if (is_quick := memo.find(asked)) is None:
+        costing = take_costing(loaded.snapshot, query.profile, {})
+        memo.put(asked, is_quick := plan_ahead(costing, _demand_of(query)).is_quick)
+    return bool(is_quick)
 
 
 def _demand_of(query: Query) -> Demand:

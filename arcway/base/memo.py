@@ -13,10 +13,8 @@ class Memo:
     def __init__(self, size: int | None = None) -> None:
         self._size, self._lock = size, threading.Lock()
         self._values: dict[Hashable, Any] = {}
+        self.find = self._values.get  # which gives None for what is not here
         self._making: dict[Hashable, threading.Lock] = {}
-
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._values
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         value: Value = self._values.get(key, self)

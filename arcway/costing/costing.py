@@ -33,7 +33,7 @@ class Costing(msgspec.Struct, frozen=True):
 def take_costing(snapshot: Snapshot, profile_name: str, options: Any) -> Costing:
     """Read the options that bear on costs, and take them out of the dictionary."""
     profile, traffic = snapshot.profiles[profile_name], snapshot.traffic_of(profile_name)
-    if COSTING_OPTIONS.isdisjoint(options):
+    if not options or COSTING_OPTIONS.isdisjoint(options):
         return Costing(profile, traffic)
     with_traffic = options.pop("traffic", True)
     if with_traffic not in (True, False):

@@ -117,6 +117,14 @@ def timeless_key(costing: Costing) -> MetricKey:
     )
 
 
+def timeless_metric(costing: Costing, buffers: Buffers) -> WeightedRoads:
+    if not (costing.exclusions or costing.size):  # which is most queries, so this makes no key
+        stored: WeightedRoads | None = (costing.traffic or costing.profile).memo.find("weighted")
+        if stored:
+            return stored
+    return find_metric(timeless_key(costing), buffers)
+
+
 def find_metric(key: MetricKey, buffers: Buffers) -> WeightedRoads:
     if not key.is_filtered:
         return unfiltered_metric(key)

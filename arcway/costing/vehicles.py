@@ -75,7 +75,7 @@ def find_vehicle(profile: ProfileGraph, size: Size) -> Vehicle:
 
 
 def is_known(profile: ProfileGraph, size: Size) -> bool:
-    return size in _vehicles(profile)
+    return _vehicles(profile).find(size) is not None
 
 
 def ruling_for(profile: ProfileGraph, verdict: U8) -> Ruling:

@@ -12,7 +12,7 @@ from arcway.base.errors import InvalidOptionsError
 from arcway.base.notices import warn
 from arcway.costing.costing import Costing
 from arcway.costing.datetimes import Moment
-from arcway.costing.metrics import MetricKey, find_metric, timeless_key
+from arcway.costing.metrics import MetricKey, WeightedRoads, find_metric, timeless_metric
 from arcway.costing.plan import Demand, Plan, plan_search
 from arcway.costing.recurrence import note_use
 from arcway.costing.timing import Timing, only_zone, zone_of
@@ -65,11 +65,11 @@ class QueryContext:
         self.follows_clock = follows_clock and costing.moment is not None
         self.timing: Timing | None = None
         if costing.moment is None:
-            self._use(timeless_key(costing))
+            self._use(timeless_metric(costing, buffers))
         else:
             self._timings: dict[tzinfo, Timing] = {}
             self.timing = timing = self._timing_here()
-            self._use(timing.searched if follows_clock else timing.frozen())
+            self._use(find_metric(timing.searched if follows_clock else timing.frozen(), buffers))
         for warning in self.metric.warnings:
             warn(warning)
 
@@ -84,7 +84,7 @@ class QueryContext:
         other = copy.copy(self)
         other.follows_clock = False
         if key != self.metric.key:
-            other._use(key)
+            other._use(find_metric(key, self.buffers))
         return other
 
     def about(self, query_points: AnyArray) -> "QueryContext":
@@ -107,9 +107,9 @@ class QueryContext:
         if len(self.query_points) < 2:
             raise InvalidOptionsError(f"{what} needs at least two coordinates.")
 
-    def _use(self, key: MetricKey) -> None:
-        self.metric = find_metric(key, self.buffers)
-        self.roads, self.workspace = self.metric.roads, self.metric.workspace_in(self.buffers)
+    def _use(self, metric: WeightedRoads) -> None:
+        self.metric, self.roads = metric, metric.roads
+        self.workspace = metric.workspace_in(self.buffers)
 
     def _timing_here(self) -> Timing:
         zone = self._zone_here()

@@ -15,7 +15,8 @@ from arcway.queries.legs.joining import static_leg_search
 from arcway.queries.legs.static import StaticLegSearch
 from arcway.queries.points.query_points import lonlat_of, one_for_each
 from arcway.queries.points.snap import no_segment
-from arcway.queries.route.query import Details, checked_stops, make_route
+from arcway.queries.route.details import Details
+from arcway.queries.route.query import checked_stops, make_route
 from arcway.results.model import Matching
 from arcway.roads.anchors import ANCHOR
 from arcway.roads.edges import NOWHERE

@@ -19,7 +19,18 @@ from arcway.snapshot.profile_graph import ProfileGraph
 _NODE, _WAY, _IS_MEASURED, _PLACE, _LENGTH = range(5)  # the time and the weight follow
 
 
-def annotate(roads: Roads, live: Roads, profile: ProfileGraph, leg: FoundLeg) -> Annotations:
+def annotate(
+    profile: ProfileGraph, roads: Roads, live: Roads, pieces: list[FoundLeg]
+) -> Annotations:
+    parts = [_annotate_piece(profile, roads, live, piece) for piece in pieces]
+    if len(parts) == 1:
+        return parts[0]
+    nodes = np.concatenate([parts[0].nodes[:1], *(part.nodes[1:] for part in parts)])
+    names = [field.name for field in dataclasses.fields(Annotations)[1:]]
+    return Annotations(nodes, *(np.concatenate([getattr(p, n) for p in parts]) for n in names))
+
+
+def _annotate_piece(profile: ProfileGraph, roads: Roads, live: Roads, leg: FoundLeg) -> Annotations:
     """By the clock, the segments share their edge's time as in `live`, where that counts."""
     columns = _columns(roads, leg)
     is_base = roads.metric is profile.roads.metric
@@ -46,12 +57,6 @@ def _columns(roads: Roads, leg: FoundLeg) -> I64:
     columns = np.zeros((7, leg.segment_count + 1), np.int64)
     _fill(roads, leg.path, columns)
     return columns
-
-
-def joined(parts: list[Annotations]) -> Annotations:
-    nodes = np.concatenate([parts[0].nodes[:1], *(part.nodes[1:] for part in parts)])
-    names = [field.name for field in dataclasses.fields(Annotations)[1:]]
-    return Annotations(nodes, *(np.concatenate([getattr(p, n) for p in parts]) for n in names))
 
 
 @brief_kernel

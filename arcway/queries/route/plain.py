@@ -1,4 +1,4 @@
-"""The commonest query: a route between two points, with no time and no option but its costs.
+"""The commonest query: a route between two points, with no time and nothing asked of the points.
 
 The search takes less time than the Python that prepares a general query. So this takes the same
 compiled steps as query.py with little in between, and leaves every refusal to that.
@@ -13,10 +13,11 @@ from arcway.algorithms.search.engine import Engine, find_path
 from arcway.base.compiled import brief_kernel, helper, wide
 from arcway.costing.costing import Costing
 from arcway.costing.indexes import engine_for
-from arcway.costing.metrics import WeightedRoads, find_metric, timeless_key
+from arcway.costing.metrics import WeightedRoads, timeless_metric
 from arcway.costing.plan import Demand, plan_search
 from arcway.costing.recurrence import note_use
 from arcway.queries.legs.kernels import Counts, conclude, open_leg
+from arcway.queries.legs.model import FoundLeg
 from arcway.queries.points.query_points import fill_query_point
 from arcway.queries.points.reachability import are_free
 from arcway.results.model import Leg, Route, Search, Waypoint
@@ -27,16 +28,19 @@ from arcway.roads.tracing import draw_line
 from arcway.snapshot.buffers import Buffers, RoadWorkspace
 from arcway.snapshot.profile_graph import ProfileGraph
 
+from .annotations import annotate
+from .details import Details, add_steps
+
 _Place = tuple[tuple[float, float], float, int, tuple[int, int]]  # a waypoint, with a name's number
 
 
 def find_plain_route(
-    costing: Costing, buffers: Buffers, points: Any, technique: str
+    costing: Costing, buffers: Buffers, points: Any, technique: str, details: Details
 ) -> Route | None:
     """Return None if the points are not two, if one has to be moved, or if no route joins them."""
     match points.tolist() if type(points) is np.ndarray else points:
         case [[float(lon), float(lat)], [float(end_lon), float(end_lat)]]:
-            profile, metric = costing.profile, find_metric(timeless_key(costing), buffers)
+            profile, metric = costing.profile, timeless_metric(costing, buffers)
         case _:
             return None
     workspace = metric.workspace_in(buffers)
@@ -64,6 +68,12 @@ def find_plain_route(
         weight / profile.weights_per_whole,
         line,
     )
+    if details.steps or details.annotations:
+        pieces = [FoundLeg(workspace.nodes[:size], *measures)]
+        if details.steps:
+            add_steps(profile, metric.roads, leg, pieces, asked=(lon, lat, end_lon, end_lat))
+        if details.annotations:
+            leg.annotations = annotate(profile, metric.roads, metric.roads, pieces)
     waypoints = [
         Waypoint(start[0], start[1], profile.text(start[2]), start[3]),
         Waypoint(end[0], end[1], profile.text(end[2]), end[3]),

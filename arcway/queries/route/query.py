@@ -10,9 +10,8 @@ import numpy as np
 from arcway.base.arrays import AnyArray
 from arcway.base.errors import InvalidOptionsError, InvalidValueError
 from arcway.queries.context import QueryContext
-from arcway.queries.guidance.steps import step_builder_for
 from arcway.queries.legs.joining import join_stops, leg_search, snap_stops
-from arcway.queries.legs.model import WHOLE_CS, WHOLE_WEIGHT, FoundLeg
+from arcway.queries.legs.model import FoundLeg
 from arcway.queries.points.snap import waypoints_at
 from arcway.results.model import Leg, Route, Search
 from arcway.roads.model import UNITS_PER_WHOLE
@@ -20,16 +19,10 @@ from arcway.roads.tracing import draw_line
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from .alternatives import find_alternatives
-from .annotations import annotate, joined
+from .annotations import annotate
+from .details import Details, add_steps
 
 _segment_count = operator.attrgetter("segment_count")
-
-
-class Details(msgspec.Struct):
-    """What the legs hold beside their line."""
-
-    steps: bool
-    annotations: bool
 
 
 class RouteOptions(msgspec.Struct):
@@ -101,11 +94,10 @@ def make_route(
         leg = Leg(*_totals(profile, pieces), geometry[start : vertex + 1])
         if details.steps:
             asked = query_points[first].item()[:2] + query_points[last].item()[:2]
-            _add_steps(context, leg, moving, asked)
+            add_steps(profile, roads, leg, moving, asked)
         if details.annotations:
             live = context.timing.weighting.live.roads if context.timing else roads
-            parts = [annotate(roads, live, profile, piece) for piece in moving]
-            leg.annotations = parts[0] if len(parts) == 1 else joined(parts)
+            leg.annotations = annotate(profile, roads, live, moving)
         legs.append(leg)
     waypoints = waypoints_at(profile, snaps)
     if len(legs) == 1:
@@ -117,19 +109,6 @@ def make_route(
 
 def _moving(pieces: list[FoundLeg]) -> list[FoundLeg]:
     return [piece for piece in pieces if piece.length_cm] or pieces[:1]
-
-
-def _add_steps(
-    context: QueryContext, leg: Leg, pieces: list[FoundLeg], asked: tuple[float, ...]
-) -> None:
-    vertices = itertools.accumulate(map(_segment_count, pieces), initial=0)
-    paths = [(piece.path, next(vertices)) for piece in pieces]
-    rows = [piece.timed[:, [WHOLE_CS, WHOLE_WEIGHT]] for piece in pieces if piece.timed is not None]
-    timed = np.concatenate(rows) if rows else None
-    leg.steps = steps = step_builder_for(context.profile).steps(
-        context.roads, paths, leg.geometry, asked, timed
-    )
-    leg.summary = steps.summary
 
 
 def _totals(profile: ProfileGraph, pieces: list[FoundLeg]) -> tuple[float, float, float]:

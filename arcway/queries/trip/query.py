@@ -10,7 +10,8 @@ from arcway.queries.legs.joining import static_leg_search
 from arcway.queries.legs.via import find_legs
 from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN
 from arcway.queries.points.snap import snap_together
-from arcway.queries.route.query import Details, make_route, set_times
+from arcway.queries.route.details import Details
+from arcway.queries.route.query import make_route, set_times
 from arcway.queries.table.search import TableSearch
 from arcway.results.model import Trip
 from arcway.roads.model import OPEN, TIME, UNITS_PER_WHOLE
