@@ -1,4 +1,4 @@
-"""A new user's wait on an empty cache, against the commit that released format 1."""
+"""A new user's wait on an empty cache, against the commit that released format 2."""
 
 import os
 import subprocess
@@ -11,7 +11,7 @@ import numpy as np
 from .rivals import serving, timed
 from .setting import Setting, report
 
-_PROJECT, _RELEASE = Path(__file__).parents[1], "dfa2688"
+_PROJECT, _RELEASE = Path(__file__).parents[1], "58bc5d0"
 _FIRST_ROUTE = """
 import arcway, pathlib, sys
 sample = pathlib.Path(arcway.__file__).with_name("sample") / "helsinki.osm.pbf"
