@@ -34,7 +34,7 @@ from .results.frames import as_frame
 from .results.model import Accessibility, Closest, Costs, Route, Routes, Table
 from .roads.model import LENGTH, TIME
 
-_ROUTES_PER_JOB = 256
+_ROUTES_PER_JOB, _MOST_WARNINGS = 256, 5
 
 
 class BulkQueries:
@@ -98,7 +98,7 @@ class BulkQueries:
         )
         routes = Routes(route for found, _ in parts for route in found)
         routes.labels = starts.labels, ends.labels
-        for warning in dict.fromkeys(text for _, warnings in parts for text in warnings):
+        for warning in [*dict.fromkeys(t for _, texts in parts for t in texts)][:_MOST_WARNINGS]:
             warn(warning)
         if count := routes.count(None):
             warn(f"{count:,} of the {len(routes):,} pairs have no route, or a point with no road.")

@@ -36,7 +36,8 @@ def for_the_first_view(profile: str, place: str, techniques: list[str]) -> list[
     """Ask what the page does when it opens. Steps come last, as another core starts with them."""
     lon, lat = map(float, place.split(","))
     ends = f"v1/{profile}/{place};{lon + 0.001},{lat}?technique=bidirectional"
-    return [f"/route/{ends}&alternatives=true", f"/route/{ends}&steps=true"]
+    nowhere = f"v1/{profile}/{place};{place}?technique=bidirectional"
+    return [f"/route/{nowhere}&alternatives=true", f"/route/{ends}&steps=true"]
 
 
 def for_the_page(profile: str, place: str, techniques: list[str]) -> list[str]:
@@ -57,6 +58,7 @@ def for_all_services(profile: str, place: str, techniques: list[str]) -> list[st
         *(f"/{service}/{twice}" for service in ("table", "match", "trip")),
         f"/table/{twice}?technique=dijkstra",
         f"/match/{twice}?exclude=ferry",
+        f"/route/{twice}?exclude=ferry&bearings=0,179;",
         f"/route/{twice}?exclude=ferry&alternatives=true",
         f"/table/{twice}?exclude=ferry&technique=dijkstra",
         f"/trip/{twice}{f';{place}' * MOST_STOPS_EXACTLY}",

@@ -8,9 +8,9 @@ import xxhash
 from arcway.base.arrays import F32, F64
 from arcway.base.compiled import brief_kernel, kernel, wide
 from arcway.base.packed_vector import unpack
-from arcway.roads.derived_metrics import at_speeds
+from arcway.roads.derived_metrics import at_speeds, closed_segments_of, with_closed
 from arcway.roads.metric import edge_total
-from arcway.roads.model import MEASURED, TIME, WHOLE_SCALE, Roads
+from arcway.roads.model import TIME, WHOLE_SCALE, Roads
 from arcway.snapshot.profile_graph import ProfileGraph
 from arcway.snapshot.snapshot import LiveTraffic
 
@@ -56,7 +56,7 @@ def roads_at(
     live = traffic.roads if traffic else profile.roads
     roads, speed = live if is_fresh else profile.roads, np.empty(len(live.edges.kind))
     _speeds_at(weighting, profile.roads, roads, speed)
-    speed[live.metric.closed_edges] = 0
+    roads = with_closed(roads, live.metric.closed_edges, closed_segments_of(live))
     roads = roads.with_metric(at_speeds(roads, speed, profile.is_by_time))
     return roads._replace(connections=live.connections)
 
@@ -75,7 +75,7 @@ def _speeds_at(weighting: TimeDependentWeighting, base: Roads, scaled: Roads, sp
     """Write each as a share of that in `scaled`."""
     for directed_edge in range(len(speed)):
         base_cs, live_pace = max(edge_total(base, directed_edge, wide(TIME)), 1), 0.0
-        if live_state(weighting, directed_edge) == MEASURED:
+        if live_state(weighting, directed_edge):
             live_cs = edge_total(weighting.live.roads, directed_edge, wide(TIME))
             live_pace = max(live_cs, 1) / base_cs
         speed[directed_edge] = speed_at(weighting, directed_edge, live_pace, weighting.moment)[0]

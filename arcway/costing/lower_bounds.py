@@ -12,7 +12,7 @@ from arcway.base.compiled import packed
 from arcway.base.packed_vector import PackedVector, unpack
 from arcway.base.shared_arrays import shared_array
 from arcway.roads.derived_metrics import at_speeds
-from arcway.roads.model import COLUMNS, MEASURED, TIME, WHOLE_SCALE, Roads
+from arcway.roads.model import COLUMNS, TIME, WHOLE_SCALE, Roads
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from .indexes import best_hierarchy
@@ -69,6 +69,6 @@ def _top_speeds(roads: Roads, weighting: TimeDependentWeighting) -> F64:
             np.maximum(unpack(totals).reshape(-1, COLUMNS)[:, TIME : TIME + 2].ravel(), 1)
             for totals in (roads.metric.totals, live.roads.metric.totals)
         )
-        speed = np.maximum(speed, base_cs / live_cs * (unpack(live.state) == MEASURED))
+        speed = np.maximum(speed, base_cs / live_cs * (unpack(live.state) > 0))
     top: F64 = speed
     return top

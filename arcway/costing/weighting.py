@@ -16,14 +16,14 @@ from arcway.algorithms.graph.csr import INFINITY
 from arcway.base.arrays import Bools
 from arcway.base.compiled import compiled_methods, helper, packed, wide
 from arcway.base.packed_vector import PackedVector, item
+from arcway.roads.closed_segments import is_blocked
 from arcway.roads.derived_metrics import weight_with_delay
-from arcway.roads.edge_filter import arc_weight, entry_weight
+from arcway.roads.edge_filter import entry_weight, leaving_weight
 from arcway.roads.edges import directed_edge_of
 from arcway.roads.metric import edge_total, sum_between, weight_per_time
 from arcway.roads.model import (
     CLOSED,
     HOURS,
-    MEASURED,
     SLOTS_PER_DAY,
     SLOTS_PER_WEEK,
     TIME,
@@ -66,6 +66,8 @@ class StaticWeighting(NamedTuple):
     def drive(
         self, roads: Roads, directed_edge: int, one: float, other: float, elapsed: float
     ) -> tuple[int, float]:
+        if is_blocked(roads, directed_edge, one, other):
+            return wide(INFINITY), np.inf
         weight, usual_cs = _stretch(roads, directed_edge, one, other)
         return weight, elapsed + usual_cs
 
@@ -100,12 +102,16 @@ class TimeDependentWeighting(NamedTuple):
     def drive(
         self, roads: Roads, directed_edge: int, one: float, other: float, elapsed: float
     ) -> tuple[int, float]:
+        wait_cs = live_wait(self, directed_edge, one, other, elapsed)
+        if wait_cs == np.inf or is_blocked(roads, directed_edge, one, other):
+            return wide(INFINITY), np.inf
         weight, usual_cs = _stretch(roads, directed_edge, one, other)
+        elapsed += wait_cs
         left_cs, taken_cs, live_pace = float(usual_cs), 0.0, 0.0
-        if live_state(self, directed_edge) == MEASURED:
+        if live_state(self, directed_edge):
             live_cs = _stretch(self.live.roads, directed_edge, one, other)[1]
             live_pace = max(live_cs, 1) / max(usual_cs, 1)
-        while left_cs > 0:
+        while left_cs > 0 and elapsed < np.inf:
             at = self.moment + self.sign * (elapsed + taken_cs)
             speed, lasts_cs = speed_at(self, directed_edge, live_pace, at)
             taken_cs += min(left_cs / speed, lasts_cs)
@@ -114,7 +120,9 @@ class TimeDependentWeighting(NamedTuple):
             weight = weight_with_delay(
                 weight, taken_cs - usual_cs, weight_per_time(roads, directed_edge)
             )
-        return weight, elapsed + taken_cs
+        if self.sign < 0 and live_wait(self, directed_edge, one, other, elapsed + taken_cs):
+            return wide(INFINITY), np.inf
+        return weight + _weight_of_waiting(self, roads, wait_cs), elapsed + taken_cs
 
     def turn(self, roads: Roads, tail: int, arc: int, elapsed: float) -> tuple[int, float]:
         weight, turn_cs = usual_turn(roads, tail, arc)
@@ -154,7 +162,7 @@ def _weight_of_waiting(weighting: TimeDependentWeighting, roads: Roads, wait_cs:
 @helper
 def usual_turn(roads: Roads, tail: int, arc: int) -> tuple[int, int]:
     """Return the weight and the time of an arc without the directed edge that it leaves."""
-    leaving, weight = directed_edge_of(roads, tail), arc_weight(roads, tail, arc)
+    leaving, weight = directed_edge_of(roads, tail), leaving_weight(roads, tail, arc)
     weight -= edge_total(roads, leaving, wide(WEIGHT)) * (weight < INFINITY)
     return weight, item(roads.metric.arc_time_cs, arc) - edge_total(roads, leaving, wide(TIME))
 
@@ -184,26 +192,34 @@ def _wait(
     weighting: TimeDependentWeighting, directed_edge: int, arc: int, elapsed: float
 ) -> tuple[float, int]:
     """Return how long it is until a road may be entered, and the verdict then."""
-    rules, live, wait_cs = weighting.rules, weighting.live, 0.0
+    rules, wait_cs = weighting.rules, 0.0
     on_edge = item(rules.of_edge, directed_edge)
     on_turn = item(rules.of_arc, arc) if arc != NO_ARC else 0
-    is_shut = live_state(weighting, directed_edge) == CLOSED
-    if not (on_edge or on_turn or is_shut):
+    if not (on_edge or on_turn):
         return wait_cs, wide(0)
     while wait_cs <= LONGEST_WAIT_CS:
         at, verdict, lasts_cs = _at(weighting, elapsed + wait_cs), wide(0), np.inf
         for rule in (on_edge, on_turn):
             outcome, rule_cs = outcome_at(weighting, rule, at)
             verdict, lasts_cs = max(verdict, wide(rules.verdict[outcome])), min(lasts_cs, rule_cs)
-        if is_shut and (at < live.until or not live.reopens):
-            verdict, lasts_cs = (
-                wide(CLOSED),
-                live.until - at if live.reopens and weighting.sign > 0 else np.inf,
-            )
         if verdict != CLOSED:
             return wait_cs, verdict
         wait_cs += lasts_cs + 1  # a moment more, so that rounding cannot close it again
     return 0.0, wide(CLOSED)
+
+
+@helper
+def live_wait(
+    weighting: TimeDependentWeighting, directed_edge: int, one: float, other: float, elapsed: float
+) -> float:
+    """Return how long live traffic keeps a stretch closed. Back in time, it has always been."""
+    live, at = weighting.live, _at(weighting, elapsed)
+    if live_state(weighting, directed_edge) != CLOSED or (live.reopens and at >= live.until):
+        return 0.0
+    if not is_blocked(live.roads, directed_edge, one, other):
+        return 0.0
+    can_wait = live.reopens and weighting.sign > 0 and live.until - at <= LONGEST_WAIT_CS
+    return live.until - at + 1 if can_wait else np.inf
 
 
 @helper

@@ -98,6 +98,8 @@ def _view(fields: Fields, kind: type[Part], prefix: str) -> Part:
         if hasattr(hint, "_fields"):
             values[name] = _view(fields, hint, f"{prefix}{name}.")
             continue
+        if prefix + name not in fields and name in getattr(kind, "_field_defaults", ()):
+            continue  # it was stored before the field was added
         value = fields[prefix + name]
         is_number = hint in (int, float)
         is_array = isinstance(value, np.ndarray)

@@ -112,8 +112,8 @@ def _route_pairs(
         if NOWHERE in (start["edge"], end["edge"]):
             totals[row] = math.nan
             continue
-        counts = origins, goals, sources = open_leg(workspace, start, end)
-        cost = engine.search(terminals.sources[:sources], terminals.targets[:goals], work)
+        counts = origins, goals, sources, targets = open_leg(workspace, start, end)
+        cost = engine.search(terminals.sources[:sources], terminals.targets[:targets], work)
         direct = best_without_turning(roads, terminals.origins[:origins], terminals.goals[:goals])[
             0
         ]

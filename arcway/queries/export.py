@@ -31,6 +31,7 @@ def network_features(
     if minutes is None:
         chosen = np.empty(len(roads.edges.kind), np.bool_)
         _find_open(roads, chosen)
+        chosen[roads.metric.closed_edges] = False
         return _features(context.profile, roads, np.flatnonzero(chosen), None)
     limits_cs = read_minutes(minutes) * 60 * UNITS_PER_WHOLE
     if len(limits_cs) != 1 or len(context.query_points) != 1:

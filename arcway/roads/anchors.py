@@ -13,7 +13,8 @@ from arcway.algorithms.graph.csr import INFINITY, arcs_of
 from arcway.base.arrays import I64, U32, AnyArray
 from arcway.base.compiled import brief_kernel, helper, packed, wide
 
-from .edge_filter import arc_weight, is_open
+from .closed_segments import is_blocked
+from .edge_filter import is_open, leaving_weight
 from .edges import directed_edge_of, end_points
 from .kinds import DESTINATION, PRIVATE
 from .metric import sum_before
@@ -118,8 +119,8 @@ def lay_sources(roads: Roads, origins: AnyArray, sources: I64) -> int:
     count = 0
     for origin in origins:
         before = _weight_before(roads, origin)
-        for arc in arcs_of(roads.graph, origin["node"]):
-            weight = arc_weight(roads, origin["node"], arc)
+        for arc in turns_from(roads, origin):
+            weight = leaving_weight(roads, origin["node"], arc)
             sources[count, 0] = roads.graph.head[arc]
             sources[count, 1] = origin["cost"] + weight - before
             count += weight < INFINITY
@@ -127,9 +128,25 @@ def lay_sources(roads: Roads, origins: AnyArray, sources: I64) -> int:
 
 
 @helper
-def lay_targets(roads: Roads, goals: AnyArray, targets: I64) -> None:
-    for row in range(len(goals)):
-        targets[row, 0], targets[row, 1] = goals[row]["node"], _weight_before(roads, goals[row])
+def lay_targets(roads: Roads, goals: AnyArray, targets: I64) -> int:
+    count = 0
+    for goal in goals:
+        targets[count, 0], targets[count, 1] = goal["node"], _weight_before(roads, goal)
+        count += is_clear(roads, goal, False)
+    return count
+
+
+@helper
+def turns_from(roads: Roads, origin: Any) -> range:
+    return arcs_of(roads.graph, origin["node"]) if is_clear(roads, origin, True) else range(0)
+
+
+@helper
+def is_clear(roads: Roads, anchor: Any, ahead: bool) -> bool:
+    """Say whether no segment is closed from an anchor to the end of its edge, or to the start."""
+    directed_edge = directed_edge_of(roads, anchor["node"])
+    end = end_points(roads, directed_edge)[wide(ahead)]
+    return not is_blocked(roads, directed_edge, anchor["position"], float(end))
 
 
 @helper
@@ -147,13 +164,14 @@ def best_without_turning(roads: Roads, origins: AnyArray, goals: AnyArray) -> tu
     best = wide(INFINITY), wide(0), wide(0)
     for row in range(len(origins)):
         origin = origins[row]
-        ahead = 1 - 2 * wide(roads.turn_graph.directed_edge[origin["node"]] & 1)
+        side = directed_edge_of(roads, origin["node"]) & 1
         for column in range(len(goals)):
             goal = goals[column]
             if _are_one_junction(roads, origin, goal):
                 return wide(0), row, wide(STAYS)
-            step = (goal["position"] - origin["position"]) * ahead
-            if goal["node"] == origin["node"] and step >= 0:
+            step = (goal["position"] - origin["position"]) * (1 - 2 * side)
+            is_ahead = goal["node"] == origin["node"] and step >= 0
+            if is_ahead and not is_blocked(roads, side, origin["position"], goal["position"]):
                 cost = origin["cost"] + _weight_before(roads, goal) - _weight_before(roads, origin)
                 if cost < best[0]:
                     best = cost, row, column
@@ -204,9 +222,9 @@ def join_ends(
 def _origin_of(roads: Roads, origins: AnyArray, source: int) -> int:
     best, least = 0, 2 * INFINITY
     for row in range(len(origins)):
-        for arc in arcs_of(roads.graph, origins[row]["node"]):
+        for arc in turns_from(roads, origins[row]):
             if roads.graph.head[arc] == source:
-                cost = origins[row]["cost"] + arc_weight(roads, origins[row]["node"], arc)
+                cost = origins[row]["cost"] + leaving_weight(roads, origins[row]["node"], arc)
                 cost -= _weight_before(roads, origins[row])
                 if cost < least:
                     best, least = row, cost
@@ -217,6 +235,7 @@ def _origin_of(roads: Roads, origins: AnyArray, source: int) -> int:
 def _goal_of(roads: Roads, goals: AnyArray, target: int) -> int:
     best, least = 0, INFINITY
     for row in range(len(goals)):
-        if goals[row]["node"] == target and _weight_before(roads, goals[row]) < least:
+        is_target = goals[row]["node"] == target and is_clear(roads, goals[row], False)
+        if is_target and _weight_before(roads, goals[row]) < least:
             best, least = row, _weight_before(roads, goals[row])
     return best

@@ -51,13 +51,22 @@ class FilteredAStar(NamedTuple):
 
 @hot_kernel
 def settle_corridor(
-    search: FilteredAStar, reverse: Graph, sources: I64, targets: I64, limit: int, work: Workspace
+    search: FilteredAStar,
+    reverse: Graph,
+    sources: I64,
+    targets: I64,
+    limit: int,
+    most_nodes: int,
+    work: Workspace,
 ) -> None:
-    """Give each node on a path of up to `limit` its cost from the sources and to the targets."""
+    """Give each node on a path of up to `limit` its cost from the sources and to the targets.
+
+    Of more than `most_nodes`, those on the lightest paths are taken.
+    """
     roads, bounds, forward, backward = search.roads, search.bounds, work.forward, work.backward
     heuristic = aim_hierarchy(bounds.rank, bounds.up, bounds.down, targets, work)
     start(forward, sources, heuristic)
-    while forward.queue.min_key() <= min(limit, INFINITY - 1):
+    while forward.queue.min_key() <= min(limit, INFINITY - 1) and forward.settled[0] < most_nodes:
         node = settle_next(forward, heuristic)
         for arc in arcs_of(roads.graph, node) if node != NONE else range(0):
             cost = forward.cost[node] + arc_weight(roads, node, arc)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arcway.algorithms.graph.components import reachable_from, strong_components
-from arcway.algorithms.graph.csr import Graph, graph_from_arcs
+from arcway.algorithms.graph.csr import INFINITY, Graph, graph_from_arcs
 from arcway.base.arrays import U32, Bools, frozen
 
 from .model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, OPEN, Connections, Roads
@@ -19,13 +19,17 @@ def with_mainland(roads: Roads, is_open: Bools) -> Roads:
     directed_edge = roads.turn_graph.directed_edge
     is_open_node = is_open[directed_edge]
     is_mainland = _mainland(graph) & is_open_node
+    leads = reachable_from(graph.reversed(), is_mainland)
     bits = np.zeros(len(is_open), np.uint8)
     for bit, nodes in (
         (OPEN, is_open_node),
-        (LEADS_TO_MAINLAND, reachable_from(graph.reversed(), is_mainland)),
+        (LEADS_TO_MAINLAND, leads),
         (FED_BY_MAINLAND, reachable_from(graph, is_mainland)),
     ):
         bits[directed_edge[nodes]] |= bit
+    cut_arc = roads.metric.cut_arc[roads.metric.cut_weight < INFINITY]
+    tails = roads.graph.first_out.searchsorted(cut_arc[leads[roads.graph.head[cut_arc]]], "right")
+    bits[directed_edge[tails - 1]] |= LEADS_TO_MAINLAND
     uses = (bits[::2] | bits[1::2] << 1).astype(np.uint8)
     is_offshore = uses > 0
     is_offshore[directed_edge[is_mainland] >> 1] = False

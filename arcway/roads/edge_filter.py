@@ -7,6 +7,7 @@ from arcway.base.arrays import U8, U32, frozen
 from arcway.base.compiled import helper, inlined, kernel, wide
 from arcway.base.packed_vector import item
 
+from .closed_segments import uncut_weight
 from .edges import directed_edge_of
 from .model import CLOSED, OPEN, Roads
 
@@ -14,7 +15,7 @@ from .model import CLOSED, OPEN, Roads
 @helper
 def verdict_on(roads: Roads, directed_edge: int) -> int:
     edge_filter, edge, kind = roads.edge_filter, directed_edge >> 1, roads.edges.kind
-    if edge_filter.kinds and (kind[2 * edge] | kind[2 * edge + 1]) & edge_filter.kinds:
+    if edge_filter.kinds and kind[directed_edge] & edge_filter.kinds:
         return wide(CLOSED)
     if len(edge_filter.closed) and edge_filter.closed[edge >> 3] >> (edge & 7) & 1:
         return wide(CLOSED)
@@ -41,7 +42,18 @@ def open_directions(roads: Roads, edge: int) -> int:
 
 @inlined
 def arc_weight(roads: Roads, tail: int, arc: int) -> int:
-    weight, edge_filter = wide(roads.graph.weight[arc]), roads.edge_filter
+    return _through_filter(roads, tail, arc, wide(roads.graph.weight[arc]))
+
+
+@helper
+def leaving_weight(roads: Roads, tail: int, arc: int) -> int:
+    """Like `arc_weight`, for one who is past any closed segment of the tail's directed edge."""
+    return _through_filter(roads, tail, arc, uncut_weight(roads, arc))
+
+
+@inlined
+def _through_filter(roads: Roads, tail: int, arc: int, weight: int) -> int:
+    edge_filter = roads.edge_filter
     if not edge_filter.is_active:
         return weight
     behind = verdict_on(roads, directed_edge_of(roads, tail))

@@ -50,6 +50,8 @@ PLACES = "city", "town", "suburb", "village", "quarter", "neighbourhood", "hamle
 FANOUT = 8  # of the segment tree
 POINTS_PER_BLOCK = 4  # of Edges.first_in_block
 
+_NO_NUMBERS = frozen(np.zeros(0, np.int64))
+
 
 # What all profiles share
 
@@ -188,7 +190,11 @@ class Metric(NamedTuple):
     restricted_entry: int  # the weight of entering a private edge from an open one
     barred_arc: U32
     barred_weight: U32  # what each of those weighs when it is open
-    closed_edges: U32  # sorted: the directed edges that a speed of 0 has closed
+    closed_edges: U32  # sorted: the directed edges on which a speed of 0 has closed a segment
+    # See closed_segments.py. Where these are not stored, such edges are closed from end to end.
+    closed_segments: I64 = _NO_NUMBERS  # sorted: the side, shifted by 32 bits, and the segment
+    cut_arc: I64 = _NO_NUMBERS  # sorted
+    cut_weight: I64 = _NO_NUMBERS
 
 
 class Conditions(NamedTuple):

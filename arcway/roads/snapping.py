@@ -10,6 +10,7 @@ from arcway.base.arrays import AnyArray
 from arcway.base.compiled import brief_kernel, helper, hot_kernel, inlined, packed, prefetch, wide
 from arcway.base.packed_vector import item
 
+from .closed_segments import uses_at
 from .edge_filter import open_directions
 from .edges import NOWHERE, block_of, directed_edge_of, edge_at, lonlat_at, text_of
 from .geodesy import Plane, distance_m, east_m, north_m, plane_at, wrapped_e7
@@ -159,10 +160,13 @@ def _consider(
         gap_m = math.sqrt((x + share * dx) ** 2 + (y + share * dy) ** 2)
         if not (is_first or is_last):
             return
-    uses = wide(roads.connections.uses[edge])
+    uses = uses_at(roads, edge, segment, snapper.lists_candidates)
     rightward = x * -dy + y * dx
     curbward = -rightward if kind & LEFT_HAND else rightward
-    directions = _directions(open_directions(roads, edge), point, dx, dy, curbward)
+    either = open_directions(roads, edge) & uses
+    directions = _directions(either, point, dx, dy, curbward)
+    if directions and not _has_needs(uses, directions, needs):
+        directions = either  # a vehicle that faces a closure turns round
     if not _has_needs(uses, directions, needs):
         return
     place = _make_room(snaps, edge if snapper.lists_candidates else NOWHERE, gap_m)
@@ -188,13 +192,13 @@ def _directions(directions: int, point: Any, dx: float, dy: float, curbward: flo
 
 @helper
 def _has_needs(uses: int, directions: int, needs: int) -> bool:
-    along = directions & 1 and uses & needs == needs
-    return bool(along or (directions & 2 and uses >> 1 & needs == needs))
+    """One direction may lead there and the other away, as in front of a closure."""
+    return (uses * (directions & 1) | (uses >> 1) * (directions >> 1)) & needs == needs
 
 
 @helper
 def _serves(snapper: Snapper, snap: Any, needs: int) -> bool:
-    uses = wide(snapper.roads.connections.uses[snap["edge"]])
+    uses = uses_at(snapper.roads, snap["edge"], snap["segment"], snapper.lists_candidates)
     return _has_needs(uses, snap["directions"], needs)
 
 

@@ -11,6 +11,7 @@ from arcway.base.memo import Memo
 from arcway.dataset.manifest import GRAPH_MODE, Manifest
 from arcway.dataset.reader import Dataset
 from arcway.dataset.traffic import Traffic, TrafficState, open_traffic, stamp_of, state_path
+from arcway.roads.derived_metrics import closed_segments_of, with_closed
 from arcway.roads.model import Connections, LiveEdges, Metric
 
 from .profile_graph import ProfileGraph
@@ -24,6 +25,8 @@ class LiveTraffic:
     def __init__(self, profile: ProfileGraph, traffic: Traffic) -> None:
         name, self.state, self.memo = profile.name, traffic.state, Memo()
         roads = profile.roads.with_metric(traffic.part(name, "metric", Metric))
+        if len(roads.metric.closed_edges):
+            roads = with_closed(roads, roads.metric.closed_edges, closed_segments_of(roads))
         self.roads = roads._replace(connections=traffic.part(name, "connections", Connections))
         self.edges = traffic.part(name, "live_edges", LiveEdges)
         self.engine = CustomizableHierarchy(

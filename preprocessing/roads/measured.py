@@ -8,7 +8,7 @@ from arcway.base.arrays import F64, I32, I64, U8, U32, Bools, frozen
 from arcway.base.compiled import helper, kernel, wide
 from arcway.base.packed_vector import item, pack, unpack
 from arcway.roads.components import open_edges, with_mainland
-from arcway.roads.derived_metrics import HEAVIEST_EDGE, weight_with_delay, with_totals
+from arcway.roads.derived_metrics import HEAVIEST_EDGE, weight_with_delay, with_closed, with_totals
 from arcway.roads.metric import is_measured, sum_between, weight_per_time
 from arcway.roads.model import COLUMNS, LENGTH, TIME, WEIGHT, Roads
 
@@ -31,7 +31,7 @@ class _Sums(NamedTuple):
 
 
 class Segments(NamedTuple):
-    """The segments that some pairs of nodes name."""
+    """The segments that some pairs of nodes name: by their own ends, or by those of their edge."""
 
     row: I32  # [segment, 2]: the last pair for it, along and against its way, or NO_ROW
     is_touched: Bools  # of each directed edge
@@ -48,11 +48,12 @@ def find_segments(roads: Roads, ends: I64) -> Segments:
     )
     slots = np.full(2 << len(ends).bit_length(), NO_ROW, np.int32)
     _match(roads, frozen(ends), slots, found)
+    if not found.is_found[found.last_row].all():
+        _match_edges(roads, frozen(ends), slots, found.is_found.copy(), found)
     return found
 
 
 def with_speeds(roads: Roads, speeds: Speeds, is_by_time: bool) -> Measured:
-    """A speed of 0 closes its directed edge, from junction to junction."""
     found, old, span = find_segments(roads, speeds.ends), roads.metric, roads.edges.span
     has_sums = found.is_touched[::2] | found.is_touched[1::2] | (unpack(old.first_sum) > 0)
     counts = (span[:, 1] - span[:, 0] + 1).astype(np.int64) * has_sums
@@ -63,13 +64,15 @@ def with_speeds(roads: Roads, speeds: Speeds, is_by_time: bool) -> Measured:
     )
     totals, is_closed = unpack(old.totals).reshape(-1, COLUMNS), np.zeros_like(found.is_touched)
     _sum_up(roads, found.row, frozen(speeds.kmh), is_by_time, sums, totals, is_closed)
-    closed_edges = np.union1d(old.closed_edges, np.flatnonzero(is_closed)).astype(np.uint32)
-    metric = with_totals(roads, totals, closed_edges)._replace(
+    if is_closed.any():
+        segment, side = np.nonzero(np.append(speeds.kmh == 0, False)[found.row])
+        roads = with_closed(roads, np.flatnonzero(is_closed), side << 32 | segment)
+    metric = with_totals(roads, totals)._replace(
         first_sum=pack(sums.first), sums=pack(sums.rows), is_measured=frozen(sums.is_measured)
     )
     roads = roads.with_metric(metric)
     if is_closed.any():
-        roads = with_mainland(roads, open_edges(roads.connections) & ~is_closed)
+        roads = with_mainland(roads, open_edges(roads.connections))
     return Measured(roads, found.is_touched, found.is_found[found.last_row])
 
 
@@ -86,6 +89,21 @@ def _match(roads: Roads, ends: I64, slots: I32, found: Segments) -> None:
                 row = found.row[segment, side] = slots[_slot_of(ends, slots, one, other)]
                 if row != NO_ROW:
                     found.is_found[row] = found.is_touched[2 * edge + side] = True
+
+
+@kernel
+def _match_edges(roads: Roads, ends: I64, slots: I32, is_segment: Bools, found: Segments) -> None:
+    """A pair that names a segment says nothing of a longer edge between the same two nodes."""
+    node_id, span = roads.shapes.node_id, roads.edges.span
+    for directed_edge in range(2 * len(span)):
+        edge, side = directed_edge >> 1, directed_edge & 1
+        one, other = item(node_id, span[edge, side]), item(node_id, span[edge, 1 - side])
+        row = slots[_slot_of(ends, slots, one, other)]
+        if row != NO_ROW and not is_segment[row]:
+            found.is_found[row] = found.is_touched[directed_edge] = True
+            for segment in range(wide(span[edge, 0]), wide(span[edge, 1])):
+                if found.row[segment, side] == NO_ROW:
+                    found.row[segment, side] = row
 
 
 @helper

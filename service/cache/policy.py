@@ -81,9 +81,7 @@ def _is_fleeting(loaded: LoadedDataset, query: Query) -> bool:
 
 
 def _reply(handler: Handler, loaded: LoadedDataset, query: Query) -> Reply:
-    """They are for the client, and so belong to the answer that is stored."""
-    if not query.keywords and query.service == "route":  # which never has any
-        return handler(loaded, query)
+    """Warnings are for the client, and so belong to the answer that is stored."""
     reply, warnings = with_warnings(handler, loaded, query)
     if warnings:
         reply.body = b'%b,"warnings":%b}' % (reply.body[:-1], encode_json(warnings))

@@ -9,20 +9,23 @@ import numpy as np
 from arcway.base.arrays import F64, AnyArray
 from arcway.base.deadline import check_deadline
 from arcway.base.errors import InvalidOptionsError, NoSegmentError
+from arcway.base.notices import with_warnings
 from arcway.base.parallel import Parallel
-from arcway.costing.weighting import StaticWeighting, Weighting
+from arcway.costing.weighting import MINUTE_CS, StaticWeighting
 from arcway.queries.context import QueryContext
 from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN
-from arcway.queries.points.snap import snap_twice, warn_of_lost, waypoints_at
+from arcway.queries.points.snap import snap_twice, warn_if_far, warn_of_lost, waypoints_at
 from arcway.results.model import Isochrone, Isochrones
 from arcway.roads.anchors import list_anchors
 from arcway.roads.geodesy import degrees_per_m
 from arcway.roads.model import OPEN, UNITS_PER_WHOLE
 
-from .outline import outline
-from .shortest_path_tree import TreeSearch, grow, list_segments
+from .outline import SEGMENT_COLUMNS, lay_grid, outline
+from .segments import Reached, list_segments, mark_far_streets
+from .shortest_path_tree import TreeSearch, grow
 
 _MOST_MINUTES = 10_000
+_ISLAND_GAP_M = 250  # a point stays on its island if the mainland is this much farther
 _SEGMENTS_PER_NODE = 4  # a first guess
 
 
@@ -50,7 +53,9 @@ def find_isochrones(
 
     def around(row: int) -> list[Isochrone]:
         with context.in_this_thread() as local, contextlib.suppress(NoSegmentError):
-            return _around_one(local.about(points[row : row + 1]), times, direction)
+            return with_warnings(_around_one, local.about(points[row : row + 1]), times, direction)[
+                0
+            ]
         return []
 
     if len(points) == 1:
@@ -58,6 +63,9 @@ def find_isochrones(
     else:
         found = parallel.run("isochrones", around, range(len(points)))
         warn_of_lost(np.array([not areas for areas in found]))
+        if not context.has_radiuses:
+            gaps_m = np.array([areas[0].waypoint.distance_m if areas else 0 for areas in found])
+            warn_if_far(context.workspace.snapper, points, gaps_m)
     for areas, label in zip(found, labels.tolist(), strict=True):
         for area in areas:
             area.waypoint.label = label
@@ -75,31 +83,52 @@ def grow_tree_from(context: QueryContext, limit_cs: float, direction: str) -> Gr
         )
     context.query_points["needs"] = OPEN | (AS_GOAL if is_inward else AS_ORIGIN)
     then = context.on(timing.open_at(timing.moment)) if timing else context
-    snaps = snap_twice(profile, then.workspace, context.query_points)[0][1]
+    both = snap_twice(profile, then.workspace, context.query_points)[0]
+    nearest_m, mainland_m = both["distance_m"][:, 0]
+    snaps = both[0 if mainland_m - nearest_m > _ISLAND_GAP_M else 1]
+    if not context.has_radiuses:
+        warn_if_far(then.workspace.snapper, context.query_points, snaps["distance_m"])
     anchors = list_anchors(then.roads, snaps, 0, not is_inward, profile.most_anchors)
-    graph = profile.reverse if is_inward else context.roads.graph
-    weighting: Weighting = timing.weighting if timing else StaticWeighting(0)
-    elapsed = context.buffers.get("elapsed", lambda: np.empty(graph.node_count))
+    graphs, work = (context.roads.graph, profile.reverse), context.workspace.work
     search = TreeSearch(
-        weighting, graph, is_inward, int(limit_cs), context.workspace.work.forward, elapsed
+        weighting=timing.weighting if timing else StaticWeighting(0),
+        graph=graphs[is_inward],
+        against=graphs[not is_inward],
+        is_inward=is_inward,
+        limit_cs=int(limit_cs),
+        tree=work.forward,
+        probe=work.backward,
+        elapsed=context.buffers.get("elapsed", lambda: np.empty(profile.graph.node_count)),
     )
     grow(context.roads, anchors, search)
     return GrownTree(snaps, anchors, search)
 
 
+def _far_beyond(limit_cs: float) -> float:
+    """Return the time from which a street counts as far out of reach."""
+    return float(1.05 * limit_cs + MINUTE_CS)
+
+
 def _around_one(context: QueryContext, times: F64, direction: str) -> list[Isochrone]:
     limits_cs, timing = times * 60 * UNITS_PER_WHOLE, context.timing
-    snaps, anchors, search = grow_tree_from(context, limits_cs.max(), direction)
+    snaps, anchors, search = grow_tree_from(context, _far_beyond(limits_cs.max()), direction)
+    search = search._replace(limit_cs=int(limits_cs.max()))
+    first_edge, first_position = int(snaps[0]["edge"]), float(snaps[0]["position"])
+    reached = Reached(
+        search.tree.cost, search.elapsed, search.is_inward, first_edge, first_position
+    )
     (waypoint,) = waypoints_at(context.profile, snaps)
-    count, segments = _SEGMENTS_PER_NODE * int(search.tree.settled[0]) + 1, np.empty((0, 6))
+    count, segments = _SEGMENTS_PER_NODE * int(search.tree.settled[0]) + 1, np.empty((0, 0))
     while count > len(segments):
-        segments = np.empty((count, 6))
+        segments = np.empty((count, SEGMENT_COLUMNS))
         count = list_segments(context.roads, anchors, search, waypoint.location, segments)
 
     scale, found = degrees_per_m(waypoint.location[1]), []
-    for limit_minutes, limit_cs in zip(times.tolist(), limits_cs, strict=True):
+    for limit_minutes, limit_cs in zip(times.tolist(), limits_cs.tolist(), strict=True):
         check_deadline()
-        rings = outline(segments[:count], limit_cs)
+        grid, snapper = lay_grid(segments[:count], limit_cs), context.workspace.snapper
+        mark_far_streets(grid, snapper, waypoint.location, reached, _far_beyond(limit_cs))
+        rings = outline(grid)
         area = Isochrone(limit_minutes, [r * scale + waypoint.location for r in rings], waypoint)
         if timing:
             ends = sorted([timing.moment, timing.moment + timing.sign * limit_cs])

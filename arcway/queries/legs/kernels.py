@@ -18,14 +18,14 @@ from arcway.roads.anchors import (
     lay_sources,
     lay_targets,
 )
-from arcway.roads.edge_filter import arc_weight
+from arcway.roads.edge_filter import leaving_weight
 from arcway.roads.edges import directed_edge_of
 from arcway.roads.metric import sum_before
 from arcway.roads.model import WEIGHT, Roads
 from arcway.roads.tracing import RoadPath, measure
 from arcway.snapshot.buffers import RoadWorkspace
 
-Counts = tuple[int, int, int]  # of a leg's origins, goals and sources
+Counts = tuple[int, int, int, int]  # of a leg's origins, goals, sources and targets
 Effort = tuple[int, int]  # a search's settled nodes and look-ups
 Measures = tuple[
     float, float, int, int, int, int, int
@@ -55,8 +55,8 @@ def open_at_anchors(workspace: RoadWorkspace, origins: AnyArray, goals: AnyArray
 def _lay_terminals(workspace: RoadWorkspace, origins: int, goals: int) -> Counts:
     roads, terminals = workspace.snapper.roads, workspace.terminals
     workspace.work.notes[LOOKUPS] = 0
-    lay_targets(roads, terminals.goals[:goals], terminals.targets)
-    return origins, goals, lay_sources(roads, terminals.origins[:origins], terminals.sources)
+    sources = lay_sources(roads, terminals.origins[:origins], terminals.sources)
+    return origins, goals, sources, lay_targets(roads, terminals.goals[:goals], terminals.targets)
 
 
 @brief_kernel
@@ -94,7 +94,7 @@ def measure_leg(roads: Roads, path: RoadPath) -> tuple[int, int, int, int]:
     weight -= sum_before(roads, directed_edge_of(roads, nodes[0]), path.start, wide(WEIGHT))
     for place in range(1, len(nodes)):
         tail = wide(nodes[place - 1])
-        weight += arc_weight(roads, tail, find_arc(roads.graph, tail, wide(nodes[place])))
+        weight += leaving_weight(roads, tail, find_arc(roads.graph, tail, wide(nodes[place])))
     length_cm, time_cs, segments = measure(roads, path)
     return weight, length_cm, time_cs, segments
 

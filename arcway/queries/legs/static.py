@@ -37,9 +37,9 @@ class StaticLegSearch:
     def between(self, near: AnyArray, far: AnyArray) -> FoundLeg | None:
         check_deadline()
         workspace, search, terminals = self._workspace, self.search, self._workspace.terminals
-        counts = _, goals, sources = open_at_anchors(workspace, near, far)
+        counts = _, _, sources, targets = open_at_anchors(workspace, near, far)
         cost = self.find_path(
-            self.engine, terminals.sources[:sources], terminals.targets[:goals], workspace.work
+            self.engine, terminals.sources[:sources], terminals.targets[:targets], workspace.work
         )
         (settled, lookups), size, measures = conclude(workspace, counts, cost)
         search.settled += settled
@@ -79,6 +79,6 @@ class StaticLegSearch:
 
     def terminals(self, origins: AnyArray, goals: AnyArray) -> tuple[I64, I64]:
         """Return the sources and the targets of a search between anchors."""
-        _, goal_count, source_count = open_at_anchors(self._workspace, origins, goals)
+        _, _, source_count, target_count = open_at_anchors(self._workspace, origins, goals)
         terminals = self._workspace.terminals
-        return terminals.sources[:source_count].copy(), terminals.targets[:goal_count].copy()
+        return terminals.sources[:source_count].copy(), terminals.targets[:target_count].copy()

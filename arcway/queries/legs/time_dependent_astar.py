@@ -18,9 +18,15 @@ from arcway.base.arrays import F64, AnyArray
 from arcway.base.compiled import compiled_methods, helper, hot_kernel, packed, wide
 from arcway.base.packed_vector import PackedVector, item
 from arcway.costing.lower_bounds import Bounds
-from arcway.costing.weighting import TimeDependentWeighting, live_share, live_state, usual_turn
+from arcway.costing.weighting import (
+    TimeDependentWeighting,
+    live_share,
+    live_state,
+    live_wait,
+    usual_turn,
+)
 from arcway.roads.edges import directed_edge_of, end_points
-from arcway.roads.model import COLUMNS, MEASURED, WEIGHT, Roads
+from arcway.roads.model import COLUMNS, WEIGHT, Roads
 from arcway.roads.tracing import RoadPath, covered
 
 from .model import DRIVING_CS, IS_LIVE, WAITING_CS, WHOLE_CS, WHOLE_WEIGHT
@@ -116,6 +122,8 @@ def _search(
             position = _end_of(search, node, True)
             cost, elapsed = wide(tree.cost[node]), search.elapsed[node]
         weight, elapsed = _drive(search, node, position, _end_of(search, node, False), elapsed)
+        if weight >= INFINITY:
+            continue
         found = _turn_off(search, heuristic, node, parent, cost + weight, elapsed, ends, found)
     if found.weight == best:
         return best, 0.0, wide(0), wide(0)
@@ -175,7 +183,7 @@ def _turn_off(
 def _finish(search: TimedSearch, end: Any, elapsed: float) -> tuple[int, float]:
     node, weighting, wait = end["node"], search.weighting, wide(0)
     weight, elapsed = _drive(search, node, _end_of(search, node, True), end["position"], elapsed)
-    if weighting.sign < 0:
+    if weighting.sign < 0 and weight < INFINITY:
         wait, elapsed = weighting.enter(search.roads, directed_edge_of(search.roads, node), elapsed)
     return end["cost"] + weight + wait, elapsed
 
@@ -206,7 +214,7 @@ def replay(
         (directed_edge, start, end), row, began = covered(roads, path, place), rows[place], elapsed
         row[:] = 0
         row[IS_LIVE] = (
-            live_state(weighting, directed_edge) == MEASURED
+            live_state(weighting, directed_edge) > 0
             and live_share(weighting, weighting.moment + elapsed) > 0
         )
         # The three phases come in the other order when the clock runs back.
@@ -216,8 +224,10 @@ def replay(
                 weight, elapsed = weighting.enter(roads, directed_edge, elapsed)
                 row[WAITING_CS] += elapsed - before
             elif phase == 1:
+                wait_cs = live_wait(weighting, directed_edge, start, end, elapsed)
                 weight, elapsed = weighting.drive(roads, directed_edge, start, end, elapsed)
-                row[DRIVING_CS] = elapsed - before
+                row[DRIVING_CS] = elapsed - before - wait_cs
+                row[WAITING_CS] += wait_cs
             elif phase == 2 and place < last:
                 tail = wide(path.nodes[place])
                 arc = find_arc(roads.graph, tail, wide(path.nodes[place + 1]))

@@ -97,7 +97,16 @@ def _with_candidates(context: QueryContext, timestamps: ArrayLike | None) -> Tra
     snapper = _snapper_of_candidates(context)
     for part in timed_slices(len(query_points)):
         list_snaps(snapper, query_points[part], snaps[part])
-    return Trace(query_points, accuracy_m, time_s, snaps)
+    return Trace(query_points, accuracy_m, time_s, snaps, _resolution_s(time_s))
+
+
+def _resolution_s(time_s: F64) -> float:
+    """Rounded times are all whole minutes, or some of them repeat."""
+    pauses = time_s[1:] - time_s[:-1]
+    if not (time_s % 60).any():
+        return 60.0
+    is_coarse = (pauses == 0).any() and (pauses > 0).any()
+    return max(float(pauses[pauses > 0].min()), 1.0) if is_coarse else 1.0
 
 
 def _snapper_of_candidates(context: QueryContext) -> Snapper:
@@ -125,7 +134,9 @@ def _split_at_pauses(fixes: I64, time_s: F64, splits: bool) -> list[I64]:
     pauses = time_s[1:] - time_s[:-1]
     if not (splits and (pauses > _LONG_PAUSE_S).any()):
         return [fixes]
-    part = np.cumsum(np.append(0, pauses > max(_LONG_PAUSE * np.median(pauses), _LONG_PAUSE_S)))
+    part = np.cumsum(
+        np.append(0, pauses > max(_LONG_PAUSE * np.median(pauses[pauses > 0]), _LONG_PAUSE_S))
+    )
     return np.split(fixes, np.flatnonzero(np.diff(part[fixes])) + 1)
 
 

@@ -48,6 +48,7 @@ class Trace(NamedTuple):
     accuracy_m: F64
     time_s: F64  # NaN if unknown
     snaps: AnyArray  # [fix, candidate]
+    resolution_s: float  # to which the times may have been rounded
 
 
 class Lattice(NamedTuple):
@@ -118,7 +119,9 @@ def _longest_cm(trace: Trace, earlier: int, fix: int) -> int:
     longest_m = _DETOUR_FACTOR * distance_m(one["lon"], one["lat"], other["lon"], other["lat"])
     longest_m, elapsed_s = longest_m + _DETOUR_M, trace.time_s[fix] - trace.time_s[earlier]
     if not math.isnan(elapsed_s):
-        longest_m = min(longest_m, (elapsed_s + 1) * _TOP_SPEED_M_PER_S + 2 * other["radius_m"])
+        longest_m = min(
+            longest_m, (elapsed_s + trace.resolution_s) * _TOP_SPEED_M_PER_S + 2 * other["radius_m"]
+        )
     return wide(min(100 * longest_m, INFINITY / 2))
 
 

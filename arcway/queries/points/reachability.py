@@ -4,8 +4,6 @@ The dataset knows its islands for the profile's own vehicle. A low bridge makes 
 of a few hundred nodes tells them from the mainland.
 """
 
-from typing import Any
-
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, Graph, arcs_of, find_arc
@@ -14,9 +12,9 @@ from arcway.algorithms.search.frontier import Frontier, reset
 from arcway.base.arrays import AnyArray, Bools
 from arcway.base.compiled import helper, hot_kernel, wide
 from arcway.base.deadline import check_deadline
-from arcway.roads.edge_filter import arc_weight
+from arcway.roads.edge_filter import arc_weight, is_open, leaving_weight
 from arcway.roads.edges import NOWHERE
-from arcway.roads.model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, NO_FILTER, Roads
+from arcway.roads.model import FED_BY_MAINLAND, LEADS_TO_MAINLAND, NO_FILTER, OPEN, Roads
 from arcway.roads.snapping import SNAP, list_snaps
 from arcway.snapshot.buffers import RoadWorkspace
 from arcway.snapshot.profile_graph import ProfileGraph
@@ -59,6 +57,14 @@ def are_free(
     return is_free
 
 
+def turn_round_at_closures(
+    profile: ProfileGraph, workspace: RoadWorkspace, query_points: AnyArray, snaps: AnyArray
+) -> None:
+    """Free the direction of each point whose own one leads into a closure, or comes out of one."""
+    roads, seen = workspace.snapper.roads, workspace.work.forward
+    _free_trapped(roads, profile.reverse, query_points, snaps, seen)
+
+
 @hot_kernel
 def _test(
     roads: Roads,
@@ -70,43 +76,64 @@ def _test(
     seen: Frontier,
     is_free: Bools,
 ) -> None:
+    """One direction may lead to a point and the other away."""
     for row in range(len(snaps)):
-        for side in range(0 if snaps[row]["edge"] == NOWHERE else 2):
-            if snaps[row]["directions"] >> side & 1 and not is_free[row]:
-                directed_edge = 2 * snaps[row]["edge"] + side
-                is_free[row] = _serves(roads, reverse, points[row], directed_edge, least, seen)
+        edge, lacks = snaps[row]["edge"], points[row]["needs"] & ~OPEN
+        for side in range(0 if edge == NOWHERE else 2):
+            for need in (LEADS_TO_MAINLAND, FED_BY_MAINLAND):
+                if lacks & need and is_open(roads, 2 * edge + side):
+                    count = _count_around(roads, reverse, need, 2 * edge + side, least, seen)
+                    lacks &= ~(need * (count >= least))
+        is_free[row] = edge != NOWHERE and not lacks
         if until_one and is_free[row]:
             return
 
 
-@helper
-def _serves(
-    roads: Roads, reverse: Graph, point: Any, directed_edge: int, least: int, seen: Frontier
-) -> bool:
-    for is_inward in (False, True):
-        is_needed = point["needs"] & (FED_BY_MAINLAND if is_inward else LEADS_TO_MAINLAND)
-        graph = reverse if is_inward else roads.graph
-        if is_needed and not _reaches(roads, graph, is_inward, directed_edge, least, seen):
-            return False
-    return True
+@hot_kernel
+def _free_trapped(
+    roads: Roads, reverse: Graph, points: AnyArray, snaps: AnyArray, seen: Frontier
+) -> None:
+    for row in range(len(snaps)):
+        snap, most = snaps[row], wide(_MAINLAND_NODES)
+        if snap["edge"] == NOWHERE or snap["is_free"] or snap["directions"] == 3:
+            continue
+        given = 2 * snap["edge"] + (snap["directions"] >> 1)
+        for need in (LEADS_TO_MAINLAND, FED_BY_MAINLAND):
+            if points[row]["needs"] & need and is_open(roads, given ^ 1):
+                count = _count_around(roads, reverse, need, given, most, seen)
+                can_turn = seen.cost[roads.connections.first_node[given ^ 1]] == 0
+                is_trapped = count < most and not can_turn
+                if (
+                    is_trapped
+                    and _count_around(roads, reverse, need, given ^ 1, most, seen) > count
+                ):
+                    snap["directions"] = 3
 
 
 @helper
-def _reaches(
-    roads: Roads, graph: Graph, is_inward: bool, directed_edge: int, least: int, seen: Frontier
-) -> bool:
+def _count_around(
+    roads: Roads, reverse: Graph, need: int, directed_edge: int, most: int, seen: Frontier
+) -> int:
+    """Count the nodes that an edge leads to, or that feed it, until there are enough."""
     reset(seen)
-    first_node, done = roads.connections.first_node, 0
+    first_node, done, is_inward = roads.connections.first_node, 0, need == FED_BY_MAINLAND
     for node in range(wide(first_node[directed_edge]), wide(first_node[directed_edge + 1])):
         seen.cost[node] = 0
         append(seen.touched, node)
-    while done < seen.touched[0] < least:
+    graph, starts = reverse if is_inward else roads.graph, seen.touched[0]
+    while done < seen.touched[0] < most:
         done += 1
         node = wide(seen.touched[done])
         for arc in arcs_of(graph, node):
             head = wide(graph.head[arc])
+            if seen.cost[head] == 0:
+                continue
             tail, turn = (head, find_arc(roads.graph, head, node)) if is_inward else (node, arc)
-            if seen.cost[head] == INFINITY and arc_weight(roads, tail, turn) < INFINITY:
+            is_first = not is_inward and done <= starts
+            weight = (
+                leaving_weight(roads, tail, turn) if is_first else arc_weight(roads, tail, turn)
+            )
+            if weight < INFINITY:
                 seen.cost[head] = 0
                 append(seen.touched, head)
-    return bool(seen.touched[0] >= least)
+    return wide(seen.touched[0])

@@ -16,7 +16,7 @@ from arcway.snapshot.buffers import RoadWorkspace
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from .query_points import lonlat_of, make_query_points
-from .reachability import move_stranded
+from .reachability import move_stranded, turn_round_at_closures
 
 FAR_M = 1000  # from its road, beyond which a point is more likely wrong than remote
 _read_places = row_reader(SNAP, 6)
@@ -46,8 +46,11 @@ def try_snapping(
 ) -> tuple[AnyArray, int, bool]:
     both = np.empty((2, len(query_points)), SNAP)
     missing, is_one_island = snap_points(workspace.snapper, query_points, both)
-    if len(workspace.snapper.roads.edge_filter.verdict):
+    edge_filter = workspace.snapper.roads.edge_filter
+    if len(edge_filter.verdict):
         move_stranded(profile, workspace, query_points, both[1])
+    if edge_filter.is_active and not both[1]["is_free"].all():
+        turn_round_at_closures(profile, workspace, query_points, both[1])
     return both, missing, is_one_island
 
 

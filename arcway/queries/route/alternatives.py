@@ -10,14 +10,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from arcway.algorithms.graph.csr import INFINITY, NONE, find_arc
+from arcway.algorithms.graph.csr import INFINITY, NONE
 from arcway.algorithms.graph.stack import items_of
 from arcway.algorithms.search.engine import find_path
 from arcway.algorithms.search.tree import settle_below
 from arcway.algorithms.search.workspace import Workspace
-from arcway.algorithms.techniques.ch import Hierarchy
-from arcway.base.arrays import I64, U32, AnyArray, Bools
-from arcway.base.compiled import brief_kernel, hot_kernel, wide
+from arcway.base.arrays import U32, AnyArray, Bools
+from arcway.base.compiled import hot_kernel
 from arcway.base.errors import NoRouteError
 from arcway.costing.indexes import best_hierarchy, has_hierarchy_ready
 from arcway.costing.metrics import unfiltered_metric
@@ -28,16 +27,18 @@ from arcway.queries.legs.static import StaticLegSearch
 from arcway.queries.legs.via import find_legs
 from arcway.roads.anchors import ANCHOR
 from arcway.roads.astar import FilteredAStar, settle_corridor
-from arcway.roads.edge_filter import arc_weight
-from arcway.roads.metric import edge_total
-from arcway.roads.model import LENGTH, Roads
+from arcway.roads.model import Roads
+from arcway.roads.tracing import RoadPath
 from arcway.snapshot.profile_graph import ProfileGraph
+
+from .overlap import has_loop, shared_part, stretch_around
 
 MOST_STRETCH = 1.25  # of the whole route
 MOST_DETOUR_STRETCH = 1.4  # of the part that differs
 MOST_SHARED = 0.7  # of the best route's length
 LOCALLY_OPTIMAL = 0.15  # of the detour's weight, to each side of the via node
 _MOST_TRIES = 40
+_FEW_NODES, _MOST_CORRIDOR_NODES = 32, 1000
 
 
 def find_alternatives(
@@ -63,61 +64,81 @@ def find_alternatives(
 def _through_via_nodes(
     context: QueryContext, search: StaticLegSearch, snaps: AnyArray, best: FoundLeg, wanted: int
 ) -> list[FoundLeg]:
-    roads, accepted = context.roads, [best]
     origins, goals = search.anchors(snaps, 0, leaving=True), search.anchors(snaps, 1, leaving=False)
-    tried, tries = set(best.nodes.tolist()), 0
-    for via in _via_nodes(
-        context, search.terminals(origins, goals), int(best.weight * MOST_STRETCH)
-    ):
-        if len(accepted) > wanted or tries == _MOST_TRIES:
-            break
+    accepted, tried, tries = [best], set(best.nodes.tolist()), 0
+    for via in _via_nodes(context, search, origins, goals, best):
         if via in tried:
             continue
-        anchor, tries = _anchor_at_start(roads, via), tries + 1
-        there, on = search.between(origins, anchor), search.between(anchor, goals)
-        if there and on and there.length_cm and on.length_cm:
-            other = _joined(there, on)
-            tried.update(other.nodes.tolist())
-            if _differs(context, other, accepted) and _is_sensible(
-                context, search, other, best, via
-            ):
-                accepted.append(other)
+        tried.add(via)
+        tries += 1
+        if other := _route_over(context, search, origins, via, goals):
+            is_new = _differs(context, other, accepted)
+            is_good = is_new and _is_sensible(context, search, other, best, via)
+            accepted += [other] * is_good
+            if is_good or not is_new or len(other.nodes) > _FEW_NODES:
+                tried.update(other.nodes.tolist())
+        if len(accepted) > wanted or tries == _MOST_TRIES:
+            break
     return sorted(accepted[1:], key=lambda found: found.weight)
 
 
-def _via_nodes(context: QueryContext, ends: tuple[I64, I64], limit: int) -> Iterator[int]:
-    """Yield the likeliest first: those on a light path that both searches follow for long."""
-    work, hierarchy = context.workspace.work, _search_both_ways(context, ends, limit)
+def _route_over(
+    context: QueryContext, search: StaticLegSearch, origins: AnyArray, via: int, goals: AnyArray
+) -> FoundLeg | None:
+    if (is_via := origins["node"] == via).any():
+        return search.between(origins[is_via], goals)
+    anchor = _anchor_at_start(context.roads, via)
+    there, on = search.between(origins, anchor), search.between(anchor, goals)
+    return _joined(there, on) if there and on and there.length_cm and on.length_cm else None
+
+
+def _via_nodes(
+    context: QueryContext,
+    search: StaticLegSearch,
+    origins: AnyArray,
+    goals: AnyArray,
+    best: FoundLeg,
+) -> Iterator[int]:
+    """Yield the likeliest first. The workspace may be used between two of them."""
+    metric, profile, work = context.metric, context.profile, context.workspace.work
+    key, ends, limit = metric.key, search.terminals(origins, goals), int(best.weight * MOST_STRETCH)
+    # The queues have room for the graphs of the dataset alone.
+    has_room = profile.has("dissection") or (key.is_stored and not key.traffic)
+    bounds, most_nodes = None, profile.graph.node_count
+    if has_room and has_hierarchy_ready(key):
+        bounds, most_nodes = best_hierarchy(metric), _MOST_CORRIDOR_NODES
+        for frontier, graph, terminals in zip(work[:2], bounds[2:4], ends, strict=True):
+            ranked = terminals.copy()
+            ranked[:, 0] = bounds.rank[terminals[:, 0]]
+            settle_below(frontier, graph, ranked, limit)
+        # A way over the hierarchy alone may be longer than the best way through the same node.
+        yield from bounds.node_at[_by_plateaus(work, limit * MOST_STRETCH)].tolist()
+        # A road with few junctions has no node high in the hierarchy.
+        if len(best.nodes) > _FEW_NODES or not best.weight:
+            return
+    elif has_hierarchy_ready(key.unfiltered()):
+        bounds = best_hierarchy(unfiltered_metric(key))
+    if bounds:
+        settle_corridor(
+            FilteredAStar(metric.roads, bounds), profile.reverse, *ends, limit, most_nodes, work
+        )
+    else:
+        for frontier, graph, terminals in zip(
+            work[:2], (metric.graph(), metric.reverse()), ends, strict=True
+        ):
+            settle_below(frontier, graph, terminals, limit)
+    yield from _by_plateaus(work, limit).tolist()
+    yield from origins["node"].tolist()
+
+
+def _by_plateaus(work: Workspace, limit: float) -> AnyArray:
+    """Sort the nodes that both searches reach: first those on a light path that they share."""
     plateau = work.scratch
     _measure_plateaus(work, plateau)
     nodes = items_of(work.forward.settled)
     total = work.forward.cost[nodes].astype(np.int64) + work.backward.cost[nodes]
-    # A way over the hierarchy alone may be longer than the best way through the same node.
-    is_near = total <= (limit * MOST_STRETCH if hierarchy else limit)
-    nodes = nodes[is_near][np.argsort(total[is_near] - plateau[nodes[is_near]], kind="stable")]
-    return iter((hierarchy.node_at[nodes] if hierarchy else nodes).tolist())
-
-
-def _search_both_ways(context: QueryContext, ends: tuple[I64, I64], limit: int) -> Hierarchy | None:
-    """Return the hierarchy, if the searches climbed one."""
-    metric, profile, work = context.metric, context.profile, context.workspace.work
-    key, hierarchy = metric.key, None
-    # The queues have room for the graphs of the dataset alone.
-    has_room = profile.has("dissection") or (key.is_stored and not key.traffic)
-    if has_room and has_hierarchy_ready(key):
-        hierarchy = best_hierarchy(metric)
-        graphs = hierarchy.up, hierarchy.down
-        for terminals in ends:
-            terminals[:, 0] = hierarchy.rank[terminals[:, 0]]
-    elif has_hierarchy_ready(key.unfiltered()):
-        search = FilteredAStar(metric.roads, best_hierarchy(unfiltered_metric(key)))
-        settle_corridor(search, profile.reverse, *ends, limit, work)
-        return None
-    else:
-        graphs = metric.graph(), metric.reverse()
-    for frontier, graph, terminals in zip(work[:2], graphs, ends, strict=True):
-        settle_below(frontier, graph, terminals, limit)
-    return hierarchy
+    nodes, total = nodes[total <= limit], total[total <= limit]
+    return nodes[np.argsort(total - plateau[nodes], kind="stable")]
 
 
 @hot_kernel
@@ -148,81 +169,35 @@ def _joined(there: FoundLeg, on: FoundLeg) -> FoundLeg:
 
 
 def _differs(context: QueryContext, other: FoundLeg, accepted: list[FoundLeg]) -> bool:
-    roads = context.roads
-    count = max(len(roads.edges.span), len(roads.connections.first_arrival))
-    marks = context.buffers.get("path marks", lambda: np.zeros(count, np.bool_))
-    least_cm = other.length_cm - MOST_SHARED * accepted[0].length_cm
-    return not _has_loop(roads, other.nodes, marks) and all(
-        _length_apart_cm(roads, other.nodes, earlier.nodes, marks) >= least_cm
-        for earlier in accepted
+    roads, marks, most_cm = context.roads, _marks(context), MOST_SHARED * accepted[0].length_cm
+    return not has_loop(roads, other.nodes, marks) and all(
+        shared_part(roads, other.path, earlier.path, marks)[0] <= most_cm for earlier in accepted
     )
 
 
-@brief_kernel
-def _has_loop(roads: Roads, nodes: U32, marks: Bools) -> bool:
-    """The marks are all false between calls."""
-    has_loop = False
-    for is_marking in (True, False):
-        for node in nodes[:-1]:
-            junction = roads.connections.end_junction[roads.turn_graph.directed_edge[node]]
-            has_loop |= is_marking and bool(marks[junction])
-            marks[junction] = is_marking
-    return has_loop
-
-
-@brief_kernel
-def _length_apart_cm(roads: Roads, nodes: U32, earlier: U32, marks: Bools) -> int:
-    """Add up the edges that only the first path has, but for those at its ends."""
-    directed_edge, length_cm = roads.turn_graph.directed_edge, 0
-    for node in earlier:
-        marks[directed_edge[node] >> 1] = True
-    for node in nodes[1:-1]:
-        if not marks[directed_edge[node] >> 1]:
-            length_cm += edge_total(roads, wide(directed_edge[node]), wide(LENGTH))
-    for node in earlier:
-        marks[directed_edge[node] >> 1] = False
-    return length_cm
-
-
-def _is_among(values: AnyArray, others: AnyArray) -> Bools:
-    """On a few hundred items, `np.isin` takes many times as long."""
-    ordered = np.sort(others)
-    return ordered[ordered.searchsorted(values) % len(ordered)] == values
+def _marks(context: QueryContext) -> Bools:
+    count = max(len(context.roads.edges.span), len(context.roads.connections.first_arrival))
+    return context.buffers.get("path marks", lambda: np.zeros(count, np.bool_))
 
 
 def _is_sensible(
     context: QueryContext, search: StaticLegSearch, other: FoundLeg, best: FoundLeg, via: int
 ) -> bool:
-    nodes, reached = other.nodes, _weights_up_to(context.roads, other.nodes)
-    detour = int(np.diff(reached)[~_is_among(nodes[:-1], best.nodes)].sum())
-    bypassed = detour - (other.weight - best.weight)
+    shared = shared_part(context.roads, other.path, best.path, _marks(context))[1]
+    detour, bypassed = other.weight - shared, best.weight - shared
     if other.weight > MOST_STRETCH * best.weight or detour > MOST_DETOUR_STRETCH * bypassed:
         return False
-    at_via, span = reached[nodes == via][0], LOCALLY_OPTIMAL * detour
-    first = max(int(reached.searchsorted(at_via - span, side="right")) - 1, 0)
-    last = min(int(reached.searchsorted(at_via + span)), len(nodes) - 1)
-    ends = np.array([[[nodes[first], 0]], [[nodes[last], 0]]], np.int64)
-    cost = find_path(search.engine, ends[0], ends[1], context.workspace.work)
-    return bool(cost == reached[last] - reached[first])
+    first, last, weight = stretch_around(context.roads, other.path, via, LOCALLY_OPTIMAL * detour)
+    ends = np.array([[[first, 0]], [[last, 0]]], np.int64)
+    return (
+        first == last
+        or find_path(search.engine, ends[0], ends[1], context.workspace.work) == weight
+    )
 
 
 def load_kernels(profile: ProfileGraph) -> None:
     """Load or compile those that run only when there is a route to judge."""
-    nodes, marks = np.zeros(0, np.uint32), np.zeros(0, np.bool_)
-    _has_loop(profile.roads, nodes, marks)
-    _length_apart_cm(profile.roads, nodes, nodes, marks)
-    _weights_up_to(profile.roads, nodes)
-
-
-def _weights_up_to(roads: Roads, nodes: U32) -> I64:
-    reached = np.zeros(len(nodes), np.int64)
-    _add_up_weights(roads, nodes, reached)
-    return reached
-
-
-@hot_kernel
-def _add_up_weights(roads: Roads, nodes: U32, reached: I64) -> None:
-    for place in range(1, len(nodes)):
-        tail = wide(nodes[place - 1])
-        arc = find_arc(roads.graph, tail, wide(nodes[place]))
-        reached[place] = reached[place - 1] + arc_weight(roads, tail, arc)
+    path, marks = RoadPath(np.zeros(0, np.uint32), 0.0, 0.0), np.zeros(0, np.bool_)
+    has_loop(profile.roads, path.nodes, marks)
+    shared_part(profile.roads, path, path, marks)
+    stretch_around(profile.roads, path, 0, 0.0)

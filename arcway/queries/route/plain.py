@@ -20,6 +20,7 @@ from arcway.queries.legs.kernels import Counts, conclude, open_leg
 from arcway.queries.legs.model import FoundLeg
 from arcway.queries.points.query_points import fill_query_point
 from arcway.queries.points.reachability import are_free
+from arcway.queries.points.snap import FAR_M
 from arcway.results.model import Leg, Route, Search, Waypoint
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import UNITS_PER_WHOLE
@@ -37,7 +38,7 @@ _Place = tuple[tuple[float, float], float, int, tuple[int, int]]  # a waypoint, 
 def find_plain_route(
     costing: Costing, buffers: Buffers, points: Any, technique: str, details: Details
 ) -> Route | None:
-    """Return None if the points are not two, if one has to be moved, or if no route joins them."""
+    """Return None unless two points stay where they snap, need no warning, and have a route."""
     match points.tolist() if type(points) is np.ndarray else points:
         case [[float(lon), float(lat)], [float(end_lon), float(end_lat)]]:
             profile, metric = costing.profile, timeless_metric(costing, buffers)
@@ -51,10 +52,12 @@ def find_plain_route(
         or (metric.key.verdict and _is_stranded(profile, workspace))
     ):
         return None
+    if start[1] > FAR_M or end[1] > FAR_M:
+        return None
     technique, engine = metric.choices.get(technique) or _choose(metric, technique)
     terminals = workspace.terminals
     cost = find_path(
-        engine, terminals.sources[: counts[2]], terminals.targets[: counts[1]], workspace.work
+        engine, terminals.sources[: counts[2]], terminals.targets[: counts[3]], workspace.work
     )
     (settled, lookups), size, measures = conclude(workspace, counts, cost)
     if not size:
@@ -93,9 +96,8 @@ def _choose(metric: WeightedRoads, technique: str) -> tuple[str, Engine]:
 
 
 def _is_stranded(profile: ProfileGraph, workspace: RoadWorkspace) -> bool:
-    return not are_free(
-        profile, workspace, workspace.two_query_points, workspace.two_snaps[1]
-    ).all()
+    points, snaps = workspace.two_query_points, workspace.two_snaps[1]
+    return 0 in are_free(profile, workspace, points, snaps).tobytes()
 
 
 def load_kernels(profile: ProfileGraph) -> None:
@@ -115,7 +117,7 @@ def _open(
     radius_m: float,
 ) -> tuple[Counts, _Place, _Place]:
     """The counts are 0 unless both points find a road."""
-    query_points, snaps, counts = workspace.two_query_points, workspace.two_snaps[0], (0, 0, 0)
+    query_points, snaps, counts = workspace.two_query_points, workspace.two_snaps[0], (0, 0, 0, 0)
     if fill_query_point(query_points, wide(0), lon, lat, radius_m) and fill_query_point(
         query_points, wide(1), end_lon, end_lat, radius_m
     ):

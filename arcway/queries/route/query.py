@@ -12,7 +12,7 @@ from arcway.base.errors import InvalidOptionsError, InvalidValueError
 from arcway.queries.context import QueryContext
 from arcway.queries.legs.joining import join_stops, leg_search, snap_stops
 from arcway.queries.legs.model import FoundLeg
-from arcway.queries.points.snap import waypoints_at
+from arcway.queries.points.snap import warn_if_far, waypoints_at
 from arcway.results.model import Leg, Route, Search
 from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.tracing import draw_line
@@ -44,6 +44,8 @@ def find_route(context: QueryContext, options: RouteOptions) -> Route:
     search = leg_search(context, len(points) - 1, options.technique, options.queue)
     stops = None if options.stops is None else checked_stops(options.stops, len(points))
     snaps, legs = join_stops(context, search, snap_stops(context), options.continue_straight)
+    if not context.has_radiuses:
+        warn_if_far(context.workspace.snapper, points, snaps["distance_m"])
     route = make_route(context, legs, points, snaps, search.search, details, stops)
     set_times(context, route, snaps, legs)
     if options.alternatives and len(snaps) == 2:

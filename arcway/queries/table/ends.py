@@ -8,11 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcway.algorithms.graph.csr import INFINITY, arcs_of
+from arcway.algorithms.graph.csr import INFINITY
 from arcway.base.arrays import I64, U32, U64, AnyArray
 from arcway.base.compiled import helper, hot_kernel, wide
-from arcway.roads.anchors import STAYS, Terminals, anchors_at, best_without_turning
-from arcway.roads.edge_filter import arc_weight
+from arcway.roads.anchors import (
+    STAYS,
+    Terminals,
+    anchors_at,
+    best_without_turning,
+    is_clear,
+    turns_from,
+)
+from arcway.roads.edge_filter import leaving_weight
 from arcway.roads.edges import directed_edge_of
 from arcway.roads.metric import arc_measure, sum_before, sum_between
 from arcway.roads.model import WEIGHT, Roads
@@ -56,13 +63,13 @@ def _lay_ends(
             node, directed_edge = anchor["node"], directed_edge_of(roads, anchor["node"])
             before = sum_before(roads, directed_edge, anchor["position"], WEIGHT) << 32
             before += sum_before(roads, directed_edge, anchor["position"], column)
-            for arc in arcs_of(roads.graph, node) if leaving else range(0):
-                weight = arc_weight(roads, node, arc)
+            for arc in turns_from(roads, anchor) if leaving else range(0):
+                weight = leaving_weight(roads, node, arc)
                 word = anchor["cost"] + weight << 32
                 ends.node[count] = roads.graph.head[arc]
                 ends.word[count] = word + arc_measure(roads, node, arc, column) - before
                 count += weight < INFINITY
-            if not leaving:
+            if not leaving and is_clear(roads, anchor, False):
                 ends.node[count], ends.word[count] = node, before
                 count += 1
         ends.first[row + 1] = count

@@ -9,7 +9,7 @@ from arcway.queries.context import QueryContext
 from arcway.queries.legs.joining import static_leg_search
 from arcway.queries.legs.via import find_legs
 from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN
-from arcway.queries.points.snap import snap_together
+from arcway.queries.points.snap import snap_together, warn_if_far
 from arcway.queries.route.details import Details
 from arcway.queries.route.query import make_route, set_times
 from arcway.queries.table.search import TableSearch
@@ -28,6 +28,8 @@ def find_trip(
     profile, query_points = context.profile, context.query_points
     query_points["needs"] = OPEN | AS_ORIGIN | AS_GOAL
     snaps = snap_together(profile, context.workspace, query_points)
+    if not context.has_radiuses:
+        warn_if_far(context.workspace.snapper, query_points, snaps["distance_m"])
     times_s = TableSearch(context, AUTO, len(snaps), len(snaps)).between(snaps, snaps, TIME)
     order = _order(times_s, roundtrip, source == "first", destination == "last")
     visits = [*order, order[0]] if roundtrip else order

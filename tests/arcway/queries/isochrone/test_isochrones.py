@@ -43,3 +43,48 @@ def test_areas_are_valid_and_nested_and_hold_what_a_table_reaches(helsinki, dire
         assert is_inside[times_s <= 60 * minutes].all()
         assert is_inside[times_s > 60 * minutes + 60].mean() < 0.2
     assert areas[0].area < areas[1].area < areas[2].area
+
+
+def covered(town, start, minutes, marks, **options):
+    (area,) = town.router.isochrones(town.at(start), minutes, **options)
+    polygon = shapely.geometry.shape(area)
+    assert polygon.is_valid
+    return "".join(mark for mark in marks if shapely.contains_xy(polygon, *town.at(mark)[0]))
+
+
+@pytest.mark.parametrize("access", ["private", "customers", "destination"])
+@pytest.mark.parametrize("direction", ["from", "to"])
+def test_an_area_holds_what_lies_behind_a_restricted_road(draw, access, direction):
+    ways = {"ab": {}, "bc": {"access": access}, "cd": {}, "ce": {}}
+    town = draw("a-------b-------c-------d\n\n\n                e", ways=ways, techniques="none")
+    assert [covered(town, start, 3, "abcde", direction=direction) for start in "ad"] == [
+        "abcde"
+    ] * 2
+
+
+def test_what_is_reached_on_a_city_map_is_what_routes_reach(helsinki):
+    router, centre = arcway.Router(helsinki), (24.9475, 60.1720)
+    _, edges = router.network(centre, 1.2)
+    starts = shapely.line_interpolate_point(edges.geometry.to_numpy(), 0.5, normalized=True)
+    assert edges.restricted.any()
+    assert (router.matrix([centre], starts).durations_s <= 72).mean() > 0.98
+
+
+def test_an_area_on_an_island_stays_there(draw):
+    picture = "a---b---c---d---e---f---g---h---i\n" + "\n" * 8 + "x---y"
+    town = draw(
+        picture, ways=["ab", "bc", "cd", "de", "ef", "fg", "gh", "hi", "xy"], techniques="none"
+    )
+    assert covered(town, "x", 5, "abxy") == "xy"
+
+
+@pytest.mark.parametrize(
+    "tags", [{}, {"tunnel": "yes"}, {"route": "ferry", "motor_vehicle": "yes"}]
+)
+def test_a_street_far_out_of_reach_is_left_out_however_near_it_lies(draw, tags):
+    """The margin is some 75 m, and the street from f to g lies 50 m from the way from b to c."""
+    row = "a" + "-" * 19 + "b" + "-" * 319 + "c" + "-" * 19 + "d"
+    picture = "\n".join([row, " " * 150 + "f" + " " * 19 + "1" + " " * 19 + "g", *[""] * 400, "h"])
+    ways = {"ab": {}, "bc": tags, "cd": {}, "ahfg": {}}
+    town = draw(picture, ways=ways, techniques="none")
+    assert covered(town, "a", 36 if "route" in tags else 23, "abcd1") == "abcd"

@@ -95,3 +95,13 @@ def test_fixes_may_lie_many_junctions_apart(helsinki):
     assert cramped.route.geometry.tolist() == roomy.route.geometry.tolist()
     assert roomy.route.geometry[[0, -1]] == pytest.approx(np.array(ends), abs=1e-4)
     assert roomy.route.distance_m > 770  # the straight line
+
+
+@pytest.mark.parametrize("step_s", [10, 60, 300])
+def test_a_trace_with_rounded_times_is_matched_whole(draw, step_s):
+    town = draw("a" + "-" * 399 + "b", ways=["ab"], techniques="ch")
+    a, b = np.array(town.at("ab"))
+    fixes = a + np.linspace(0, 1, 41)[:, None] * (b - a)
+    times = 1_700_000_007 + np.arange(41) * 8 // step_s * step_s
+    (matching,) = town.router.match(fixes, timestamps=times)
+    assert (len(matching.fixes), round(matching.route.distance_m, -2)) == (41, 10_000)

@@ -166,25 +166,45 @@ def test_a_misspelt_keyword_is_named(helsinki):
         arcway.Router(helsinki).route([(24.9, 60.1)] * 2, step=True)
 
 
-def test_a_route_without_options_is_the_one_that_the_general_way_finds(helsinki):
+@pytest.mark.parametrize(
+    "asked", [{}, {"steps": True, "annotations": True}, {"exclude": ["ferry"]}, {"height": 3.9}]
+)
+def test_a_route_without_options_is_the_one_that_the_general_way_finds(helsinki, asked):
     def outcome(points, **options):
         try:
-            route = router.route(points, **options)
+            route = router.route(points, **asked, **options)
         except arcway.QueryError as error:
             return str(error)
-        lines = [(repr(line), line.geometry.tolist()) for line in (route, *route.legs)]
-        return lines, route.waypoints, route.alternatives
+        lines = [
+            (line.distance_m, line.duration_s, line.weight, line.geometry.tolist())
+            for line in (route, *route.legs)
+        ]
+        return lines, repr(route.legs[0].steps), route.waypoints, route.alternatives
 
     router = arcway.Router(helsinki, max_snap_distance_m=60)
-    pairs = np.random.default_rng(5).normal((24.945, 60.171), (0.006, 0.003), (600, 2, 2))
+    pairs = np.random.default_rng(5).normal((24.945, 60.171), (0.006, 0.003), (300, 2, 2))
     pairs[:50, 1] = pairs[:50, 0]
     pairs[50, 0, 1], pairs[51, 1, 0] = 91, math.nan
     outcomes = [outcome(pair) for pair in pairs]
     assert outcomes == [outcome(pair, waypoints=[0, 1]) for pair in pairs]
-    assert 20 < sum(isinstance(own, str) for own in outcomes) < 400
+    assert 20 < sum(isinstance(found, str) for found in outcomes) < 400
 
 
 def test_a_route_counts_only_its_own_look_ups(helsinki):
     router, ends = arcway.Router(helsinki), [(24.9384, 60.1699), (24.9522, 60.1693)]
     router.costs(ends, ends[::-1], technique="tnr", threads=1)
     assert router.route(ends, technique="ch").search.lookups == 0
+
+
+@pytest.mark.parametrize("techniques", ["none", "ch", "cch"])
+@pytest.mark.parametrize("ways", [["acdb", "aefb", "sa", "bt"], ["cdbfeac"], ["cdb", "bfeac"]])
+def test_the_other_way_round_a_lake_is_an_alternative(draw, techniques, ways):
+    picture = """
+            c---------------d
+            1
+        s---a               b---t
+            |               2
+            e---------------f
+    """
+    best = draw(picture, ways=ways, techniques=techniques).find("1", "2", alternatives=2)
+    assert [round(route.distance_m) for route in (best, *best.alternatives)] == [600, 600]
