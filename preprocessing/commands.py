@@ -9,8 +9,10 @@ import click
 from arcway.algorithms.techniques.registry import DEFAULT_TECHNIQUES, TECHNIQUES
 from arcway.base.progress import new_progress
 from arcway.cli.arguments import (
+    DATE_ORDER,
     PROFILE,
     SCHEDULER,
+    SHEET,
     THREADS,
     graph_file_options,
     list_option,
@@ -81,6 +83,7 @@ def build(output: Path, **options: Any) -> None:
     help="How long the speeds hold.  [default: until they are replaced]",
 )
 @click.option("--clear", is_flag=True, help="End the live traffic.")
+@SHEET
 @table_file_options
 def traffic(
     folder: Path, files: tuple[Path, ...], expires: float | None, clear: bool, **how: Any
@@ -95,6 +98,9 @@ def traffic(
         click.echo("The traffic is cleared." if clear_traffic(folder) else "There was no traffic.")
         return
     state = apply_traffic(folder, list(files), expires, progress=new_progress(), **how)
+    if not state.matched_rows:
+        click.echo("The feed holds no speeds, so there is no live traffic now.")
+        return
     until = f"for {expires:g} minutes" if expires else "until it is replaced or cleared"
     click.echo(f"{state.matched_rows:,} of {state.rows:,} rows name a road. They hold {until}.")
 
@@ -105,6 +111,7 @@ def traffic(
 @click.option("-o", "--output", metavar="FILE", type=Path, required=True, help="Where to write.")
 @PROFILE
 @THREADS
+@DATE_ORDER
 @point_file_options
 def learn(**options: Any) -> None:
     """Learn typical speeds from GPS traces, for `build --typical-speeds`.

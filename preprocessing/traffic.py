@@ -26,7 +26,7 @@ from arcway.roads.model import CLOSED, MEASURED, LiveEdges, Roads
 
 from .indexes.context import IndexSizes
 from .roads.measured import with_speeds
-from .roads.speeds import Speeds, in_traffic, read_speeds, refuse_unmatched
+from .roads.speeds import Speeds, in_traffic, read_feed, refuse_unmatched
 from .storing import StoringContext, contents_of
 
 log = logging.getLogger("arcway")
@@ -39,6 +39,7 @@ def apply_traffic(
     encoding: str | None = None,
     columns: dict[str, str] | None = None,
     progress: Progress | None = None,
+    sheet: str | None = None,
 ) -> TrafficState:
     if not files:
         raise InputError("Give a file of speeds. To end the traffic, clear it.")
@@ -47,7 +48,19 @@ def apply_traffic(
         raise InputError(
             f"The traffic would expire in {expires_minutes!r} minutes. Give more than 0."
         )
-    dataset, speeds = _open(folder), read_speeds(files, encoding, columns)
+    dataset, speeds = _open(folder), read_feed(files, encoding, columns, sheet)
+    if not len(speeds.kmh):
+        clear_traffic(folder)
+        return TrafficState(
+            id="",
+            dataset=dataset.manifest.id,
+            applied_at=time.time(),
+            expires_at=None,
+            rows=speeds.skipped_rows,
+            matched_rows=0,
+            profiles={},
+            skipped_rows=speeds.skipped_rows,
+        )
     names, is_used = in_traffic(dataset.manifest.modes), np.zeros(len(speeds.kmh), np.bool_)
     changed = {name: _changed_parts(dataset, name, speeds, is_used) for name in names}
     refuse_unmatched(is_used)
@@ -61,9 +74,10 @@ def apply_traffic(
             dataset=dataset.manifest.id,
             applied_at=now,
             expires_at=expires_minutes and now + 60 * float(expires_minutes),
-            rows=len(is_used),
+            rows=len(is_used) + speeds.skipped_rows,
             matched_rows=int(is_used.sum()),
             profiles=profiles,
+            skipped_rows=speeds.skipped_rows,
         )
         writer.write(STATE, sealed(state))
         writer.keep_only(

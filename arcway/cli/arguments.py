@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import click
 
+from arcway.base.files.dates import DATE_ORDERS
 from arcway.base.files.point_tables import Reading
 
 log = logging.getLogger("arcway")
@@ -20,6 +21,18 @@ WITH_NEGATIVE_NUMBERS = {"ignore_unknown_options": True, "show_default": True}
 
 THREADS = click.option("--threads", type=int, help="How many to work with.  [default: all cores]")
 SCHEDULER = click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
+SHEET = click.option(
+    "--sheet",
+    "--layer",
+    "sheet",
+    metavar="NAME",
+    help="Of a workbook or a GeoPackage.  [default: the first that fits]",
+)
+DATE_ORDER = click.option(
+    "--date-order",
+    type=click.Choice(DATE_ORDERS, case_sensitive=False),
+    help="Of day, month and year in dates such as 02/06/2026.  [default: as the rows show]",
+)
 
 
 def list_option(
@@ -116,12 +129,13 @@ def point_file_options(command: Command) -> Command:
     """Add `reading`, from the options for files of points."""
 
     @functools.wraps(command)
-    def with_reading(encoding: Any, columns: Any, crs: Any, **options: Any) -> Any:
-        return command(reading=Reading(encoding, columns, crs), **options)
+    def with_reading(encoding: Any, columns: Any, crs: Any, sheet: Any, **options: Any) -> Any:
+        date_order = options.pop("date_order", None)  # which only the commands on traces have
+        return command(reading=Reading(encoding, columns, crs, sheet, date_order), **options)
 
     meaning = "Of projected coordinates, such as EPSG:3067.  [default: the file's own, or degrees]"
     decorated: Any = click.option("--crs", help=meaning)(with_reading)
-    return cast(Command, table_file_options(decorated))
+    return cast(Command, table_file_options(SHEET(decorated)))
 
 
 def graph_file_options(command: Command) -> Command:

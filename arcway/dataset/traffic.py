@@ -33,6 +33,7 @@ class TrafficState(msgspec.Struct):
     rows: int
     matched_rows: int
     profiles: dict[str, dict[str, PartEntry]]
+    skipped_rows: int = 0  # of `rows`, for want of a speed
 
     def is_live(self) -> bool:
         return time.time() < (self.expires_at or math.inf)

@@ -24,7 +24,7 @@ from arcway.router import Router
 from arcway.snapshot.profile_names import resolve_profile
 
 from ..roads.rules import highway_classes
-from ..roads.typical import DAYS
+from ..roads.week import DAYS
 from .evidence import Drive, drives_in
 from .model import HOURS_PER_WEEK, Cells, Paces, fit, summed
 

@@ -12,7 +12,9 @@ import numpy as np
 from arcway.base.arrays import F64, I64, Bools
 from arcway.base.errors import InputError
 from arcway.base.files.columns import SPEED, Column, bare, unit_factor
-from arcway.base.files.tables import Table
+from arcway.base.files.numbers import is_missing
+from arcway.base.files.sheets import Lines, open_text_or_sheet
+from arcway.base.files.tables import EmptyFileError, Table
 
 log = logging.getLogger("arcway")
 
@@ -27,25 +29,49 @@ SPEED_COLUMNS = {
     ),
 }
 SPEED_RANGE_KMH = 0.1, 1000
+_USUAL_UNMATCHED_SHARE = 0.1  # a map changes, and a feed covers more than an extract
 
 
 class Speeds(NamedTuple):
     ends: I64  # [row, 2]: OpenStreetMap's ids
     kmh: F64
+    skipped_rows: int = 0  # that have no speed
 
 
 def read_speeds(paths: list[Path], encoding: str | None, columns: dict[str, str] | None) -> Speeds:
-    files = [_read_file(path, encoding, columns) for path in paths]
-    return Speeds(*map(np.concatenate, zip(*files, strict=True)))
+    speeds = read_feed(paths, encoding, columns)
+    if not len(speeds.kmh):
+        raise InputError(f"{paths[0]} holds no speeds. Give rows of from node, to node and km/h.")
+    return speeds
 
 
-def _read_file(path: Path, encoding: str | None, columns: dict[str, str] | None) -> Speeds:
-    table = Table(path, SPEED_COLUMNS, encoding, columns, by_position=True)
+def read_feed(
+    paths: list[Path],
+    encoding: str | None,
+    columns: dict[str, str] | None,
+    sheet: str | None = None,
+) -> Speeds:
+    """A feed may be empty, as it is on a quiet night."""
+    ends, kmh, skipped = zip(*(_read_file(p, encoding, columns, sheet) for p in paths), strict=True)
+    return Speeds(np.concatenate(ends), np.concatenate(kmh), sum(skipped))
+
+
+def _read_file(
+    path: Path, encoding: str | None, columns: dict[str, str] | None, sheet: str | None
+) -> Speeds:
+    def open_table(lines: Lines) -> Table:
+        return Table(
+            path, SPEED_COLUMNS, chosen=columns, by_position=True, lines=lines(), is_ragged=True
+        )
+
+    try:
+        table = open_text_or_sheet(path, encoding, sheet, open_table)
+    except EmptyFileError:
+        return Speeds(np.empty((0, 2), np.int64), np.empty(0))
     units = [p for p, name in enumerate(table.header) if bare(name) in _UNIT_NAMES]
     speeds = (None if units else _read_at_once(table)) or _read_by_rows(table, units)
-    if not len(speeds.kmh):
-        raise InputError(f"{path} holds no speeds. Give rows of from node, to node and km/h.")
-    if not table.header and table.width > len(table.place) and np.mean(speeds.kmh == 0) > 0.5:
+    is_mostly_closed = 2 * np.sum(speeds.kmh == 0) > len(speeds.kmh)
+    if not table.header and table.width > len(table.place) and is_mostly_closed:
         log.warning(
             "%s has no header, and its third column is taken for the speed. That closes most of "
             "its roads. If the speed is in another column, give the file a header.",
@@ -62,10 +88,14 @@ def _read_at_once(table: Table) -> Speeds | None:
 
 
 def _read_by_rows(table: Table, units: list[int]) -> Speeds:
-    ends, kmh = array("q"), array("d")
+    ends, kmh, skipped_lines = array("q"), array("d"), array("q")
     for row in table:
         try:
-            ends.extend(table.whole_number(row, key) for key in ("from", "to"))
+            pair = [table.whole_number(row, key) for key in ("from", "to")]
+            if is_missing(table.cell(row, "speed")):
+                skipped_lines.append(row.line)
+                continue
+            ends.extend(pair)
             kmh.append(table.number(row, "speed") * (_factor(row.cells[units[0]]) if units else 1))
             if not _is_real(kmh[-1]):
                 raise ValueError(
@@ -73,7 +103,13 @@ def _read_by_rows(table: Table, units: list[int]) -> Speeds:
                 )
         except ValueError as error:
             raise table.fault(row, error) from None
-    return Speeds(np.array(ends).reshape(-1, 2), np.array(kmh))
+    if skipped_lines:
+        log.warning(
+            "Skipped %s of %s without a speed, first on line %d.",
+            f"{len(skipped_lines):,} row{'s' * (len(skipped_lines) > 1)}",
+            *(table.path, skipped_lines[0]),
+        )
+    return Speeds(np.array(ends).reshape(-1, 2), np.array(kmh), len(skipped_lines))
 
 
 def _is_real(kmh: Any) -> Any:
@@ -94,8 +130,16 @@ def in_traffic(modes: dict[str, str]) -> list[str]:
 
 
 def refuse_unmatched(is_used: Bools) -> None:
+    """Refuse a file of which no row names a road, and warn if many do not."""
     if not is_used.any():
         raise InputError(
-            "No row of the speeds file names two nodes that follow each other on a road. "
-            "Give OpenStreetMap's node ids, from the same map."
+            "No row of the speeds file names two nodes that follow each other on a road, or the "
+            "two ends of an edge. Give OpenStreetMap's node ids, from the same map."
+        )
+    if (unmatched := int(np.sum(~is_used))) > _USUAL_UNMATCHED_SHARE * len(is_used):
+        log.warning(
+            "%s of the %s rows of speeds match no road, and are not used. The likely cause is that "
+            "their node ids come from another map, date or profile, or that a row spans several "
+            "junctions. Give two nodes that follow each other on a road, or an edge's u and v.",
+            *(f"{unmatched:,}", f"{len(is_used):,}"),
         )

@@ -1,28 +1,32 @@
 """Reading a file of typical speeds. docs/traffic.md describes it."""
 
+import contextlib
 import functools
-import itertools
+import logging
 import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from arcway.base.arrays import I64
 from arcway.base.errors import InputError
-from arcway.base.files.columns import Column
-from arcway.base.files.tables import MissingColumnsError, Row, Table
-from arcway.roads.model import SLOTS_PER_DAY, SLOTS_PER_WEEK
+from arcway.base.files.columns import Column, words_of
+from arcway.base.files.numbers import is_number, read_number
+from arcway.base.files.records import Row
+from arcway.base.files.sheets import Lines, open_text_or_sheet
+from arcway.base.files.tables import EmptyFileError, MissingColumnsError, Table
 
 from .speeds import SPEED_COLUMNS, SPEED_RANGE_KMH
+from .week import slots_of as slots_of
 
-DAYS = "Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"
-_DAY_NAMES = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
-_MINUTES_PER_SLOT = 24 * 60 // SLOTS_PER_DAY
+log = logging.getLogger("arcway")
+
 _FACTOR_RANGE = 0.01, 10
+_MOST_AS_SHARE = 2
 _SIDES = {"": (0, 1), "both": (0, 1), "forward": (0,), "backward": (1,)}
-_SPAN = re.compile(r"(\d\d?)(?::([0-5]\d))?(?::00)?\s*-\s*(\d\d?)(?::([0-5]\d))?(?::00)?")
+_REMARKS = re.compile(r"remarks?|comments?|notes?|description|reason|label|name|source")
+_CLASSES = re.compile(
+    r"(motorway|trunk|primary|secondary|tertiary)(_link)?|residential|unclassified"
+)
 _COLUMNS = {
     **SPEED_COLUMNS,
     "way": Column(("way", "wayid", "osmwayid", "osmway", "osmid"), is_number=True),
@@ -30,8 +34,11 @@ _COLUMNS = {
     "highway": Column(("highway", "class", "roadclass")),
     "days": Column(("days", "day", "weekday", "weekdays", "dayofweek")),
     "hours": Column(("hours", "hour", "time", "times", "timeofday")),
-    "factor": Column(("factor", "speedfactor"), is_number=True),
+    "start": Column(("start", "starttime", "starthour", "fromtime", "timefrom", "begin")),
+    "end": Column(("end", "endtime", "endhour", "totime", "timeto", "until")),
+    "factor": Column(("factor", "speedfactor", "factorpct", "factorpercent"), is_number=True),
 }
+_ADVICE = f"It needs a header with speed or factor, and some of: {', '.join(_COLUMNS)}."
 
 
 class Entry(NamedTuple):
@@ -50,11 +57,10 @@ class TypicalRows(NamedTuple):
 
 
 def read_typical(path: Path, encoding: str | None) -> TypicalRows:
-    optional = {key: column._replace(is_required=False) for key, column in _COLUMNS.items()}
-    advice = f"It needs a header with speed or factor, and some of: {', '.join(_COLUMNS)}."
-    table = _open(path, optional, encoding, advice)
-    if unknown := [n for p, n in enumerate(table.header) if n and p not in table.place.values()]:
-        raise InputError(f"The column {unknown[0]!r} of {path} is not known. {advice}")
+    table = open_text_or_sheet(path, encoding, None, functools.partial(_open, path))
+    if "to" not in table.place and "from" in table.place and _is_remark(table, table.place["from"]):
+        del table.place["from"]  # "source", of the figures
+    _check_unknown_columns(table)
     rows = TypicalRows(defaultdict(list), defaultdict(list), defaultdict(list))
     for row in table:
         try:
@@ -66,23 +72,73 @@ def read_typical(path: Path, encoding: str | None) -> TypicalRows:
     return TypicalRows(dict(rows.of_class), dict(rows.of_way), dict(rows.of_segment))
 
 
-def _open(path: Path, columns: dict[str, Column], encoding: str | None, advice: str) -> Table:
+def _open(path: Path, lines: Lines) -> Table:
+    optional = {key: column._replace(is_required=False) for key, column in _COLUMNS.items()}
     for needed in ("speed", "factor"):
         try:
-            return Table(path, columns | {needed: _COLUMNS[needed]}, encoding)
+            return Table(path, optional | {needed: _COLUMNS[needed]}, lines=lines())
+        except EmptyFileError:
+            raise
         except MissingColumnsError:
             continue
-    raise InputError(f"{path} is no file of typical speeds. {advice}")
+    raise MissingColumnsError(f"{path} is no file of typical speeds. {_ADVICE}")
+
+
+def _check_unknown_columns(table: Table) -> None:
+    """To pass over a column that says where or when a row holds would spread that row too wide."""
+    rows = [row.cells + [""] * table.width for row in table.first_rows]
+    scope = [place for key, place in table.place.items() if key not in ("speed", "factor")]
+    has_twins = len({tuple(cells[p] for p in scope) for cells in rows}) < len(rows)
+    for place, name in enumerate(table.header):
+        values = {cells[place].strip() for cells in rows} - {""}
+        if place in table.place.values() or not values or _is_remark(table, place):
+            continue
+        if all(map(_names_time_or_place, values)) or (name and has_twins and len(values) > 1):
+            raise InputError(
+                f"The column {name!r} of {table.path} is not known, and seems to say where or when "
+                f"a row holds. {_ADVICE} If it holds only remarks, name it so."
+            )
+        if name:
+            log.warning("The column %r of %s is not known, and is not used.", name, table.path)
+
+
+def _is_remark(table: Table, place: int) -> bool:
+    return any(map(_REMARKS.fullmatch, words_of(table.header[place])))
+
+
+def _names_time_or_place(cell: str) -> bool:
+    if is_number(cell):
+        return False
+    for days, hours in ((cell, ""), ("", cell)):
+        with contextlib.suppress(ValueError):
+            slots_of(days, hours)
+            return True
+    return cell.lower() in _SIDES or bool(_CLASSES.fullmatch(cell.lower()))
+
+
+def _value(table: Table, row: Row) -> tuple[str, float]:
+    """Return "speed" or "factor", and that. A percentage is a factor in either column."""
+    keys = [key for key in ("speed", "factor") if table.cell(row, key)]
+    if len(keys) != 1:
+        raise ValueError("it needs either a speed or a factor")
+    cell = table.text(row, key := keys[0])
+    if cell.endswith("%") and cell[0].isdigit() and is_number(digits := cell[:-1].strip()):
+        return "factor", read_number(digits.replace(",", "."), ".") / 100
+    is_percent = key == "factor" and re.search(r"(?i)%|pct|percent", table.header[table.place[key]])
+    value = table.number(row, key)
+    # A spreadsheet keeps 50% as 0.5, whatever the header says.
+    return key, value / 100 if is_percent and value > _MOST_AS_SHARE else value
 
 
 def _add_row(table: Table, row: Row, rows: TypicalRows) -> None:
-    cell: dict[str, Any] = defaultdict(
-        str, {k: row.cells[p].strip() for k, p in table.place.items()}
-    )
-    if bool(cell["speed"]) == bool(cell["factor"]):
-        raise ValueError("it needs either a speed or a factor")
-    key, (low, high) = ("speed", SPEED_RANGE_KMH) if cell["speed"] else ("factor", _FACTOR_RANGE)
-    entry = Entry(cell["days"], cell["hours"], key == "factor", table.number(row, key))
+    cell: dict[str, Any] = {key: table.cell(row, key) for key in _COLUMNS}
+    if cell["start"] or cell["end"]:
+        if cell["hours"] or not (cell["start"] and cell["end"]):
+            raise ValueError("it needs either hours, or both a start and an end")
+        cell["hours"] = f"{cell['start']}-{cell['end']}"
+    key, value = _value(table, row)
+    low, high = SPEED_RANGE_KMH if key == "speed" else _FACTOR_RANGE
+    entry = Entry(cell["days"], cell["hours"], key == "factor", value)
     if not low <= entry.value <= high:
         raise ValueError(f"its {key} is {entry.value:g}. Give {low:g} to {high:g}")
     slots_of(entry.days, entry.hours)
@@ -100,34 +156,4 @@ def _add_row(table: Table, row: Row, rows: TypicalRows) -> None:
         for side in _SIDES[cell["direction"].lower()]:
             rows.of_way[table.whole_number(row, "way"), side].append(entry)
     else:
-        rows.of_class[cell["highway"].lower()].append(entry)
-
-
-@functools.lru_cache(maxsize=4096)
-def slots_of(days: str, hours: str) -> I64:
-    """Hours that pass midnight go on into the next day."""
-    starts = np.array([day for span in re.split("[,;]", days) for day in _days(span.strip())])
-    slots = np.concatenate([_slots(span.strip()) for span in re.split("[,;]", hours)])
-    return np.unique((starts[:, None] * SLOTS_PER_DAY + slots) % SLOTS_PER_WEEK)
-
-
-def _days(span: str) -> list[int]:
-    words = [word.strip() for word in (span or "Mo-Su").lower().split("-")]
-    named = itertools.product(words, enumerate(_DAY_NAMES))
-    ends = [day for word, (day, name) in named if len(word) > 1 and name.startswith(word)]
-    if len(ends) != len(words) or len(ends) > 2:
-        raise ValueError(f"its days {span[:40]!r} cannot be read. Write them as Mo-Fr, or as Sa")
-    return [(ends[0] + later) % 7 for later in range((ends[-1] - ends[0]) % 7 + 1)]
-
-
-def _slots(span: str) -> I64:
-    match = _SPAN.fullmatch(f"{span}-{int(span) + 1}" if span.isdecimal() else span or "0-24")
-    start, end = (60 * int(match[n]) + int(match[n + 1] or 0) if match else -1 for n in (1, 3))
-    if not (0 <= start < 24 * 60 >= end != start) or (
-        start % _MINUTES_PER_SLOT or end % _MINUTES_PER_SLOT
-    ):
-        raise ValueError(
-            f"its hours {span[:40]!r} cannot be read. Write whole quarters of an hour, as in "
-            "07:00-09:30"
-        )
-    return np.arange(start, end + 24 * 60 * (end < start), _MINUTES_PER_SLOT) // _MINUTES_PER_SLOT
+        rows.of_class[cell["highway"].lower().replace(" ", "_")].append(entry)

@@ -102,6 +102,12 @@ def names_unit(text: str, quantity: Quantity) -> bool:
     return _find_unit(text, quantity) is not None
 
 
+def factor_of_unit(text: str, quantity: Quantity) -> float | None:
+    """Return None unless the text is a unit and nothing else."""
+    unit = _find_unit(text, quantity)
+    return unit[1] if unit and unit[0] == _spaced(text) else None
+
+
 def names_other_unit(text: str, quantity: Quantity) -> bool:
     unit = _find_unit(text, quantity)
     return unit is not None and unit[1] != 1

@@ -1,5 +1,6 @@
 """The names of the columns that hold points, and turning projected ones into degrees."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -31,13 +32,18 @@ TRIP_COLUMNS = {
     for role, roles in _ROLES.items()
     for axis, axes in _AXES.items()
 }
-TIME_COLUMN = Column(("time", "timestamp", "datetime", "recordedat", "t"), is_required=False)
 IF_PROJECTED = "If the coordinates are projected, name their system, as in --crs EPSG:3067"
+
+_DEGREES = re.compile(r"(.*[:/])?(CRS:?84h?|4326|4979)|WGS ?84", re.IGNORECASE)
 
 Projection = Callable[[F64], F64]  # from rows of (x, y) to rows of (lon, lat)
 
 
 def projection_from(crs: Any) -> Projection:
+    # GeoParquet describes the system in full, with its code under "id".
+    code = crs.get("id", {}).get("code") if isinstance(crs, dict) else crs
+    if _DEGREES.fullmatch(str(code)):
+        return lambda lonlat: lonlat
     pyproj = need("pyproj", "A coordinate system")
     try:
         transformer = pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)

@@ -1,64 +1,63 @@
-"""Reading the rows of files that are no CSV: workbooks, Parquet, GeoJSON, GPX and GIS layers."""
+"""Reading the rows of files that are no CSV: Parquet, GeoJSON, GPX and GIS layers."""
 
 import itertools
 import json
 import logging
 import math
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
 from arcway.base.errors import ArcwayError, InputError
 from arcway.base.extras import need
 
-from .text import first_letter, read_lines
+from .coordinates import POINT_COLUMNS, TRIP_COLUMNS
+from .gpx import read_gpx, unread_format
+from .headers import find_columns
+from .sheets import choose, is_workbook
+from .text import first_bytes, first_letters, read_pieces
 
 log = logging.getLogger("arcway")
 
 NOWHERE = (math.nan, math.nan)
+_MOST_JSON_LETTERS = 1 << 30
+_BETWEEN_TEXTS = re.compile(r"[\s\x1e]*")  # of a GeoJSON sequence
 
 Vertices = list[Any]  # of a row's geometry, each (x, y). A polygon has one, inside it.
 
 
 class Features(NamedTuple):
-    header: list[str]  # empty if the rows hold their own
+    header: list[str]
     rows: Iterator[tuple[list[Any], Vertices]]
     has_geometry: bool = True
     crs: Any = None
+    is_gpx: bool = False
 
 
-def read_features(path: Path, encoding: str | None, joins_tracks: bool) -> Features | None:
-    """Tell the format from the content, and return None for a table of text."""
-    reader = _reader_for(path)
-    if reader is None:
+def read_features(
+    path: Path, encoding: str | None, layer: str | None, joins_tracks: bool
+) -> Features | None:
+    """Tell the format from the content, and return None for a workbook or a table of text."""
+    start = first_bytes(path)
+    if path.suffix.lower() == ".kmz":
+        raise unread_format(path, "KMZ, or zipped KML")
+    if is_workbook(path):
         return None
     try:
-        if reader is _of_gpx:
-            return _of_gpx(path, encoding, joins_tracks)
-        return reader(path, encoding)
+        if start.startswith((b"PK\x03\x04", b"SQLite", b"\x00\x00\x27\x0a", b"fgb")):
+            return _of_layer(path, encoding, layer)
+        if start.startswith(b"PAR1"):
+            return _of_parquet(path)
+        if (letters := first_letters(path)).startswith(("{", "[{")):
+            return _of_geojson(path, encoding)
+        return _of_gpx(path, encoding, joins_tracks) if letters.startswith("<") else None
     except ArcwayError:
         raise
     except Exception as error:  # each library has its own kinds
         raise InputError(
             f"Cannot read {path}: {error}. Export it again, or save it as CSV."
         ) from error
-
-
-def _reader_for(path: Path) -> Callable[..., Features] | None:
-    try:
-        with path.open("rb") as file:
-            start = file.read(8)
-    except OSError:
-        return None  # the reader of text says why
-    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _of_layer if path.suffix.lower() == ".zip" else _of_workbook
-    if start.startswith((b"SQLite", b"\x00\x00\x27\x0a", b"fgb")):
-        return _of_layer
-    if start.startswith(b"PAR1"):
-        return _of_parquet
-    by_letter: dict[str, Callable[..., Features]] = {"{": _of_geojson, "<": _of_gpx}
-    return by_letter.get(first_letter(path))
 
 
 def vertices_of(shape: Any) -> Vertices:
@@ -68,13 +67,17 @@ def vertices_of(shape: Any) -> Vertices:
         case None:
             return []
         case "Feature":
-            return vertices_of(shape["geometry"])
+            return vertices_of(shape.get("geometry") or None)
         case "FeatureCollection":
             return [
                 vertex
                 for feature in shape["features"]
                 for vertex in vertices_of(feature) or [NOWHERE]
             ]
+        case "GeometryCollection" if len(shape["geometries"]) < 2:
+            return vertices_of(next(iter(shape["geometries"]), None))
+        case _ if shape.get("coordinates", ()) is None:
+            return []
         case "Point":
             return [shape["coordinates"][:2]] if len(shape["coordinates"]) else []
         case "LineString" | "MultiPoint":
@@ -85,16 +88,7 @@ def vertices_of(shape: Any) -> Vertices:
     return [vertex[:2] for vertex in inside.coords]
 
 
-def _of_workbook(path: Path, encoding: str | None) -> Features:
-    with path.open("rb") as file:
-        book = need("python_calamine", "A workbook").CalamineWorkbook.from_filelike(file)
-    if len(book.sheet_names) > 1:
-        log.warning("%s has several sheets. Reading the first, %r.", path, book.sheet_names[0])
-    rows = book.get_sheet_by_index(0).to_python(skip_empty_area=False)
-    return Features([], ((row, []) for row in rows), has_geometry=False)
-
-
-def _of_parquet(path: Path, encoding: str | None) -> Features:
+def _of_parquet(path: Path) -> Features:
     file = need("pyarrow.parquet", "Parquet").ParquetFile(path)
     geo = json.loads((file.schema_arrow.metadata or {}).get(b"geo", "{}"))
     shapes, crs = geo.get("primary_column"), None
@@ -112,14 +106,22 @@ def _of_parquet(path: Path, encoding: str | None) -> Features:
     return Features(header, rows(), bool(shapes), crs)
 
 
-def _of_layer(path: Path, encoding: str | None) -> Features:
+def _of_layer(path: Path, encoding: str | None, chosen: str | None) -> Features:
     pyogrio = need("pyogrio", "A GeoPackage or a shapefile")
-    names = pyogrio.list_layers(path)[:, 0]
-    if len(names) > 1:
-        log.warning("%s has several layers. Reading the first, %r.", path, names[0])
-    meta, _, shapes, columns = pyogrio.raw.read(
-        path, layer=0, encoding=encoding, datetime_as_string=True
+    names = pyogrio.list_layers(path)[:, 0].tolist()
+    layer = choose(names, chosen, "layer") if chosen else names[0]
+    if len(names) > 1 and not chosen:
+        log.warning("%s has several layers. Reading only %r; --layer names another.", path, layer)
+    meta, _, shapes, read = pyogrio.raw.read(
+        path, layer=layer, encoding=encoding, datetime_as_string=True
     )
+    columns = list(read)
+    for place, (name, kind) in enumerate(zip(meta["fields"], meta["dtypes"], strict=True)):
+        # Whole numbers beside a null come as floats, which round the long ones.
+        if kind == "int64" and columns[place].dtype.kind == "f":
+            query = f"SELECT CAST({_quoted(name)} AS character(20)) FROM {_quoted(layer)}"
+            as_text = pyogrio.raw.read(path, sql=query, sql_dialect="OGRSQL", read_geometry=False)
+            columns[place] = as_text[3][0]
     cells = (
         zip(*(column.tolist() for column in columns), strict=True)
         if len(columns)
@@ -138,9 +140,18 @@ def _of_layer(path: Path, encoding: str | None) -> Features:
     )
 
 
+def _quoted(name: str) -> str:
+    return json.dumps(name, ensure_ascii=False)
+
+
 def _of_geojson(path: Path, encoding: str | None) -> Features:
-    whole = json.loads("".join(read_lines(path, encoding)))
-    features = whole["features"] if whole["type"] == "FeatureCollection" else [whole]
+    """Also a list or a sequence of features, or of plain records."""
+    documents = list(_json_documents(path, encoding))
+    features = [
+        feature if _is_geojson(feature) else {"type": "Feature", "properties": feature}
+        for whole in documents
+        for feature in (whole if isinstance(whole, list) else whole.get("features", [whole]))
+    ]
     properties = [
         ({"id": f["id"]} if "id" in f else {}) | (f.get("properties") or {}) for f in features
     ]
@@ -149,39 +160,42 @@ def _of_geojson(path: Path, encoding: str | None) -> Features:
         ([fields.get(n) for n in header], vertices_of(f))
         for fields, f in zip(properties, features, strict=True)
     ]
-    return Features(
-        header, iter(rows), crs=((whole.get("crs") or {}).get("properties") or {}).get("name")
+    crs = documents[0].get("crs") if isinstance(documents[0], dict) else None
+    named = (crs or {}).get("properties") or {}
+    has_geometry = any(vertices for _, vertices in rows) or not any(
+        map(find_columns, [header] * 2, (POINT_COLUMNS, TRIP_COLUMNS))
     )
+    is_plain = bool(features) and not any("geometry" in f or "coordinates" in f for f in features)
+    return Features(
+        header, iter(rows), has_geometry and not is_plain, named.get("name") or named.get("code")
+    )
+
+
+def _is_geojson(item: dict[str, Any]) -> bool:
+    return item.get("type") == "Feature" or (
+        "type" in item and not item.keys().isdisjoint(("coordinates", "geometries"))
+    )
+
+
+def _json_documents(path: Path, encoding: str | None) -> Iterator[Any]:
+    pieces, length = [], 0
+    for piece in read_pieces(path, encoding):
+        pieces.append(piece)
+        if (length := length + len(piece)) > _MOST_JSON_LETTERS:
+            raise InputError(f"{path} holds over 1 GB of JSON. Split it, or save it as Parquet.")
+    text, place = "".join(pieces), 0
+    del pieces
+    while (gap := _BETWEEN_TEXTS.match(text, place)) and gap.end() < len(text):
+        document, place = json.JSONDecoder().raw_decode(text, gap.end())
+        yield document
 
 
 def _of_gpx(path: Path, encoding: str | None, joins_tracks: bool) -> Features:
     """Each point is a row, and waypoints have no track. Or else each track is one."""
-    points = _gpx_points(path, encoding)
+    points = read_gpx(path, encoding, joins_segments=joins_tracks)
     if not joins_tracks:
-        return Features(["track", "name", "time"], points)
-    tracks = itertools.groupby(points, lambda row: row[0][0])
-    return Features(
-        ["track"], (([name], [vertex for _, (vertex,) in rows]) for name, rows in tracks if name)
-    )
-
-
-def _gpx_points(path: Path, encoding: str | None) -> Iterator[tuple[list[Any], Vertices]]:
-    parser: Any = ElementTree.XMLPullParser(["end"])
-    track = 1
-    try:
-        for line in read_lines(path, encoding):
-            parser.feed(line)
-            for _, element in parser.read_events():
-                kind = element.tag.rpartition("}")[2]
-                if kind in ("wpt", "trkpt", "rtept"):
-                    texts = [
-                        element.findtext(f"{{*}}{tag}", "").strip() for tag in ("name", "time")
-                    ]
-                    place = element.get("lon", ""), element.get("lat", "")
-                    yield ["" if kind == "wpt" else track, *texts], [place]
-                if kind in ("wpt", "trkpt", "rtept", "trkseg", "rte"):
-                    element.clear()
-                    track += kind in ("trkseg", "rte")
-        parser.close()
-    except ElementTree.ParseError as error:
-        raise InputError(f"Cannot read {path} as GPX: {error}. Export it again.") from error
+        rows = (([point.track, point.name, point.time], [point.place]) for point in points)
+        return Features(["track", "name", "time"], rows, is_gpx=True)
+    tracks = itertools.groupby(points, lambda point: point.track)
+    lines = (([name], [point.place for point in line]) for name, line in tracks if name)
+    return Features(["track"], lines, is_gpx=True)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 
 _PLAIN = str.maketrans({"\u2212": "-", **dict.fromkeys("\u00a0\u202f\u2009'\u2019", " ")})
+_PLAIN |= str.maketrans("\uff0e\uff0c\uff0d", ".,-")  # as typed with full-width digits
+_MISSING = re.compile(r"|-+|nan|#?n/?a|null|none|\\n", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?!\1)([.,]\d+)?")
 
 
@@ -37,6 +39,10 @@ def read_number(cell: str, mark: str | None) -> float:
     if not math.isfinite(value) or "_" in text:
         raise ValueError("is not a number" if cell else "is empty")
     return value
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:

@@ -14,10 +14,10 @@ from arcway.base.extras import need
 
 from .columns import Column, bare
 from .coordinates import IF_PROJECTED, POINT_COLUMNS, TRIP_COLUMNS, Projection, projection_from
-from .csv_writer import csv_cell
 from .features import Features, Vertices, read_features, vertices_of
-from .tables import MissingColumnsError, Row, Table
-from .text import read_lines
+from .records import Row
+from .sheets import Lines, as_lines, open_text_or_sheet
+from .tables import MissingColumnsError, Table
 
 Kind = Literal["points", "trips", "traces"]
 
@@ -33,14 +33,22 @@ class Reading(NamedTuple):
     encoding: str | None = None
     columns: Mapping[str, str] | None = None
     crs: str | None = None
+    sheet: str | None = None  # or layer
+    date_order: str | None = None
 
 
 class PointTable(Table):
     projection: Projection | None = None
     copy: Any = None  # of standard input, which lasts as long as the table
+    is_gpx = False
+
+    def lacks_geometry(self, row: Row) -> bool:
+        return False
 
     def coordinates(self, row: Row, keys: list[str]) -> list[float]:
         """Raise ValueError with a sentence on what is wrong."""
+        if self.lacks_geometry(row):
+            raise ValueError(f"its geometry is missing, or is no {'line' if keys[2:] else 'point'}")
         values = [self.number(row, key) for key in keys]
         if self.projection:
             values = self.projection(np.reshape(values, (-1, 2))).ravel().tolist()
@@ -49,6 +57,15 @@ class PointTable(Table):
                 advice = f". {IF_PROJECTED}" * (abs(value) > 360 and not self.projection)
                 raise ValueError(f"its {key} is {value:g}, which is no place on Earth{advice}")
         return values
+
+
+class _GeometryTable(PointTable):
+    """Each feature has a row, even one with no geometry and no properties."""
+
+    keeps_empty_rows = True
+
+    def lacks_geometry(self, row: Row) -> bool:
+        return not (self.cell(row, "lon") or self.cell(row, "from_lon"))
 
 
 def open_points(
@@ -79,8 +96,14 @@ class _Opener(NamedTuple):
 
     def open(self) -> PointTable:
         features = self._features()
-        if features and features.has_geometry and (table := self._with_geometry(features)):
+        if features is None:
+            encoding, sheet = self.reading.encoding, self.reading.sheet
+            return open_text_or_sheet(self.source, encoding, sheet, self._of_lines)
+        if features.has_geometry and (table := self._with_geometry(features)):
             return table
+        return self._of_lines(self._property_lines)
+
+    def _of_lines(self, lines: Lines) -> PointTable:
         crs = self.reading.crs
         axes = {
             key: axis._replace(quantity=None) if crs else axis for key, axis in self.axes.items()
@@ -90,28 +113,27 @@ class _Opener(NamedTuple):
                 self.name,
                 axes | dict(self.others),
                 chosen=self.reading.columns,
-                lines=self._lines(),
+                lines=lines(),
             )
         except MissingColumnsError:
-            if not (table := self._with_wkt()):
+            if not (with_wkt := self._with_wkt(lines)):
                 raise
-            return table
+            return with_wkt
         table.projection = projection_from(crs) if crs else None
         return table
 
     def _features(self) -> Features | None:
-        return read_features(self.source, self.reading.encoding, self.kind == "trips")
+        encoding, layer = self.reading.encoding, self.reading.sheet
+        return read_features(self.source, encoding, layer, joins_tracks=self.kind == "trips")
 
-    def _lines(self) -> Iterator[str]:
-        if features := self._features():
-            return map(
-                _as_line, itertools.chain([features.header], (row for row, _ in features.rows))
-            )
-        return read_lines(self.source, self.reading.encoding)
+    def _property_lines(self) -> Iterator[str]:
+        features = self._features()
+        assert features
+        return as_lines(itertools.chain([features.header], (row for row, _ in features.rows)))
 
-    def _with_wkt(self) -> PointTable | None:
+    def _with_wkt(self, lines: Lines) -> PointTable | None:
         try:
-            inner = Table(self.name, _WKT, lines=self._lines())
+            inner = Table(self.name, _WKT, lines=lines())
         except MissingColumnsError:
             return None
         shapely, place = need("shapely", "WKT"), inner.place["geometry"]
@@ -143,28 +165,23 @@ class _Opener(NamedTuple):
                 _projected(vertices, projection), [number] * ("trip" in added)
             )
         )
-        lines = map(_as_line, itertools.chain([[*features.header, *added.values()]], rows))
-        chosen = added | dict(self.reading.columns or {})
-        return PointTable(self.name, self.axes | dict(self.others), chosen=chosen, lines=lines)
+        table = _GeometryTable(
+            self.name,
+            self.axes | dict(self.others),
+            chosen=added | dict(self.reading.columns or {}),
+            lines=as_lines(itertools.chain([[*features.header, *added.values()]], rows)),
+        )
+        table.is_gpx = features.is_gpx
+        return table
 
     def _cells(self, vertices: Vertices, trip: list[int]) -> list[list[Any]]:
         """Return the added cells of each row that a geometry gives. Empty ones mark a bad row."""
         if self.kind == "traces":
-            return [[*vertex, *trip] for vertex in vertices]
+            return [[*vertex, *trip] for vertex in vertices or [("", "")]]
         if self.kind == "trips":
-            return [[*vertices[0], *vertices[-1]] if len(vertices) > 1 else []]
-        return [list(vertices[0]) if len(vertices) == 1 else []]
+            return [[*vertices[0], *vertices[-1]] if len(vertices) > 1 else [""] * 4]
+        return [list(vertices[0]) if len(vertices) == 1 else [""] * 2]
 
 
 def _projected(vertices: Vertices, projection: Projection | None) -> Vertices:
     return projection(np.array(vertices, float)).tolist() if projection and vertices else vertices
-
-
-def _as_line(cells: list[Any]) -> str:
-    return ",".join(csv_cell(_as_text(cell)) for cell in cells) + "\n"
-
-
-def _as_text(value: Any) -> str:
-    if value is None or value != value:
-        return ""
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,22 +1,22 @@
 """The one reader of CSV files. It finds the separator, the header and the decimal mark."""
 
-import csv
 import functools
 import itertools
 import logging
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from arcway.base.arrays import AnyArray
 from arcway.base.errors import InputError, suggest
 
-from .columns import Column, bare
+from .columns import Column, bare, factor_of_unit
 from .headers import factor_for, find_columns, speaks_against
 from .numbers import decimal_mark, is_number, read_number
+from .records import Row, split_rows
 from .text import read_lines
 
 log = logging.getLogger("arcway")
@@ -26,15 +26,16 @@ _NAME_THEM = "Rename its columns, or pass --column NAME=HEADER for each."
 _IF_WRONG = "If that is wrong, pass --column NAME=HEADER."
 _SAMPLE_LINES = 2000
 _MOST_LINES_ABOVE_HEADER = 30
+_TWO_IDS = re.compile(r"\W*\d+\W+\d+(\W|$)")
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\d.,]+)")
 
 
 class MissingColumnsError(InputError):
     pass
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]  # at least as many as the table is wide
+class EmptyFileError(MissingColumnsError):
+    pass
 
 
 class Table:
@@ -43,7 +44,10 @@ class Table:
     `chosen` names the header of some columns. With `by_position`, a file whose header is missing
     or unknown has the columns in their order. `check` sees the first rows, with any header.
     Numbers are converted from the unit that their header names. `lines` stand in for the file's.
+    With `is_ragged`, a row starts with two ids, and anything may follow the columns that are read.
     """
+
+    keeps_empty_rows = False
 
     def __init__(
         self,
@@ -54,21 +58,23 @@ class Table:
         by_position: bool = False,
         check: Callable[[list[list[str]]], None] | None = None,
         lines: Iterator[str] | None = None,
+        is_ragged: bool = False,
     ) -> None:
         self.path, self._columns = path, _with_names(columns, chosen or {})
+        self._is_ragged = is_ragged
         self.header: list[str] = []
         self.place: dict[str, int] = {}  # of each column that the file has
         self._rest = read_lines(path, encoding) if lines is None else lines
         self._sample = list(itertools.islice(self._rest, _SAMPLE_LINES))
-        readings = {
-            mark: list(self._parse(self._sample, mark, leniently=True)) for mark in _SEPARATORS
-        }
-        if not any(readings.values()):
-            raise InputError(f"{path} is empty. It needs {self._wanted()}.")
+        readings = {mark: list(self._parse(self._sample, mark)) for mark in _SEPARATORS}
+        if all(re.fullmatch(r"\s*#.*\s*|[\s,;]*", line) for line in self._sample) and (
+            len(self._sample) < _SAMPLE_LINES and not self._find_header(readings)
+        ):
+            raise EmptyFileError(f"{path} is empty. It needs {self._wanted()}.")
         found = self._find_header(readings)
-        is_by_position = found is None and by_position and not chosen
-        if is_by_position:
-            found = self._find_first_row(readings)
+        self.is_by_position = found is None and by_position and not chosen
+        if self.is_by_position:
+            found = (self._find_first_ids if is_ragged else self._find_first_row)(readings)
         if found is None:
             raise MissingColumnsError(
                 f"Columns are missing in {path}, which starts {self._sample[0].strip()[:80]!r}. "
@@ -80,13 +86,14 @@ class Table:
         self._above = [row for row in rows if row.line < self._first_line]
         if check:
             check([row.cells for row in rows if not row.cells[0].startswith(("#", "%"))])
-        if is_by_position:
+        if self.is_by_position:
             self._check_positions()
         remarks = [" ".join(row.cells) for row in self._above if row.cells != self.header]
         self._factors = {
             key: factor_for(path, key, self._columns[key], "".join(self.header[p : p + 1]), remarks)
             for key, p in self.place.items()
         }
+        self._take_row_of_units()
 
     def adopt(self, key: str, place: int) -> None:
         """Take a column whose header was not known, before any row is read."""
@@ -100,7 +107,9 @@ class Table:
 
     def __iter__(self) -> Iterator[Row]:
         for row in self._parse(itertools.chain(self._sample, self._rest), self._separator):
-            is_remark = row.cells[0].startswith("#") and len(row.cells) != self.width
+            is_remark = row.cells[0].startswith("#") and (
+                len(row.cells) != self.width or (self._is_ragged and 0 in self.place.values())
+            )
             if row.line >= self._first_line and not is_remark and row.cells != self.header:
                 row.cells.extend([""] * (self.width - len(row.cells)))
                 yield row
@@ -112,15 +121,18 @@ class Table:
             return None
         kinds = {self.place[key]: kind for key, kind in types.items()}
         fields = [(str(place), kinds.get(place, "U1")) for place in range(self.width)]
+        has_text = self.width > len(kinds)  # in which a lone quote would swallow the later rows
+        leading = range(len(kinds)) if self._is_ragged and not self.header else None
         try:
             rows = np.loadtxt(
                 self.path,
-                fields,
+                fields[: len(leading or fields)],
+                usecols=leading,
                 comments=None,
                 delimiter=self._separator,
                 skiprows=self._first_line - 1,
                 encoding="utf-8-sig",
-                quotechar='"',
+                quotechar=None if has_text else '"',
             )
         except (ValueError, OSError, EOFError):
             return None
@@ -130,9 +142,14 @@ class Table:
             for k, values in columns.items()
         }
 
+    def cell(self, row: Row, key: str) -> str:
+        """Return nothing if there is no such column."""
+        place = self.place.get(key, len(row.cells))
+        return row.cells[place].strip() if place < len(row.cells) else ""
+
     def text(self, row: Row, key: str) -> str:
         """Raise ValueError with a sentence on what is wrong with the cell."""
-        if any(row.cells[self.width :]):
+        if any(row.cells[self.width :]) and not self._may_run_on(row):
             raise ValueError(
                 f"it has {len(row.cells)} cells, and the table has {self.width} columns. "
                 f"Put quotes around cells that hold a {self._separator!r}"
@@ -142,11 +159,15 @@ class Table:
         return cell
 
     def number(self, row: Row, key: str) -> float:
-        cell = self.text(row, key)
+        cell = digits = self.text(row, key)
+        factor, quantity = self._factors[key], self._columns[key].quantity
+        has_unit = quantity and not cell[-1].isdigit() and _WITH_UNIT.fullmatch(cell)
+        if quantity and has_unit and (cell_factor := factor_of_unit(has_unit[2], quantity)):
+            digits, factor = has_unit[1], cell_factor
         try:
             # Semicolons separate cells where commas separate decimals.
             usual = "." if "," not in cell else "," if self._separator == ";" else None
-            return read_number(cell, self._mark or usual) * self._factors[key]
+            return read_number(digits, self._mark or usual) * factor
         except ValueError as error:
             raise ValueError(f"its {key} {cell[:40]!r} {error}") from None
 
@@ -159,32 +180,61 @@ class Table:
     def fault(self, row: Row, error: ValueError) -> InputError:
         return InputError(f"Cannot read line {row.line} of {self.path}: {error}.")
 
-    def _parse(
-        self, lines: Iterable[str], separator: str, leniently: bool = False
-    ) -> Iterator[Row]:
-        if separator == " ":
-            lines = map(str.strip, lines)
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=False)
-        try:
-            for cells in reader:
-                if any(map(str.strip, cells)):
-                    yield Row(reader.line_num, cells)
-        except csv.Error as error:
-            if not leniently:
-                raise InputError(
-                    f"Cannot read line {reader.line_num} of {self.path}: {error}. "
-                    "Look for a quote that is not closed."
-                ) from error
+    def _parse(self, lines: Iterable[str], separator: str) -> Iterator[Row]:
+        for row in split_rows(lines, separator):
+            is_fence = len(row.cells) == 1 and row.cells[0].startswith("```")  # of Markdown
+            if any(map(str.strip, row.cells)) != is_fence or (self.keeps_empty_rows and row.cells):
+                yield row
+
+    def _may_run_on(self, row: Row) -> bool:
+        """Say whether a row's surplus cells are a comment, and no sign of a decimal comma."""
+        count = len(self.place)
+        if not self._is_ragged or max(self.place.values()) >= count:
+            return False
+        is_rate = not self.header or "rate" in bare("".join(self.header[count : count + 1]))
+        return is_rate or self._separator != "," or not row.cells[count].isdecimal()
+
+    def _take_row_of_units(self) -> None:
+        """A second line of the header may hold the units."""
+        if not (self.header and self.first_rows) or any(map(is_number, self.first_rows[0].cells)):
+            return
+        row = self.first_rows[0]
+        factors = {
+            key: factor_of_unit(self.cell(row, key), quantity)
+            for key in self.place
+            if (quantity := self._columns[key].quantity) and self.cell(row, key)
+        }
+        if factors and all(factors.values()):
+            self._factors |= {key: factor or 1 for key, factor in factors.items()}
+            self._first_line, self.first_rows = row.line + 1, self.first_rows[1:]
 
     def _find_header(self, readings: dict[str, list[Row]]) -> tuple[str, int, int] | None:
         for separator, rows in readings.items():
             for line, cells in rows[:_MOST_LINES_ABOVE_HEADER]:
+                if self._is_ragged and _TWO_IDS.match(" ".join(cells)):
+                    break  # what follows is data, whatever its comments say
                 place = find_columns(cells, self._columns)
                 # With spaces for separators, any sentence could pass for a header.
                 if place and (separator != " " or len(cells) == len(rows[-1].cells)):
                     self.header, self.place = cells, place
                     return separator, line + 1, len(cells)
         return None
+
+    def _find_first_ids(self, readings: dict[str, list[Row]]) -> tuple[str, int, int] | None:
+        """Comments may hold any separator, so only the one between the ids counts."""
+        with_ids = {
+            separator: [r for r in rows if r.cells[1:] and all(map(is_number, r.cells[:2]))]
+            for separator, rows in readings.items()
+        }
+        separator = max(with_ids, key=lambda separator: len(with_ids[separator]))
+        widths = Counter(len(row.cells) for row in with_ids[separator])
+        if max(widths, default=0) < len(self._columns):
+            return self._find_first_row(readings)
+        self.place = {key: place for place, key in enumerate(self._columns)}
+        first = next(r for r in readings[separator] if any(map(is_number, r.cells[:2])))
+        above = [len(row.cells) for row in readings[separator] if row.line < first.line]
+        width = max(*above[-1:], widths.most_common(1)[0][0], len(self.place))
+        return separator, first.line, width
 
     def _find_first_row(self, readings: dict[str, list[Row]]) -> tuple[str, int, int] | None:
         least = sum(column.is_required for column in self._columns.values())
@@ -213,6 +263,8 @@ class Table:
         """Refuse a header that speaks against the positions, and else say what was guessed."""
         titles = [row for row in self._above if not row.cells[0].startswith(("#", "%"))]
         headers = [row for row in titles or self._above if len(row.cells) == self.width]
+        if self._is_ragged and not headers:
+            headers = [row for row in titles if len(row.cells) >= len(self.place)]
         if not headers:
             if titles:
                 log.warning(

@@ -8,6 +8,7 @@ import numpy as np
 
 from arcway.base.cluster import Pool
 from arcway.base.errors import NoSegmentError
+from arcway.base.notices import with_warnings
 from arcway.queries.points.snap import FAR_M
 from arcway.results import Isochrone
 
@@ -31,7 +32,8 @@ def _around(address: RouterAddress, minutes: list[float], rows: Rows) -> Block:
         try:
             if not fault:
                 options = {"radiuses": address.radius_m, **address.options}
-                areas += address.open().isochrones(point, minutes, **options)
+                # The run has a report of its own, in place of each point's warnings.
+                areas += with_warnings(address.open().isochrones, point, minutes, **options)[0]
         except NoSegmentError as error:
             status = f"no road near a point ({error.advice})"
         gap_m = areas[0].waypoint.distance_m if areas else np.nan

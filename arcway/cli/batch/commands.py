@@ -18,6 +18,7 @@ from arcway.base.files.point_tables import Reading, open_points
 from arcway.base.files.traces import TraceReader
 from arcway.base.progress import new_progress
 from arcway.cli.arguments import (
+    DATE_ORDER,
     EXCLUDE,
     PROFILE,
     SCHEDULER,
@@ -133,6 +134,7 @@ def table(file: Path, destinations: Path | None, reading: Reading, **options: An
         type=float,
         help="Of the fixes: one standard deviation.  [default: 10]",
     ),
+    DATE_ORDER,
     _OF_A_FILE,
 )
 def match(files: tuple[Path, ...], reading: Reading, **options: Any) -> None:

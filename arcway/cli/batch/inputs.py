@@ -8,7 +8,7 @@ import numpy as np
 
 from arcway.base.arrays import F64
 from arcway.base.files.point_tables import PointTable
-from arcway.base.files.tables import Row
+from arcway.base.files.records import Row
 
 
 class Rows(NamedTuple):

@@ -22,15 +22,17 @@ def match_traces(traces: Iterator[Trace], address: RouterAddress, pool: Pool) ->
 
 def _match(address: RouterAddress, trace: Trace) -> Block:
     """Each unbroken part has a row, and a trace with none has one that says why."""
-    times, parts, status = None if np.isnan(trace.time_s[0]) else trace.time_s, list[Matching](), OK
+    parts, status = list[Matching](), OK
     try:
         if len(trace.lonlat) < 2:
             raise NoMatchError
+        # One time for all fixes is that of the whole trip.
+        times = trace.time_s if trace.time_s[-1] > trace.time_s[0] else None
         parts += address.open().match(trace.lonlat, timestamps=times, **address.options)
     except NoSegmentError as error:
         status = f"no road near the trace ({error.advice})"
     except NoMatchError:
-        status = "no match"
+        status = "no match" if len(trace.lonlat) else "bad row (its geometry is missing)"
     names = "first_fix", "last_fix", "matched_fixes", "duration_s", "distance_m", "confidence"
     values = np.array(list(map(_numbers, parts)) or [[np.nan] * len(names)], np.float64).T
     statuses = [status] * values.shape[1]

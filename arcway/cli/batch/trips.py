@@ -34,7 +34,7 @@ def _route_rows(address: RouterAddress, with_lines: bool, rows: Rows) -> Block:
     lines: list[object] | None = None
     if with_lines:
         lines = [
-            router.route(pair, **options).geometry.tolist() if is_routed else None
+            with_warnings(router.route, pair, **options)[0].geometry.tolist() if is_routed else None
             for pair, is_routed in zip(pairs, np.isfinite(costs.weights), strict=True)
         ]
     assert costs.durations_s is not None

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from arcway.base.arrays import F64
 from arcway.base.errors import InvalidValueError
+from arcway.base.files.times import DAY_S, are_day_numbers, column_in_seconds
 from arcway.base.notices import warn
 
 _LATEST_S = 1e11  # the year 5138, or 1973 in milliseconds
@@ -36,20 +37,17 @@ def _array_in_seconds(given: Any) -> F64:
         given = given - np.datetime64(0, "s")
     if given.dtype.kind == "m":
         return given / np.timedelta64(1, "s")
+    if given.dtype.kind == "f" and are_day_numbers(given):
+        return (given * DAY_S).round(2)
     if given.dtype.kind in "iuf":
         return given.astype(np.float64)
-    items = [_parsed(item) if isinstance(item, str) else item for item in given.tolist()]
+    items = given.tolist()
+    if any(isinstance(item, str | datetime.time) for item in items):
+        return column_in_seconds(items)
     times = [item for item in items if isinstance(item, datetime.datetime) and item == item]
     if len({time.tzinfo is None for time in times}) > 1:
         raise ValueError("some have a time zone, and some have none")
     return np.array([_one_in_seconds(item) for item in items], np.float64)
-
-
-def _parsed(text: str) -> float | datetime.datetime:
-    try:
-        return float(text)
-    except ValueError:
-        return datetime.datetime.fromisoformat(text)
 
 
 def _one_in_seconds(time: Any) -> float:

@@ -9,9 +9,10 @@ from arcway.base.arrays import F64
 from arcway.base.errors import InvalidValueError
 from arcway.base.extras import need
 from arcway.base.files.columns import unit_factor
-from arcway.base.files.coordinates import POINT_COLUMNS, TIME_COLUMN
+from arcway.base.files.coordinates import POINT_COLUMNS
 from arcway.base.files.features import NOWHERE, vertices_of
 from arcway.base.files.headers import find_columns
+from arcway.base.files.times import TIME_COLUMNS, column_in_seconds, unit_in_header
 
 _POLYGONS = 3, 6  # Shapely's numbers for these types
 
@@ -37,14 +38,24 @@ class Coordinates(NamedTuple):
     def times(self) -> Any:
         """Return the frame's column of times, or its index if that holds times, or None."""
         names = _names(self.frame)
-        place = find_columns(list(map(str, names)), {"time": TIME_COLUMN})
-        if place:
-            return self.frame[names[place["time"]]]
-        return (
-            self.pandas_index
-            if getattr(self.pandas_index, "inferred_type", "") == "datetime64"
-            else None
-        )
+        place = find_columns(list(map(str, names)), TIME_COLUMNS) if names else None
+        found = {key: names[at] for key, at in (place or {}).items()}
+        if "time" not in found:
+            if getattr(self.pandas_index, "inferred_type", "") == "datetime64":
+                return self.pandas_index
+            # A column of dates may hold the times too.
+            dates = self.frame[found["date"]] if found else ()
+            return dates if len(set(map(str, dates))) > len(dates) / 2 else None
+        times, header = self.frame[found["time"]], str(found["time"])
+        is_whole = "date" not in found and unit_in_header(header) in (None, 1)
+        if is_whole or np.asarray(times).dtype.kind == "m":
+            return times
+        try:
+            return column_in_seconds(
+                times, self.frame[found["date"]] if "date" in found else (), header
+            )
+        except ValueError as error:
+            raise InvalidValueError(f"Cannot read the column {header!r}: {error}.") from error
 
 
 def read_coordinates(given: Any) -> Coordinates:
