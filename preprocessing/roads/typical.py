@@ -4,6 +4,7 @@ import contextlib
 import functools
 import logging
 import re
+import unicodedata
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,7 +24,7 @@ log = logging.getLogger("arcway")
 _FACTOR_RANGE = 0.01, 10
 _MOST_AS_SHARE = 2
 _SIDES = {"": (0, 1), "both": (0, 1), "forward": (0,), "backward": (1,)}
-_REMARKS = re.compile(r"remarks?|comments?|notes?|description|reason|label|name|source")
+_REMARKS = re.compile(r"remarks?|comments?|notes?|description|reason|source")
 _CLASSES = re.compile(
     r"(motorway|trunk|primary|secondary|tertiary)(_link)?|residential|unclassified"
 )
@@ -156,4 +157,5 @@ def _add_row(table: Table, row: Row, rows: TypicalRows) -> None:
         for side in _SIDES[cell["direction"].lower()]:
             rows.of_way[table.whole_number(row, "way"), side].append(entry)
     else:
-        rows.of_class[cell["highway"].lower().replace(" ", "_")].append(entry)
+        highway = unicodedata.normalize("NFKC", cell["highway"]).lower().rstrip(".")
+        rows.of_class[highway.replace(" ", "_")].append(entry)

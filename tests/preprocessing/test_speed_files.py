@@ -36,7 +36,9 @@ def test_a_decimal_comma_is_not_taken_for_a_rate(file):
         read_speeds([file("from,to,speed\n1,2,7,5")], None, None)
 
 
-@pytest.mark.parametrize("text", ["from,to,speed\n,,mph\n1,2,10", "1,2,10 mph"])
+@pytest.mark.parametrize(
+    "text", ["from,to,speed\n,,mph\n1,2,10", "1,2,10 mph", "Title,,\n1,2,16.09344"]
+)
 def test_a_unit_may_stand_below_the_header_or_in_the_cell(file, text):
     assert read_speeds([file(text)], None, None).kmh == pytest.approx([16.09344])
 

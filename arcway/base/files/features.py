@@ -22,6 +22,7 @@ log = logging.getLogger("arcway")
 
 NOWHERE = (math.nan, math.nan)
 _MOST_JSON_LETTERS = 1 << 30
+_JSON = re.compile(r'\[?\{|(```\w*|//.*)\{"')  # or what was meant to be, so that the error fits
 _BETWEEN_TEXTS = re.compile(r"[\s\x1e]*")  # of a GeoJSON sequence
 
 Vertices = list[Any]  # of a row's geometry, each (x, y). A polygon has one, inside it.
@@ -49,7 +50,7 @@ def read_features(
             return _of_layer(path, encoding, layer)
         if start.startswith(b"PAR1"):
             return _of_parquet(path)
-        if (letters := first_letters(path)).startswith(("{", "[{")):
+        if _JSON.match(letters := first_letters(path)):
             return _of_geojson(path, encoding)
         return _of_gpx(path, encoding, joins_tracks) if letters.startswith("<") else None
     except ArcwayError:
@@ -148,7 +149,7 @@ def _of_geojson(path: Path, encoding: str | None) -> Features:
     """Also a list or a sequence of features, or of plain records."""
     documents = list(_json_documents(path, encoding))
     features = [
-        feature if _is_geojson(feature) else {"type": "Feature", "properties": feature}
+        _as_feature(feature)
         for whole in documents
         for feature in (whole if isinstance(whole, list) else whole.get("features", [whole]))
     ]
@@ -165,16 +166,18 @@ def _of_geojson(path: Path, encoding: str | None) -> Features:
     has_geometry = any(vertices for _, vertices in rows) or not any(
         map(find_columns, [header] * 2, (POINT_COLUMNS, TRIP_COLUMNS))
     )
-    is_plain = bool(features) and not any("geometry" in f or "coordinates" in f for f in features)
+    is_plain = bool(features) and not any("geometry" in f for f in features)
     return Features(
         header, iter(rows), has_geometry and not is_plain, named.get("name") or named.get("code")
     )
 
 
-def _is_geojson(item: dict[str, Any]) -> bool:
-    return item.get("type") == "Feature" or (
-        "type" in item and not item.keys().isdisjoint(("coordinates", "geometries"))
-    )
+def _as_feature(item: dict[str, Any]) -> dict[str, Any]:
+    if "type" in item and not item.keys().isdisjoint(("coordinates", "geometries")):
+        return {"type": "Feature", "geometry": item}
+    if item.keys().isdisjoint(("geometry", "properties")):
+        return {"type": "Feature", "properties": item}
+    return item | {"type": "Feature"}
 
 
 def _json_documents(path: Path, encoding: str | None) -> Iterator[Any]:

@@ -7,6 +7,12 @@ from collections.abc import Iterable
 _PLAIN = str.maketrans({"\u2212": "-", **dict.fromkeys("\u00a0\u202f\u2009'\u2019", " ")})
 _PLAIN |= str.maketrans("\uff0e\uff0c\uff0d", ".,-")  # as typed with full-width digits
 _MISSING = re.compile(r"|-+|nan|#?n/?a|null|none|\\n", re.IGNORECASE)
+_PART = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"(?P<lead>[-A-Z]?) ?(?P<degrees>{_PART}) ?[°º]?"
+    rf"(?:(?<=[°º ]) ?(?P<minutes>{_PART}) ?['\u2019\u2032]"
+    rf"(?: ?(?P<seconds>{_PART}) ?(?:[\"\u201d\u2033]|''))?)? ?(?P<tail>[A-Z]?)"
+)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?!\1)([.,]\d+)?")
 
 
@@ -39,6 +45,19 @@ def read_number(cell: str, mark: str | None) -> float:
     if not math.isfinite(value) or "_" in text:
         raise ValueError("is not a number" if cell else "is empty")
     return value
+
+
+def read_angle(cell: str, hemispheres: str) -> float | None:
+    """Read 60°10'12"N or 8.61 W. `hemispheres` is "NS" or "EW"."""
+    if not (found := _ANGLE.fullmatch(cell.upper())):
+        return None
+    side = found["lead"] + found["tail"]
+    degrees, minutes, seconds = (
+        float((found[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
+    )
+    if side not in ("", "-", *hemispheres) or max(minutes, seconds) >= 60:
+        return None
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in ("-", hemispheres[1]) else 1)
 
 
 def is_missing(cell: str) -> bool:

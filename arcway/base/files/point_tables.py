@@ -15,6 +15,7 @@ from arcway.base.extras import need
 from .columns import Column, bare
 from .coordinates import IF_PROJECTED, POINT_COLUMNS, TRIP_COLUMNS, Projection, projection_from
 from .features import Features, Vertices, read_features, vertices_of
+from .numbers import read_angle
 from .records import Row
 from .sheets import Lines, as_lines, open_text_or_sheet
 from .tables import MissingColumnsError, Table
@@ -49,7 +50,7 @@ class PointTable(Table):
         """Raise ValueError with a sentence on what is wrong."""
         if self.lacks_geometry(row):
             raise ValueError(f"its geometry is missing, or is no {'line' if keys[2:] else 'point'}")
-        values = [self.number(row, key) for key in keys]
+        values = [self._coordinate(row, key) for key in keys]
         if self.projection:
             values = self.projection(np.reshape(values, (-1, 2))).ravel().tolist()
         for key, value, limit in zip(keys, values, itertools.cycle(_LIMITS)):
@@ -57,6 +58,17 @@ class PointTable(Table):
                 advice = f". {IF_PROJECTED}" * (abs(value) > 360 and not self.projection)
                 raise ValueError(f"its {key} is {value:g}, which is no place on Earth{advice}")
         return values
+
+    def _coordinate(self, row: Row, key: str) -> float:
+        try:
+            return self.number(row, key)
+        except ValueError:
+            cell = self.text(row, key)
+            is_plain = not cell.strip("-0123456789.,")  # and in doubt, as 1,234 is
+            angle = None if is_plain else read_angle(cell, "NS" if key.endswith("lat") else "EW")
+            if angle is None:
+                raise
+            return angle
 
 
 class _GeometryTable(PointTable):

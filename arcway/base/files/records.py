@@ -38,7 +38,10 @@ def _split(line: str, separator: str) -> list[str]:
     if len(line) > csv.field_size_limit():  # which a line in WKT soon is
         csv.field_size_limit(LONGEST_LINE_BYTES)
     text = line.strip() if separator == " " else line.rstrip("\n")
-    return next(csv.reader([f"{text}\n"], delimiter=separator, skipinitialspace=True))
+    try:
+        return next(csv.reader([f"{text}\n"], delimiter=separator, skipinitialspace=True))
+    except csv.Error:  # a workbook's cell holds a line break, and this is not the separator
+        return _split_plainly(line, separator)
 
 
 def _split_plainly(line: str, separator: str) -> list[str]:

@@ -26,7 +26,7 @@ _NAME_THEM = "Rename its columns, or pass --column NAME=HEADER for each."
 _IF_WRONG = "If that is wrong, pass --column NAME=HEADER."
 _SAMPLE_LINES = 2000
 _MOST_LINES_ABOVE_HEADER = 30
-_TWO_IDS = re.compile(r"\W*\d+\W+\d+(\W|$)")
+_TWO_IDS = re.compile(r'[\s"]*\d+[ "]*([,;\t| ])[ "]*\d+[ "]*\1')
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d.,]+)")
 
 
@@ -196,7 +196,9 @@ class Table:
 
     def _take_row_of_units(self) -> None:
         """A second line of the header may hold the units."""
-        if not (self.header and self.first_rows) or any(map(is_number, self.first_rows[0].cells)):
+        if self.keeps_empty_rows or not (self.header and self.first_rows):
+            return
+        if any(map(is_number, self.first_rows[0].cells)):
             return
         row = self.first_rows[0]
         factors = {
@@ -204,14 +206,15 @@ class Table:
             for key in self.place
             if (quantity := self._columns[key].quantity) and self.cell(row, key)
         }
-        if factors and all(factors.values()):
-            self._factors |= {key: factor or 1 for key, factor in factors.items()}
+        is_blank = not "".join(row.cells).strip("-()[] ")
+        if is_blank or (factors and all(factors.values())):
+            self._factors |= {key: factor for key, factor in factors.items() if factor}
             self._first_line, self.first_rows = row.line + 1, self.first_rows[1:]
 
     def _find_header(self, readings: dict[str, list[Row]]) -> tuple[str, int, int] | None:
         for separator, rows in readings.items():
             for line, cells in rows[:_MOST_LINES_ABOVE_HEADER]:
-                if self._is_ragged and _TWO_IDS.match(" ".join(cells)):
+                if self._is_ragged and _TWO_IDS.match(self._sample[line - 1]):
                     break  # what follows is data, whatever its comments say
                 place = find_columns(cells, self._columns)
                 # With spaces for separators, any sentence could pass for a header.
@@ -265,6 +268,7 @@ class Table:
         headers = [row for row in titles or self._above if len(row.cells) == self.width]
         if self._is_ragged and not headers:
             headers = [row for row in titles if len(row.cells) >= len(self.place)]
+        headers = [row for row in headers if any(row.cells[1:])]  # a sheet pads its title
         if not headers:
             if titles:
                 log.warning(

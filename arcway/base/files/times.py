@@ -37,6 +37,9 @@ TIME_COLUMNS = {
 
 _NUMBER = re.compile(r"(\d+(?:[.,]\d*)?)([eE]\+?\d\d?)?")
 _HHMMSS = re.compile(r"([01]?\d|2[0-3])([0-5]\d)([0-5]\d(?:[.,]\d+)?)")
+_HHMM = re.compile(r"([01]?\d|2[0-3])[0-5]\d")
+_DOTTED = re.compile(r"\d\d?\.\d\d\.\d\d")
+_ISO = re.compile(r"(19[89]|2\d\d)\d-\d\d-\d\d[T ]\d\d:")
 _DIGITS_ONLY = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)[ _]?([0-2]\d[0-5]\d(?:[0-5]\d)?)")
 _UNITS_S = {"ms": 1e-3, "millis": 1e-3, "milliseconds": 1e-3, "us": 1e-6, "ns": 1e-9}
 _UNITS_S |= {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
@@ -71,13 +74,16 @@ class TimeColumn:
         numbers = [] if self._unit_s else [n for n in numbers if _value(n) < _SINCE_1970_S[0]]
         values, has_dates = np.array(list(map(_value, numbers))), any(day for _, day in sample)
         self._counts_days = are_day_numbers(values) or (has_dates and 0 < values.max(initial=0) < 1)
+        self._is_hhmm = has_dates and bool(numbers) and all(map(_HHMM.fullmatch, numbers))
         self._is_hhmmss = not self._counts_days and _are_hhmmss(numbers)
 
     def observe(self, time: str, day: str) -> None:
         """Note what a cell says of the order of day and month."""
-        if self.order or not (text := take_apart(time).date or take_apart(day).date):
+        if self.order or _ISO.match(time):
             return
-        text = text if _orders_of(text) else take_apart(day).date
+        text = take_apart(time).date
+        if day and (_DOTTED.fullmatch(time) or not _orders_of(text)):
+            text = take_apart(day).date
         meanings = {o: d for o, d in _orders_of(text).items() if o in usual_orders(text)}
         if len(meanings) == 1:
             self.order, self.doubts = next(iter(meanings)), []
@@ -96,6 +102,14 @@ class TimeColumn:
         """
         if not time:
             raise ValueError("its time is empty")
+        if _ISO.match(time):
+            with contextlib.suppress(ValueError):  # the commonest form takes the short way
+                moment = datetime.fromisoformat(time)
+                return moment.replace(tzinfo=moment.tzinfo or self._zone).timestamp()
+        if day and _DOTTED.fullmatch(time):
+            time = time.replace(".", ":")
+        elif self._is_hhmm and time.isdecimal():
+            time = f"{time[:-2]}:{time[-2:]}"
         try:
             midnight, seconds, zone = self._parts(time)
             if day and (midnight is None or midnight.year <= 1900):  # a spreadsheet's lone clock
@@ -109,7 +123,9 @@ class TimeColumn:
                 "2026-06-02 08:00:35, or as seconds since 1970"
             ) from None
         if self._needs_dates and (midnight is None or seconds < _SINCE_1970_S[0]):
-            raise ValueError(f"its time {time[:40]!r} has no date. Add a column named date")
+            raise ValueError(
+                f"its time {time[:40]!r} has no date. Add one, or pass --column date=HEADER"
+            )
         return seconds
 
     def _parts(self, text: str) -> tuple[datetime | None, float, tzinfo | None]:

@@ -4,7 +4,7 @@ import logging
 import re
 
 from .columns import Column, words_of
-from .dates import take_apart
+from .dates import orders_of, take_apart
 from .records import Row
 from .tables import Table
 
@@ -29,6 +29,19 @@ _OF_A_FIX = re.compile(
 )
 _OF_TIME = re.compile(r".*(time|stamp|date|zeit).*|when|at|clock|seconds")
 _MOST_VALUES = 10_000  # that are kept of a column
+
+
+def adopt_dates(table: Table) -> None:
+    """Beside times of day, a lone column of dates is theirs, whatever its header."""
+    if "date" in table.place or not table.first_rows:
+        return
+    row = table.first_rows[0]
+    time = take_apart(table.cell(row, "time"))
+    places = [
+        p for p, cell in enumerate(row.cells) if not cell.isdecimal() and orders_of(cell.lower())
+    ]
+    if time.clock_s is not None and not time.date and len(places) == 1 and places[0] < table.width:
+        table.adopt("date", places[0])
 
 
 class UnusedColumns:

@@ -13,11 +13,12 @@ import numpy as np
 from arcway.base.arrays import F64
 from arcway.base.errors import InputError
 
+from .columns import bare
 from .coordinates import POINT_COLUMNS
 from .point_tables import PointTable, Reading, open_points
 from .records import Row
 from .times import TIME_COLUMNS, TimeColumn, past_midnight
-from .trace_columns import ID_COLUMNS, UnusedColumns
+from .trace_columns import ID_COLUMNS, UnusedColumns, adopt_dates
 
 log = logging.getLogger("arcway")
 
@@ -46,6 +47,7 @@ class TraceReader:
         files = list(itertools.chain.from_iterable(map(_files_at, paths)))
         for path in files:
             table = open_points(path, "traces", self._reading, ID_COLUMNS | TIME_COLUMNS)
+            adopt_dates(table)
             times, unused = self._times_of(table), UnusedColumns(table)
             if self._needs_times and not times:
                 header = next(iter(unused.possible_times()), "HEADER")
@@ -68,7 +70,7 @@ class TraceReader:
         return TimeColumn(
             header=" ".join(table.header[place] for place in places),
             sample=[_time_cells(table, row) for row in table.first_rows],
-            zone=UTC if table.is_gpx else self._zone,
+            zone=UTC if table.is_gpx or _has_utc_column(table) else self._zone,
             order=self._reading.date_order,
             needs_dates=self._needs_times,
         )
@@ -98,6 +100,12 @@ class TraceReader:
                     yield trip, None
             else:
                 yield trip or vehicle, (time_s, lon, lat)
+
+
+def _has_utc_column(table: PointTable) -> bool:
+    places = [p for p, name in enumerate(table.header) if bare(name) in ("timezone", "tz", "zone")]
+    cells = {cell for row in table.first_rows for p in places for cell in row.cells[p : p + 1]}
+    return bool(cells) and {cell.strip().upper() for cell in cells} <= {"UTC", "GMT"}
 
 
 def _time_cells(table: PointTable, row: Row) -> tuple[str, str]:

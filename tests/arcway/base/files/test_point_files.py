@@ -30,7 +30,9 @@ def test_a_sheet_is_found_or_chosen(tmp_path, caplog):
     with pd.ExcelWriter(path := tmp_path / "p.xlsx") as book:
         pd.DataFrame({"Read me": ["Stops"]}).to_excel(book, sheet_name="Cover")
         for name, lon in (("May", 24), ("June", 25)):
-            pd.DataFrame({"lon": [lon], "lat": [60]}).to_excel(book, sheet_name=name, startcol=2)
+            pd.DataFrame({"lon": [lon], "lat": [60], "note": ["two\nlines\n"]}).to_excel(
+                book, sheet_name=name, startcol=2
+            )
     assert rows_in(path).numbers.tolist() == [[24, 60]]
     assert "--sheet" in caplog.text
     assert rows_in(path, sheet="june").numbers.tolist() == [[25, 60]]
@@ -70,15 +72,24 @@ def test_long_ids_beside_a_null_stay_exact(tmp_path, name):
         'name,lon,lat\n",24,60\n",25,61\n',
         'lon,lat,note\n24,60,"5 Main St\n00100, Helsinki"\n25,61,"a ""b"""',
         "lon,lat\ndeg,deg\n24°,60°\n25,61",
+        "lon,lat\n-,-\n24,60\n25,61",
         '[{"lon": 24, "lat": 60}, {"lon": 25, "lat": 61}]',
         '{"type": "Point", "coordinates": [24, 60]}\n{"type": "Point", "coordinates": [25, 61]}',
         f'lon,lat,note\n24,60,"{"a" * 200_000}"\n25,61,',
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_no_row_is_lost(tmp_path, text):
     (tmp_path / "p").write_text(text, encoding="utf-8")
     assert rows_in(tmp_path / "p").numbers.tolist() == [[24, 60], [25, 61]]
+
+
+def test_degrees_may_have_minutes_and_a_hemisphere(tmp_path):
+    text = "lat;lon\n41°09'36\"N;8°30'W\nS 33.5;151.2 E\n8.5 W;41 N"
+    (tmp_path / "p").write_text(text, encoding="utf-8")
+    rows = rows_in(tmp_path / "p")
+    assert rows.numbers[:2].ravel() == pytest.approx([-8.5, 41.16, 151.2, -33.5])
+    assert "'41 N' is not a number" in rows.faults[2]
 
 
 @pytest.mark.parametrize(("name", "content"), [("p", "<kml><Document/></kml>"), ("p.kmz", "PK")])

@@ -38,6 +38,7 @@ def with_places(header, *cells):
         ("timestamp_utc", "2026-06-02T17:00:35"),
         ("Time (UTC+1)", "2026-06-02 18:00:35"),
         ("time (UTC)", "2026-06-02T20:00:35+03:00"),
+        ("time;Time zone", "2026-06-02 17:00:35;UTC"),
         ("time", "2026-06-02 19:00:35 CEST"),
         ("time", "2026-06-02 17:00:35 UTC"),
         ("time", "02.06.2026 20:00:35"),
@@ -52,6 +53,8 @@ def with_places(header, *cells):
         ("Date", "2026-06-02 20:00:35"),
         ("date;time", "02.06.2026;20:00:35"),
         ("date;time", "2026-06-02 00:00:00;1899-12-30 20:00:35"),
+        ("day;time", "2026-06-02;20:00:35"),
+        ("date;time", "2.6.2026;20.00.35"),
         ("date;time", "46175;0.83373843"),
         ("UTC date;UTC time", "20260602;170035"),
     ],
@@ -59,6 +62,11 @@ def with_places(header, *cells):
 def test_a_time_in_any_form(read, header, cell):
     (trace,), _ = read(with_places(header, cell), needs_times=True)
     assert trace.time_s.tolist() == [MOMENT]
+
+
+def test_four_digits_beside_a_date_are_hours_and_minutes(read):
+    (trace,), _ = read(with_places("date;time", "2026-06-02;2000"), needs_times=True)
+    assert trace.time_s.tolist() == [MOMENT - 35]
 
 
 def test_any_row_or_a_flag_tells_the_day_from_the_month(read):
