@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 _PLAIN = str.maketrans({"\u2212": "-", **dict.fromkeys("\u00a0\u202f\u2009'\u2019", " ")})
-_PLAIN |= str.maketrans("\uff0e\uff0c\uff0d", ".,-")  # as typed with full-width digits
+_PLAIN |= str.maketrans({"\uff0e": ".", "\uff0c": ",", "\uff0d": "-"})  # in full width
 _MISSING = re.compile(r"|-+|nan|#?n/?a|null|none|\\n", re.IGNORECASE)
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
