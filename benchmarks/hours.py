@@ -4,6 +4,7 @@ import csv
 import gzip
 import itertools
 from datetime import datetime
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -28,42 +29,47 @@ class Trip(NamedTuple):
 
 
 def run(setting: Setting) -> None:
-    trips, ours = (
-        _read_trips(setting),
-        Arcway(setting.maps / "porto.osm.pbf", setting.work / "hours"),
-    )
+    ours = Arcway(setting.maps / "porto.osm.pbf", setting.work / "hours")
     ours.build("--techniques", "ch")
-    plain, traces, learned = (
-        arcway.Router(ours.folder),
-        setting.work / "traces.csv",
-        setting.work / "typical.csv",
-    )
-    timed, found = Arcway(ours.source, setting.work / "hours-learned"), []
+    plain, trips = arcway.Router(ours.folder), _read_trips(setting.maps / "porto-taxi-trips.csv.gz")
+    found = []
     for fold in range(_FOLDS):
-        others = (trip.rows for place, trip in enumerate(trips) if place % _FOLDS != fold)
-        with traces.open("w") as file:
-            csv.writer(file).writerows([["trip", "time", "lon", "lat"], *itertools.chain(*others)])
-        arcway.learn(ours.folder, traces, learned)
-        timed.build("--techniques", "ch", "--typical-speeds", learned)
-        router = arcway.Router(timed.folder)
-        found += filter(None, (_ratios(plain, router, trip) for trip in trips[fold::_FOLDS]))
-    hour, *ratios = np.array(found).T
-    for what, ratio in zip(("the profile's speeds", "learned speeds"), ratios, strict=True):
-        parts = {
-            "all": ratio,
-            "before 7": ratio[hour < 7],
-            "8 to 10": ratio[(hour >= 8) & (hour < 10)],
-        }
-        for part, values in parts.items():
-            error, median = np.abs(values - 1).mean(), np.median(values)
-            report(
-                f"{what}, {part}",
-                f"mean error {error:.1%}, median ratio {median:.2f} ({len(values)} trips)",
-            )
+        others = [trip for place, trip in enumerate(trips) if place % _FOLDS != fold]
+        timed = _learned(setting, ours, others)
+        found += filter(None, (_ratios(plain, timed, trip) for trip in trips[fold::_FOLDS]))
+    same_day = np.array(found)
+    _report("same day", same_day)
+    _report("before 7", same_day[same_day[:, 0] < 7])
+    _report("8 to 10", same_day[(same_day[:, 0] >= 8) & (same_day[:, 0] < 10)])
+
+    # These trips only judge the model. Nothing may be tuned on them.
+    later = _read_trips(setting.maps / "porto-taxi-other-days.csv.gz")
+    timed = _learned(setting, ours, trips)
+    _report("other days", np.array([r for trip in later if (r := _ratios(plain, timed, trip))]))
 
 
-def _read_trips(setting: Setting) -> list[Trip]:
-    with gzip.open(setting.maps / "porto-taxi-trips.csv.gz", "rt") as file:
+def _learned(setting: Setting, plain: Arcway, trips: list[Trip]) -> arcway.Router:
+    traces, typical = setting.work / "traces.csv", setting.work / "typical.csv"
+    with traces.open("w") as file:
+        rows = itertools.chain.from_iterable(trip.rows for trip in trips)
+        csv.writer(file).writerows([["trip", "time", "lon", "lat"], *rows])
+    arcway.learn(plain.folder, traces, typical)
+    timed = Arcway(plain.source, setting.work / "hours-learned")
+    timed.build("--techniques", "ch", "--typical-speeds", typical)
+    return arcway.Router(timed.folder)
+
+
+def _report(part: str, rows: F64) -> None:
+    for what, ratios in zip(("the profile's speeds", "learned speeds"), rows.T[1:], strict=True):
+        error, median = np.abs(ratios - 1).mean(), np.median(ratios)
+        report(
+            f"{what}, {part}",
+            f"mean error {error:.1%}, median ratio {median:.2f} ({len(ratios)} trips)",
+        )
+
+
+def _read_trips(path: Path) -> list[Trip]:
+    with gzip.open(path, "rt") as file:
         groups = itertools.groupby(list(csv.reader(file))[1:], lambda row: row[0])
     trips = []
     for rows in (list(group) for _, group in groups):
