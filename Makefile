@@ -31,7 +31,7 @@ wheel: $(VENV)/.has-wheel
 	@ls dist/*.whl
 
 # Users have no compiler, so all that Arcway needs must come as wheels.
-wheels: $(BIN)/pip
+wheels: $(VENV)/.has-wheel
 	$(BIN)/python .ci/check_wheels.py
 
 # Pins what is installed now. Upgrade in the venv first.

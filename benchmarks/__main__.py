@@ -22,6 +22,7 @@ NAMES = (
     "hours",
     "analyses",
     "techniques",
+    "partitioners",
     "vectors",
     "scale",
     "clutter",

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from arcway.algorithms.graph.csr import Graph
+from arcway.algorithms.graph.partitioning import cut_into_cells
 from arcway.algorithms.search.phast import LANES, Forest, grow_forest, new_forest
 from arcway.algorithms.techniques.ch import Hierarchy
 from arcway.algorithms.techniques.chase import CoreFlags
@@ -12,7 +13,6 @@ from arcway.base.arrays import I64, U8
 
 from .context import BuildContext
 from .level_flags import flag_tight_arcs
-from .partition import cut
 
 NEEDS = {"hierarchy": Hierarchy}
 
@@ -28,7 +28,8 @@ def build(context: BuildContext) -> CoreFlags:
     # Long shortcuts would pull distant nodes into one cell.
     weight = np.append(up.weight, down.weight)
     is_short = weight <= (np.median(weight) if len(weight) else 0)
-    cell = cut(size, tail[is_short], head[is_short], min(_CELLS, size)).astype(np.uint8)
+    tail, head = tail[is_short], head[is_short]
+    cell = cut_into_cells(size, tail, head, min(_CELLS, size)).astype(np.uint8)
     return CoreFlags(cell, _flags(context, up, down, cell), _flags(context, down, up, cell))
 
 

@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 
 from arcway.algorithms.graph.csr import Graph
+from arcway.algorithms.graph.partitioning import cut_into_cells
 from arcway.algorithms.techniques.ml_arcflags import Nesting
 from arcway.base.arrays import U32, offsets_from_owners
 
 from .context import BuildContext
-from .partition import cut
 
 SIZES = ("levels",)
 
@@ -54,5 +54,7 @@ def _cut_each(graph: Graph, supercell: U32, cell_count: int) -> U32:
     for number in range(count):
         members = nodes[first_node[number] : first_node[number + 1]]
         arcs = inner[first_arc[number] : first_arc[number + 1]]
-        cell[members] = cut(len(members), local[tail[arcs]], local[graph.head[arcs]], cell_count)
+        cell[members] = cut_into_cells(
+            len(members), local[tail[arcs]], local[graph.head[arcs]], cell_count
+        )
     return cell

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.algorithms.graph.csr import NONE, Graph, arcs_of, graph_from_arcs
+from arcway.algorithms.graph.partitioning import nested_dissection
 from arcway.algorithms.techniques.cch import Dissection, Shortcuts
 from arcway.base.arrays import (
     U32,
@@ -36,7 +37,8 @@ class _Fill(NamedTuple):
 
 
 def dissect(graph: Graph) -> Dissection:
-    node_at, parent = _elimination_tree(graph, _nested_dissection(graph))
+    order = nested_dissection(graph.node_count, graph.tails(), graph.head)
+    node_at, parent = _elimination_tree(graph, order)
     rank = inverse_permutation(node_at)
     tail, head = rank[graph.tails()], rank[graph.head]
     given = [_climbing(len(rank), *ends) for ends in ((tail, head), (head, tail))]
@@ -44,20 +46,6 @@ def dissect(graph: Graph) -> Dissection:
     row_of_arc = np.empty(graph.arc_count, np.uint32)
     _find_rows(up, down, tail, head, row_of_arc)
     return frozen(Dissection(rank, node_at, parent, up, down, row_of_arc))
-
-
-def _nested_dissection(graph: Graph) -> U32:
-    """Return the nodes, with the first separator first."""
-    import pymetis  # which queries on a finished index do without
-
-    from arcway.algorithms.graph.metis import adjacency
-
-    tail = graph.tails()
-    if not (tail != graph.head).any():
-        return np.arange(graph.node_count, dtype=np.uint32)
-    neighbours = adjacency(graph.node_count, tail, graph.head)
-    order = pymetis.nested_dissection(neighbours, options=pymetis.Options(seed=1))[0]
-    return np.array(order, np.uint32)[::-1]
 
 
 def _climbing(node_count: int, lower: U32, upper: U32) -> Graph:
