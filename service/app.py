@@ -9,6 +9,7 @@ from werkzeug.exceptions import HTTPException
 from arcway.base.errors import QueryError
 
 from .api import Api
+from .compression import compressing
 from .metrics import SHARED_FOLDER_VARIABLE
 from .page.views import add_page
 from .protocol.errors import ProtocolError
@@ -42,12 +43,16 @@ def create_app(
     """
     settings["dataset"] = dataset and os.fspath(dataset)
     metrics_folder = os.environ.get(SHARED_FOLDER_VARIABLE)
-    return flask_app(Api(load_settings(config, settings), metrics_folder=metrics_folder))
+    app = flask_app(Api(load_settings(config, settings), metrics_folder=metrics_folder))
+    app.wsgi_app = compressing(app.wsgi_app)  # type: ignore[method-assign, assignment]
+    return app
 
 
 def flask_app(api: Api) -> flask.Flask:
     app = flask.Flask(__name__, static_folder=None)
     app.url_map.merge_slashes = False
+    # Flask's own answer to OPTIONS would fail a preflight. Without it, `query` gets them all.
+    app.config["PROVIDE_AUTOMATIC_OPTIONS"] = False
 
     @app.get("/health")
     def health() -> flask.Response:
@@ -82,6 +87,8 @@ def flask_app(api: Api) -> flask.Flask:
 
     @app.errorhandler(HTTPException)
     def refuse_url(error: HTTPException) -> flask.Response:
+        if flask.request.method == "OPTIONS":  # of /, which `query` does not match
+            return respond(PREFLIGHT)
         message = f"{error.name}. Try GET /route/v1/car/{{lon}},{{lat}};{{lon}},{{lat}}"
         allowed = {name: value for name, value in error.get_headers() if name == "Allow"}
         return respond(
@@ -91,6 +98,7 @@ def flask_app(api: Api) -> flask.Flask:
     if api.settings.page:
         add_page(app, api, current_request)
     app.register_error_handler(QueryError, lambda error: respond(error_reply(error)))
+    app.config["PROVIDE_AUTOMATIC_OPTIONS"] = True  # for the views of whoever embeds the app
     return app
 
 

@@ -15,6 +15,7 @@ from .errors import ProtocolError
 JSON = "application/json; charset=UTF-8"
 
 Headers = tuple[tuple[str, str], ...]
+Response = tuple[str, list[tuple[str, str]], bytes]  # the status, the headers and the body
 
 _CORS = (
     ("Access-Control-Allow-Origin", "*"),

@@ -5,13 +5,15 @@ import re
 import time
 import urllib.parse
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 from ..api import Api, Job
 from ..app import ARRIVAL, JOB, flask_app
+from ..compression import LEAST_BYTES, accepts_gzip, negotiated
 from ..handlers import HANDLERS
 from ..page.views import SLOW_PATHS
 from ..protocol.errors import internal_error
-from ..protocol.messages import Request, error_reply, joined_target
+from ..protocol.messages import Request, Response, error_reply, joined_target, status_line
 from .connection import Connection
 from .parser import HttpRequest
 from .responses import reply_bytes, response_bytes
@@ -20,13 +22,34 @@ from .wsgi import Environ, WsgiCaller
 log = logging.getLogger("arcway")
 
 Work = Job | Environ  # for the API itself, or for Flask
+Sent = tuple[bytes, bool]  # a response, and whether its connection stays open
 
 _ORIGIN = re.compile(rb"^[a-zA-Z]+://[^/?]*")  # of a URL in the form that proxies are sent
 _SLASH, _HASH = b"/#"
 _QUERY_PATHS = tuple(f"/{service}/" for service in HANDLERS)
 _PROBE_PATHS = "/health", "/ready"
 _MOST_BYTES_PARSED_ON_LOOP = 10_000
+_MOST_BYTES_COMPRESSED_ON_LOOP = 16_384  # which takes about as long as a quick query
 _MOST_AT_ONCE = 8
+
+
+@dataclass
+class _Large:
+    """A response that may still have to be compressed."""
+
+    response: Response
+    accept_encoding: str
+
+    def is_slow_to_encode(self) -> bool:
+        is_long = len(self.response[2]) > _MOST_BYTES_COMPRESSED_ON_LOOP
+        return is_long and accepts_gzip(self.accept_encoding)
+
+    def encoded(self, keeps_alive: bool) -> Sent:
+        try:
+            response = negotiated(self.response, self.accept_encoding)
+            return response_bytes(*response, keeps_alive), keeps_alive
+        except Exception:
+            return _failure()
 
 
 class Dispatcher:
@@ -41,7 +64,7 @@ class Dispatcher:
         self._quick_pool, self._slow_pool = (
             ThreadPoolExecutor(self.settings.threads, name) for name in ("quick", "slow")
         )
-        self._waiting: list[tuple[Connection, Work]] = []
+        self._waiting: list[tuple[Connection, HttpRequest, Work]] = []
 
     def submit(self, connection: Connection, request: HttpRequest) -> None:
         url = request.url
@@ -73,34 +96,52 @@ class Dispatcher:
         if (is_quick and self._stays_on_loop) or path in _PROBE_PATHS:
             if not self._waiting:
                 connection.loop.call_soon(self._answer_waiting)
-            self._waiting.append((connection, work))
+            self._waiting.append((connection, request, work))
         else:
             may_be_slow = (is_query or path.startswith(SLOW_PATHS)) and request.method != b"OPTIONS"
             pool = self._slow_pool if may_be_slow and not is_quick else self._quick_pool
-            pool.submit(self._answer_in_thread, connection, work)
+            pool.submit(self._answer_in_thread, connection, request, work)
 
     def _answer_waiting(self) -> None:
         """Work on several before writing any. Taking turns, each would find the caches cold."""
         waiting, self._waiting = self._waiting, []
         for first in range(0, len(waiting), _MOST_AT_ONCE):
             some = waiting[first : first + _MOST_AT_ONCE]
-            for connection, response in [
-                (asker, self._respond(asker, work)) for asker, work in some
+            for connection, answer in [
+                (asker, self._respond(asker, request, work)) for asker, request, work in some
             ]:
-                connection.send(*response)
+                if not isinstance(answer, _Large):
+                    connection.send(*answer)
+                elif answer.is_slow_to_encode():
+                    self._quick_pool.submit(_send_from_thread, connection, answer)
+                else:
+                    connection.send(*answer.encoded(connection.keeps_alive))
 
-    def _answer_in_thread(self, connection: Connection, work: Work) -> None:
-        response = self._respond(connection, work)
-        if not connection.is_gone:
-            connection.loop.call_soon_threadsafe(connection.send, *response)
+    def _answer_in_thread(self, connection: Connection, request: HttpRequest, work: Work) -> None:
+        _send_from_thread(connection, self._respond(connection, request, work))
 
-    def _respond(self, connection: Connection, work: Work) -> tuple[bytes, bool]:
+    def _respond(self, connection: Connection, request: HttpRequest, work: Work) -> Sent | _Large:
         try:
             if isinstance(work, Job):
                 reply, keeps_alive = self._api.finish(work), connection.keeps_alive
-                return reply_bytes(reply, keeps_alive), keeps_alive
-            answer, keeps_alive = self._flask.call(work), connection.keeps_alive
-            return response_bytes(*answer, keeps_alive), keeps_alive
+                if len(reply.body) < LEAST_BYTES:
+                    return reply_bytes(reply, keeps_alive), keeps_alive
+                response = status_line(reply.status), reply.headers(), reply.body
+            else:
+                response, keeps_alive = self._flask.call(work), connection.keeps_alive
+                if len(response[2]) < LEAST_BYTES and request.method != b"HEAD":
+                    return response_bytes(*response, keeps_alive), keeps_alive
+            return _Large(response, request.header("accept-encoding") or "")
         except Exception:
-            log.exception("A request failed.")
-            return reply_bytes(error_reply(internal_error()), keeps_alive=False), False
+            return _failure()
+
+
+def _send_from_thread(connection: Connection, answer: Sent | _Large) -> None:
+    if not connection.is_gone:
+        sent = answer.encoded(connection.keeps_alive) if isinstance(answer, _Large) else answer
+        connection.loop.call_soon_threadsafe(connection.send, *sent)
+
+
+def _failure() -> Sent:
+    log.exception("A request failed.")
+    return reply_bytes(error_reply(internal_error()), keeps_alive=False), False

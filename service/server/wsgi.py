@@ -6,6 +6,7 @@ import urllib.parse
 from typing import Any
 from wsgiref.types import WSGIApplication
 
+from ..protocol.messages import Response
 from ..settings import Settings
 from .parser import HttpRequest
 
@@ -42,8 +43,7 @@ class WsgiCaller:
                 environ[prefix + key] = value.decode("latin-1")
         return environ
 
-    def call(self, environ: Environ) -> tuple[str, list[tuple[str, str]], bytes]:
-        """Return the status, the headers and the body."""
+    def call(self, environ: Environ) -> Response:
         head: list[Any] = []
         pieces: list[bytes] = []
 
