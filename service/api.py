@@ -63,11 +63,12 @@ class Api:
         settings: Settings,
         samples: Samples = for_all_services,
         metrics_folder: str | None = None,
+        is_demo: bool = False,
     ) -> None:
         if not settings.dataset:
             raise InputError("Name the dataset's folder, or set ARCWAY_DATASET.")
         link = RedisLink(settings.redis, settings.redis_timeout_s) if settings.redis else None
-        self.redis, self.settings = link, settings
+        self.redis, self.settings, self.is_demo = link, settings, is_demo
         self.auth, self._rate_limit = Auth(settings), RateLimit(settings, link)
         self._cache_policy = CachePolicy(settings, link)
         self.reloader, self.metrics = Reloader(settings, samples), Metrics(metrics_folder)

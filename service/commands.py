@@ -78,7 +78,7 @@ def demo(**flags: Any) -> None:
     # It starts with what the page shows first. The rest is compiled meanwhile, or when asked for.
     with compiling_ahead(["arcway.service.warm_up:precompile_the_page"]):
         settings = _with_dataset(settings, profile="car,bike,foot", techniques="all")
-        api = Api(settings, for_the_first_view)
+        api = Api(settings, for_the_first_view, is_demo=True)
     run_server(api, has_all_kernels=False)
 
 

@@ -77,6 +77,7 @@ def _setup(api: Api) -> dict[str, Any]:
     return {
         "dataset": loaded.manifest.id,
         "source": loaded.manifest.source.name,
+        "is_demo": api.is_demo,
         "profiles": {name: entry.techniques for name, entry in loaded.manifest.profiles.items()},
         "take_closures": [
             name for name, technique in TECHNIQUES.items() if technique.takes_closures

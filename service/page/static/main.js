@@ -6,7 +6,7 @@ import { bindControls, showControls, shownPoints, usableTechniques } from "./con
 import { byId, pinFor, setStatus } from "./dom.js";
 import { bindFinder } from "./finder.js";
 import { MapView } from "./map.js";
-import { compare, markChosenTechnique, showEffort, showRoutes } from "./results.js";
+import { compare, markChosenTechnique, showEffort, showRoutes, showWarnings } from "./results.js";
 import { loadState, outside, saveState, state } from "./state.js";
 
 const SAMPLE = 6000;
@@ -16,6 +16,7 @@ let setup, view;
 let corners = null; // of the area that is being drawn
 let dragged = null; // the points that wait for a preview
 let isPreviewing = false;
+let lastChanged = "";
 let request = new AbortController();
 let comparison = new AbortController();
 
@@ -25,6 +26,10 @@ function minutes() {
 }
 
 function change(changes, { fits = false } = {}) {
+  // A time changes with every digit that is typed, and those make one step.
+  const changed = Object.keys(changes).join();
+  const isStep = changed !== "" && !(changed === "time" && lastChanged === "time");
+  lastChanged = changed;
   Object.assign(state, changes);
   state.conditions = conditionOptions(setup);
   if (!usableTechniques(setup).includes(state.technique)) state.technique = "auto";
@@ -32,7 +37,7 @@ function change(changes, { fits = false } = {}) {
     comparison.abort();
     byId("comparison").hidden = true;
   }
-  saveState();
+  saveState(isStep);
   showControls(setup, minutes(), change);
   showConditions(setup);
   markChosenTechnique();
@@ -48,6 +53,7 @@ function change(changes, { fits = false } = {}) {
 
 function clearAnswer() {
   view.clearAnswer();
+  showWarnings([]);
   byId("result").hidden = byId("gpx").disabled = true;
 }
 
@@ -76,6 +82,7 @@ async function answer(signal, fits) {
   }
   setStatus("Searching…", "loading");
   const found = await ask(wantedPath(), signal);
+  showWarnings(found.warnings ?? []);
   if (state.view === "isochrones") {
     byId("result").hidden = true;
     view.showIsochrones(found.features);
@@ -166,6 +173,11 @@ async function start() {
   view ??= new MapView(setup, place);
   bindControls(setup, change);
   bindFinder(view, goTo);
+  showAddress();
+}
+
+function showAddress() {
+  corners = null;
   loadState(setup);
   bindConditions(setup, change);
   change({}, { fits: true });
@@ -194,5 +206,5 @@ addEventListener("keydown", (event) => {
     showDrawing();
   }
 });
-addEventListener("hashchange", () => attempt(null, start));
+addEventListener("hashchange", () => attempt(null, setup ? showAddress : start));
 attempt(null, start);

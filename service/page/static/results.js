@@ -29,6 +29,10 @@ export function showRoutes(routes, view, chosen = 0) {
   byId("result").hidden = false;
 }
 
+export function showWarnings(warnings) {
+  byId("warnings").replaceChildren(...warnings.map((text) => make("li", {}, text)));
+}
+
 function stepItem(step, view) {
   const parts = [
     make("span", { className: "arrow", ariaHidden: "true" }, words.arrow(step)),

@@ -6,7 +6,7 @@ export const state = {
   view: "route",
   profile: "",
   technique: "auto",
-  search: true,
+  search: false,
   minutes: "",
   direction: "from",
   when: "",
@@ -49,9 +49,10 @@ export function loadState(setup) {
   state.direction = choose("direction", ["from", "to"]);
   state.profile = choose("profile", Object.keys(setup.profiles));
   const techniques = setup.profiles[state.profile];
-  // A first visit shows a search that is worth looking at.
-  state.technique = given.size ? choose("technique", ["auto", ...techniques]) : "bidirectional";
-  for (const name of ["search", "tolls", "traffic"]) state[name] = given.get(name) !== "false";
+  // The demo opens on a search that is worth looking at.
+  state.technique = setup.is_demo && !given.size ? "bidirectional" : choose("technique", ["auto", ...techniques]);
+  state.search = given.has("search") ? given.get("search") !== "false" : setup.is_demo;
+  for (const name of ["tolls", "traffic"]) state[name] = given.get(name) !== "false";
   state.hazmat = given.get("hazmat") === "true";
   state.when = choose("when", ["", "now", "depart_at", "arrive_by"]);
   for (const name of ["minutes", "time", ...SIZES]) state[name] = given.get(name) ?? "";
@@ -60,11 +61,13 @@ export function loadState(setup) {
   state.areas = (given.get("avoid") ?? "").split("|").map(readPoints).filter((area) => area.length > 2);
 }
 
-export function saveState() {
+// Each step is an entry of the browser's history, so that Back undoes it.
+export function saveState(isStep) {
   const { points, areas, conditions, ...plain } = state;
   const all = { points: spell(points), ...plain, avoid: areas.map(spell).join("|") };
   const kept = Object.entries(all).filter(([name, value]) => value !== "" || name === "points");
-  history.replaceState(null, "", `#${queryText(kept)}`);
+  const hash = `#${queryText(kept)}`;
+  if (hash !== location.hash) history[isStep ? "pushState" : "replaceState"](null, "", hash);
 }
 
 export const queryText = (pairs) =>

@@ -19,11 +19,12 @@ HAS_INK = """(canvas) =>
 
 @pytest.fixture
 def visit(browser, serve):
-    """Open the page. It may ask only its own server, and must raise and break nothing."""
+    """Open a dataset's page, or the demo's. It may ask only its server, and must raise nothing."""
     context, faults = browser.new_context(permissions=["clipboard-read", "clipboard-write"]), []
 
     def open_page(folder, fragment="", **settings):
-        server, page = serve("serve", folder, workers=1, **settings), context.new_page()
+        command = ("serve", folder) if folder else ("demo",)
+        server, page = serve(*command, workers=1, **settings), context.new_page()
         page.on("pageerror", faults.append)
         page.on("console", lambda m: "Security Policy" in m.text and faults.append(m.text))
         page.on(
@@ -37,8 +38,8 @@ def visit(browser, serve):
     assert faults == []
 
 
-def test_it_opens_on_a_route_with_its_search_and_compares_all(visit, helsinki):
-    _, page = visit(helsinki)
+def test_the_demo_opens_on_a_route_with_its_search_and_compares_all(visit):
+    _, page = visit(None)
     expect(page.locator("#steps li").first).to_contain_text("Head ")
     expect(page.locator("#legend")).to_contain_text("Settled from the end")
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
@@ -196,3 +197,55 @@ def test_traffic_is_drawn_on_the_route(visit, draw, tmp_path):
     page.get_by_text("Time, vehicle and tolls").click()
     page.get_by_label("Live traffic").uncheck()
     expect(page.locator("path.delay")).to_have_count(0)
+
+
+def test_a_users_map_opens_on_auto_without_the_searchs_dots(visit, helsinki):
+    _, page = visit(helsinki)
+    expect(page.locator("#effort-text")).to_contain_text("settled")
+    expect(page.get_by_label("Technique")).to_have_value("auto")
+    expect(page.get_by_label("Search space")).not_to_be_checked()
+    expect(page.locator("#legend")).to_be_empty()
+
+
+def test_back_undoes_a_step_and_forward_does_it_again(visit, helsinki):
+    _, page = visit(helsinki, "#points=24.9384,60.1699;24.9522,60.1693")
+    start = page.get_by_role("textbox", name="Start")
+    page.get_by_role("button", name="Reverse").click()
+    page.get_by_role("button", name="Start over").click()
+    expect(page.locator("#routes")).to_be_hidden()
+    for move, point in (
+        (page.go_back, "24.9522, 60.1693"),
+        (page.go_back, "24.9384, 60.1699"),
+        (page.go_forward, "24.9522, 60.1693"),
+    ):
+        move()
+        expect(start).to_have_value(point)
+        expect(page.locator("#routes")).to_be_visible()
+
+
+def edit_routes(page, edit):
+    """Load the page again, with the server's answers to /route passed through `edit`."""
+    page.route("**/route/v1/**", lambda route: route.fulfill(json=edit(route.fetch().json())))
+    page.reload()
+
+
+@pytest.mark.parametrize("size", [(320, 568), (390, 664), (844, 390), (1280, 720)], ids=str)
+def test_three_routes_show_their_time_and_distance_without_scrolling(visit, helsinki, size):
+    _, page = visit(helsinki)
+    page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
+    times = [{"duration": seconds, "distance": 1234567} for seconds in (599, 46740, 46800)]
+    edit_routes(page, lambda found: found | {"routes": [found["routes"][0] | t for t in times]})
+    cards = page.locator("#routes button")
+    expect(cards).to_have_count(3)
+    for card in cards.all():
+        expect(card).to_be_in_viewport(ratio=0.99)
+    assert page.evaluate("[panel, routes].every((e) => e.scrollWidth <= e.clientWidth)")
+
+
+def test_warnings_are_shown_as_text_until_the_next_answer(visit, helsinki):
+    _, page = visit(helsinki)
+    warnings = ["Point 0 is 900 m from <b>its road</b>."]
+    edit_routes(page, lambda found: found | {"warnings": warnings})
+    expect(page.locator("#warnings li")).to_have_text(warnings)
+    page.get_by_role("button", name="Start over").click()
+    expect(page.locator("#warnings")).to_be_hidden()
