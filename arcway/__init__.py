@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from .base import checkout as _checkout
 from .base.version import __version__
 from .errors import (
     ArcwayError,
@@ -85,11 +86,16 @@ __all__ = [
 # Loaded on first use, so that `arcway --help` does not wait for Numba.
 _LAZY_MODULES = ("traffic", "results", "router", "digraph", "graph_router", "building")
 
+_checkout.find_sibling_packages()
+
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
         for module_name in _LAZY_MODULES:
-            module = importlib.import_module(f".{module_name}", __name__)
+            try:
+                module = importlib.import_module(f".{module_name}", __name__)
+            except ArcwayError as error:  # it is about a setting, and not about our imports
+                raise error.with_traceback(None) from None
             if hasattr(module, name):
                 return globals().setdefault(name, getattr(module, name))
     raise AttributeError(f"module 'arcway' has no attribute '{name}'")
