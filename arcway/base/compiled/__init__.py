@@ -20,6 +20,8 @@ from numba.core import cgutils
 from numba.cpython.unsafe.numbers import leading_zeros
 from numba.extending import intrinsic, overload_method
 
+from arcway.base.errors import InputError
+
 from .cache import KernelCache
 from .packing import PackedType
 from .packing import packed as packed
@@ -32,6 +34,10 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 _HELPER_OPTIONS = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
 CHECKS_BOUNDS = bool(numba.config.BOUNDSCHECK)
 
+if numba.config.DISABLE_JIT:
+    raise InputError(
+        "Arcway's kernels cannot run as plain Python. Unset NUMBA_DISABLE_JIT, or set it to 0."
+    )
 compile_for_class()
 
 wide = cast(Callable[[Any], int], np.int64)
