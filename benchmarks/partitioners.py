@@ -64,7 +64,9 @@ def run(setting: Setting) -> None:
 
 def _compare(name: str, graph: Graph, sides: tuple[_Indexes, _Indexes], rounds: int) -> None:
     """Each list holds METIS's figure and then ours."""
-    engines, parts = [side.engines[name] for side in sides], TECHNIQUES[name].parts
+    engines, parts = [side.engines[name] for side in sides], set(TECHNIQUES[name].parts)
+    if "transit" in parts:  # which is built from the cells, though no query reads them
+        parts.add("partition")
     build_s = [sum(side.seconds.get(part, 0) for part in parts) for side in sides]
     sizes = [_bytes(engine) - _bytes(getattr(engine, "graph", ())) for engine in engines]
 
