@@ -41,6 +41,9 @@ class AccessRules(Struct):
     closed_by: TagList = {}
     destination: list[str] = field(default_factory=lambda: ["destination"])
     never: list[Selector] = []
+    other_hours: list[Selector] = field(
+        default_factory=lambda: ["highway amenity", "highway shop", "area=yes tourism"]
+    )
 
 
 class SpeedRules(Struct):
@@ -69,6 +72,15 @@ class BarrierRules(Struct):
         default_factory=lambda: ["highway=crossing|traffic_signals|bus_stop", "crossing", "amenity"]
     )
     gateways: list[Selector] = field(default_factory=lambda: ["amenity=parking_entrance"])
+    shut_by_hours: list[Selector] = field(
+        default_factory=lambda: [
+            "barrier",
+            "entrance !shop !amenity",
+            "highway=elevator",
+            "amenity=parking_entrance",
+        ]
+    )
+    never_shut: list[Selector] = []
 
 
 class Pushing(Struct):
@@ -93,7 +105,7 @@ class Costs(Struct):
 
 
 class Profile(Struct):
-    """config/profiles/car.toml and bike.toml explain every key."""
+    """config/profiles/car.toml, bike.toml and truck.toml explain every key."""
 
     mode: Literal["car", "bike", "foot"]
     optimize: Literal["fastest", "shortest"]
@@ -110,6 +122,9 @@ class Profile(Struct):
     ferries: dict[str, Kmh] = {}
     size: Size = field(default_factory=Size)
     one_way: OneWayRules = field(default_factory=OneWayRules)
+    squares: list[Selector] = []
+    toll_categories: dict[str, Amount] = {}
+    incline_reluctance: list[tuple[Amount, Factor]] = []
 
 
 def load_profile(name_or_file: str | os.PathLike[str]) -> tuple[str, Profile]:

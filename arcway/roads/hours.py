@@ -5,7 +5,10 @@ import functools
 import re
 from datetime import date, datetime, time, timedelta
 
-from opening_hours import OpeningHours, validate
+from opening_hours import OpeningHours, State, validate
+
+OUTSIDE = "outside "  # before some hours: the condition holds while those say closed
+COMMENT = re.compile(r"""(?<![\d'])"[^"]*\"""")  # after a digit, the mark stands for inches
 
 _MONTHS = "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"
 _MONTH, _WEEKDAY = "|".join(_MONTHS), "Mo|Tu|We|Th|Fr|Sa|Su|PH|SH"
@@ -42,13 +45,28 @@ def parse_hours(text: str) -> str | None:
         if validate(text):
             break
         text = re.sub(slip, mend, text, flags=re.IGNORECASE)
-    return text if validate(text) else None
+    return COMMENT.sub(_with_state, text) if validate(text) else None
+
+
+def _with_state(comment: re.Match[str]) -> str:
+    """By the specification a comment alone makes a rule unknown. The library calls it open."""
+    before = comment.string[: comment.start()].rstrip().lower()
+    is_a_selector = comment.string[comment.end() :].startswith(":")
+    has_state = before.endswith(("open", "closed", "off", "unknown"))
+    return comment[0] if has_state or is_a_selector else f"unknown {comment[0]}"
+
+
+def split_state(condition: str) -> tuple[str, State]:
+    """Return a condition's hours, and the state of theirs in which it holds."""
+    hours = condition.removeprefix(OUTSIDE)
+    return hours, State.OPEN if hours == condition else State.CLOSED
 
 
 @functools.cache
-def holds_at_any_hour(hours: str, day: date) -> bool:
+def holds_at_any_hour(condition: str, day: date) -> bool:
     """Say whether the date alone makes a condition true, whatever the hour and the weekday."""
+    hours, state = split_state(condition)
     schedule, start = OpeningHours(hours), datetime.combine(day, time())
     days = 7 if re.search(rf"\b({_WEEKDAY})\b", hours, re.IGNORECASE) else 1
-    end = schedule.next_change(start) or datetime.max
-    return schedule.is_open(start) and end >= start + timedelta(days)
+    spans = schedule.intervals(start, start + timedelta(days))
+    return all(span[2] == state for span in spans)

@@ -10,11 +10,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import opening_hours
-from opening_hours import OpeningHours, State
+from opening_hours import OpeningHours
 
 from arcway.base.arrays import F64, U32, Bools, frozen, offsets_from_counts
 from arcway.base.compiled import brief_kernel, helper, packed, wide
 
+from .hours import split_state
 from .model import HOURS, UNITS_PER_WHOLE, Conditions
 
 DAY_S = 86_400
@@ -46,7 +47,8 @@ def make_schedule(conditions: Conditions, zones: list[str], day: int) -> Schedul
 
 
 def _changes(text: str, lonlat: F64, start: datetime, end: datetime) -> list[float]:
-    name, country, hours = text.split("\n", 2)
+    name, country, condition = text.split("\n", 2)
+    hours, holding = split_state(condition)
     zone, place = ZoneInfo(name), (float(lonlat[1]), float(lonlat[0]))
     try:
         schedule = OpeningHours(hours, zone, country or None, place, auto_country=False)
@@ -54,7 +56,7 @@ def _changes(text: str, lonlat: F64, start: datetime, end: datetime) -> list[flo
         schedule = OpeningHours(hours, zone, None, place, auto_country=False)
     changes: list[float] = []
     for first, last, state, _ in schedule.intervals(start.astimezone(zone), end.astimezone(zone)):
-        if state == State.OPEN:
+        if state == holding:
             is_whole = not last or last >= end
             changes += (
                 first.timestamp() if first > start else -np.inf,

@@ -11,11 +11,12 @@ _DIRECTIONS = "forward", "backward"
 # The keys that limit each of a vehicle's measures.
 SIZE_KEYS = {
     "height": ("maxheight", "maxheight:physical"),
-    "width": ("maxwidth", "maxwidth:physical", "width"),
+    "width": ("maxwidth", "maxwidth:physical", "width", "est_width"),
     "length": ("maxlength",),
     "weight": ("maxweight", "maxweightrating", "maxgcweight", "maxgcweightrating"),
     "axle_load": ("maxaxleload",),
 }
+OPENING_HOURS, SHUT = "opening_hours", "closed"
 # A load that is only known to be dangerous has to obey the signs for each class.
 HAZMAT_KEYS = "hazmat", *(f"hazmat:{load}" for load in ("water", "explosive", *"ABCDE"))
 
@@ -30,6 +31,10 @@ class Access(enum.IntEnum):
 def directed(keys: Iterable[str]) -> list[list[str]]:
     """Return the keys to try in turn along a way, and those against it."""
     return [[variant for key in keys for variant in (f"{key}:{side}", key)] for side in _DIRECTIONS]
+
+
+def is_shut(tags: Tags) -> bool:
+    return tags.get(OPENING_HOURS) in (SHUT, "off")
 
 
 def per_vehicle(key: str, profile: Profile) -> list[str]:
@@ -76,7 +81,8 @@ class AccessReader:
         access = Access.OPEN
         for measure, key, sides in self._limit_keys:
             text = next((tags[variant] for variant in sides[side] if variant in tags), None)
-            if text and self._exceeds(measure, text):
+            is_outdone = key == "est_width" and "width" in tags
+            if text and not is_outdone and self._exceeds(measure, text):
                 is_exempt = not self._exceeds(measure, tags.get(f"{key}:destination", text))
                 access = min(access, Access.DESTINATION if is_exempt else Access.CLOSED)
         for sides in self._hazmat_keys if self.size.get("hazmat") else ():

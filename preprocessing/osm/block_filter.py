@@ -11,7 +11,10 @@ from .conditions import SUFFIX
 from .keys import RoutingKeys
 from .pbf import UNKNOWN, Blob, Block, Objects, TagSet
 from .protobuf import Runs
+from .relations import FoundGroup, groups_among, multipolygon_rows
+from .routes import CAR_SHUTTLE, NETWORK_KEYS
 from .scenery import Place, WaterWays, lake_members, places_in, water_ways
+from .selectors import first_keys
 from .signs import EXIT_KEYS, SIGN_KEYS
 from .tags import TagReader
 from .values import Tags
@@ -45,6 +48,7 @@ class FilteredBlock(NamedTuple):
     restrictions: Filtered
     members: list[list[tuple[int, int]]]  # of each restriction: a place in ROLES, and an id
     lakes: dict[int, list[int]]  # the ways of each multipolygon
+    groups: list[FoundGroup]
 
 
 class FilteredNodes(NamedTuple):
@@ -58,7 +62,11 @@ class FilteredNodes(NamedTuple):
 
 class BlockFilter:
     def __init__(self, readers: list[TagReader]) -> None:
-        self._is_kept = RoutingKeys(readers).__getitem__
+        self.is_kept = RoutingKeys(readers).__getitem__
+        self.ferry_routes = {route for reader in readers for route in reader.profile.ferries}
+        self._route_tags = {("route", route) for route in (*self.ferry_routes, *NETWORK_KEYS)}
+        self._route_tags.add(CAR_SHUTTLE)
+        self._square_keys = first_keys(*(reader.profile.squares for reader in readers))
         self._way_keys = {key for reader in readers for key in reader.ways.telling_keys}
         self._node_keys = {
             key + end
@@ -84,6 +92,8 @@ class BlockFilter:
             ]
             for row in rows.tolist()
         ]
+        groups = np.flatnonzero(relations.tagged(self._route_tags)).tolist()
+        groups += multipolygon_rows(relations, self._square_keys) if self._square_keys else []
         return FilteredBlock(
             has_nodes=block.has_nodes(),
             way_id=ways.osm_id,
@@ -93,6 +103,7 @@ class BlockFilter:
             restrictions=self._filtered(relations, rows),
             members=members,
             lakes=lake_members(relations, members_of),
+            groups=groups_among(relations, groups, members_of),
         )
 
     def nodes(self, wanted: Newest, blob: Blob) -> list[FilteredNodes]:
@@ -123,7 +134,7 @@ class BlockFilter:
         return FilteredWays(found, refs, sign, sign_tags, block.places_on_ways(rows))
 
     def _filtered(self, objects: Objects, rows: I64) -> Filtered:
-        tags, tag_sets = objects.tag_sets(rows, self._is_kept)
+        tags, tag_sets = objects.tag_sets(rows, self.is_kept)
         return Filtered(objects.osm_id[rows], objects.version[rows], tags, tag_sets)
 
 

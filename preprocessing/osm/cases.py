@@ -91,7 +91,11 @@ class CaseReader:
                 _outcome(passage, stored, best, passages[case & ~hours | usual & hours])
                 for case, passage in enumerate(passages)
             ]
-            sides.append(stored)
+            # A route that avoids tolls avoids them at every hour.
+            is_toll = any(
+                p.is_toll for case, p in enumerate(passages) if not (case ^ usual) & ~hours
+            )
+            sides.append(stored._replace(is_toll=stored.is_toll or is_toll))
             cases.append(_cases(conditions, outcomes, usual) if stored.access else NO_CASES)
         return travelled[0]._replace(sides=(sides[0], sides[1])), (cases[0], cases[1])
 

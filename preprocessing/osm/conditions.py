@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from arcway.roads.hours import parse_hours
+from arcway.roads.hours import COMMENT, OUTSIDE, parse_hours
 
-from .access import SIZE_KEYS
+from .access import OPENING_HOURS, SHUT, SIZE_KEYS
 from .values import Tags, parse_length_m, parse_weight_t, split_list
 
 SUFFIX = ":conditional"
@@ -46,7 +46,7 @@ def parse_rules(text: str) -> tuple[Rule | None, ...]:
     """A rule that makes no sense is None."""
     found = [
         _parse_rule(value.strip(" ;"), terms)
-        for value, condition in _RULE.findall(text)
+        for value, condition in _RULE.findall(COMMENT.sub('"comment"', text))
         for terms in _EITHER.split(condition)
     ]
     return tuple(found) or (None,)
@@ -55,7 +55,7 @@ def parse_rules(text: str) -> tuple[Rule | None, ...]:
 def _parse_rule(value: str, condition: str) -> Rule | None:
     hours, comparisons, words = [], [], set()
     for term in re.split(r"\s+and\s+", condition, flags=re.IGNORECASE):
-        term = term.strip("(); ")
+        term = _unbracketed(term)
         if match := _COMPARISON.fullmatch(term):
             parse = parse_weight_t if match[1] in _WEIGHTS else parse_length_m
             quantity, limit = _WEIGHTS.get(match[1], match[1]), parse(match[3])
@@ -73,11 +73,41 @@ def _parse_rule(value: str, condition: str) -> Rule | None:
     return Rule(value, tuple(hours), tuple(comparisons), frozenset(words))
 
 
+def _unbracketed(term: str) -> str:
+    """Drop the brackets round a term, and those whose other half went with another term."""
+    opened, partner = [], {}
+    for place, letter in enumerate(term):
+        if letter == "(":
+            opened.append(place)
+        elif letter == ")" and opened:
+            partner[opened.pop()] = place
+    paired = {*partner, *partner.values()}
+    kept = [place for place, letter in enumerate(term) if letter not in "()" or place in paired]
+    while kept:
+        if term[kept[0]] in "; ":
+            del kept[0]
+        elif term[kept[-1]] in "; ":
+            del kept[-1]
+        elif partner.get(kept[0]) == kept[-1]:
+            kept = kept[1:-1]
+        else:
+            break
+    return "".join(term[place] for place in kept)
+
+
+def closing_hours(opening_hours: str) -> str | None:
+    """Return the condition under which a place with these hours is shut, if it ever is."""
+    hours = opening_hours != "24/7" and parse_hours(opening_hours)
+    return OUTSIDE + hours if hours else None
+
+
 def rules_of(tags: Tags) -> Iterator[tuple[str, Rule]]:
     """Yield each rule with the key that it overrules. Of two that hold, the later one wins."""
     for key, text in tags.items():
         if key.endswith(SUFFIX):
             yield from ((key.removesuffix(SUFFIX), rule) for rule in parse_rules(text) if rule)
+        elif key == OPENING_HOURS and (hours := closing_hours(text)):
+            yield key, Rule(SHUT, (hours,), (), frozenset())
 
 
 def settled(

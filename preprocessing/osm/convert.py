@@ -8,6 +8,7 @@ for live data.
 import bz2
 import codecs
 import gzip
+import html
 import itertools
 import re
 import zlib
@@ -26,6 +27,7 @@ _PBF_HEADER = b"\x0a\x09OSMHeader"
 _ENVELOPE = re.compile(r"\ufeff|<\?xml[^>]*>|</?osm\b[^>]*>")
 _ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)")
 _DELETED = re.compile(r"<(node|way|relation)\b[^>]*?\saction=[\"']delete[\"'][^>]*?(/?)>")
+_OVERPASS_ERROR = re.compile(r"(runtime error[^<]*)</remark>")
 _MEMBER_SHAPE = re.compile(r"<nd lat=[^>]*>|<nd/>|<center [^>]*>")
 
 
@@ -75,6 +77,9 @@ def _single_xml(file: IO[bytes]) -> Iterator[str]:
         closed += marks.count("</osm>")
         if not opened and not marks:
             break
+        if "</remark>" in text and (error := _OVERPASS_ERROR.search(text)):
+            remark = html.unescape(error[1]).strip(" .\n")[:200]
+            raise BrokenMapError(f"Overpass stopped before it had sent all of it ({remark})")
         text = _ENVELOPE.sub("", text) if marks else text
         text = _DELETED.sub(r'<\1 id="0" visible="false"\2>', text) if "delete" in text else text
         yield _MEMBER_SHAPE.sub("", text)

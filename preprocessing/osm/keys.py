@@ -8,7 +8,10 @@ from .tags import TagReader
 _ROUTING_KEYS = re.compile(
     r"(access|vehicle|motor_vehicle|motorcar|hgv|hazmat|bicycle|foot|oneway|toll|lanes|turn|"
     r"max(speed|height|width|length|(gc)?weight(rating)?|axleload)|width|restriction|except|type|barrier|"
-    r"highway|route|junction|bridge|tunnel)(:.*)?"
+    r"highway|route|junction|bridge|tunnel|sidewalk|cycleway)(:.*)?|"
+    # What cost models ask about.
+    r"surface|smoothness|tracktype|lit|footway|service|sac_scale|mtb:scale|incline|wheelchair|ford|"
+    r"crossing|motorroad|segregated|(bike|mtb|foot)_network"
 )
 
 

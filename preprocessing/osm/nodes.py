@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..profile import Profile
-from .access import Access, AccessReader, directed
+from .access import OPENING_HOURS, Access, AccessReader, directed, is_shut
 from .selectors import any_selects, first_keys, has_any, keys_of, selected_values
 from .values import Tags, split_list
 
@@ -28,10 +28,14 @@ class NodeReader:
             *self._vehicle_keys, *self._general_keys
         )
         """A node that has none of these is plain."""
-        self.telling_keys |= {key for key in access.size_keys if not key.startswith("width")}
+        self.telling_keys |= {
+            key for key in access.size_keys if not key.startswith(("width", "est_width"))
+        }
+        self.telling_keys.add(OPENING_HOURS)
         self.keys = self.telling_keys | {"foot", "locked", "stop", *barriers.passable_by}
         self.keys |= {"direction", "traffic_signals:direction", *access.size_keys}
         self.keys |= keys_of(barriers.passable_if, barriers.bystanders, barriers.gateways, *causes)
+        self.keys |= keys_of(barriers.shut_by_hours, barriers.never_shut)
 
     def rule(self, tags: Tags) -> NodeRule:
         costs, highway = self._profile.costs, split_list(tags.get("highway", ""))
@@ -50,6 +54,8 @@ class NodeReader:
 
     def _passage(self, tags: Tags, side: int) -> Access:
         rules = self._profile.barriers
+        if is_shut(tags) and self._keeps_hours(tags):
+            return Access.CLOSED
         is_in_the_way = "barrier" in tags or any_selects(rules.gateways, tags)
         if not is_in_the_way and any_selects(rules.bystanders, tags):
             return Access.OPEN
@@ -64,6 +70,10 @@ class NodeReader:
         if access is None:
             access = Access.OPEN if is_passable and not is_locked else Access.CLOSED
         return min(access, self._access.by_size(tags, side))
+
+    def _keeps_hours(self, tags: Tags) -> bool:
+        rules = self._profile.barriers
+        return any_selects(rules.shut_by_hours, tags) and not any_selects(rules.never_shut, tags)
 
     def _is_passable(self, tags: Tags) -> bool:
         rules = self._profile.barriers

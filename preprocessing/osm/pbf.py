@@ -26,6 +26,8 @@ TagSet = tuple[tuple[str, str], ...]
 
 _RAW, _ZLIB = 1, 3
 _NODES, _DENSE_NODES, _WAYS, _RELATIONS = 1, 2, 3, 4
+_REQUIRED_FEATURES = 4
+_KNOWN_FEATURES = "OsmSchema-V0.6", "DenseNodes", "HistoricalInformation", "LocationsOnWays"
 _MOST_LABEL_BYTES, _MOST_BLOCK_BYTES = 1 << 16, 1 << 25
 
 
@@ -56,7 +58,7 @@ class Blob(NamedTuple):
 
 
 def blobs_of(path: Path) -> Iterator[Blob]:
-    """Headers are passed over, so that joined files read as one."""
+    """Headers are checked and passed over, so that joined files read as one."""
     offset, file_size = 0, path.stat().st_size
     with path.open("rb") as file:
         while offset < file_size:
@@ -68,7 +70,17 @@ def blobs_of(path: Path) -> Iterator[Blob]:
                 raise ValueError("it is truncated")
             if b"OSMData" in label:
                 yield Blob(path, offset, size)
+            elif b"OSMHeader" in label:
+                _check_features(Blob(path, offset, size).inflated())
             offset += size
+
+
+def _check_features(header: bytes) -> None:
+    for start, end in Messages.single(header).all_spans(_REQUIRED_FEATURES).tolist():
+        if (feature := header[start:end].decode(errors="replace")) not in _KNOWN_FEATURES:
+            raise ValueError(
+                f"it requires the feature '{feature[:60]}', which Arcway does not know"
+            )
 
 
 class Objects(NamedTuple):

@@ -6,10 +6,10 @@ buildings, and the order of the file does not matter.
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -28,11 +28,17 @@ from arcway.base.progress import Progress
 from .block_filter import BlockFilter, Filtered, FilteredBlock, is_road
 from .pbf import UNKNOWN, Blob, Block, TagSet, blobs_of
 from .protobuf import Runs
-from .scenery import Chain, Place, Waters, WaterWays, join_waters
+from .relations import FoundGroup
+from .routes import ferry_durations, ferry_lines, ferry_ways, network_tags
+from .scenery import Place, Waters, WaterWays, join_waters
 from .signs import Sign, number_signs
+from .squares import Squares
 from .tags import TagReader
 from .values import Tags
 from .versions import Newest
+from .way_table import ID, SIGN, TAGS, Numbering, Way, WayTable
+
+Found = TypeVar("Found")
 
 
 class Relation(NamedTuple):
@@ -42,7 +48,7 @@ class Relation(NamedTuple):
 
 @dataclass
 class MapWays:
-    """Sorted by id, each once."""
+    """The lines across a square have the id of its outline."""
 
     osm_id: I64
     tags: U32
@@ -103,13 +109,13 @@ class _Reading:
         self._filter, self._blobs = BlockFilter(readers), list(blobs_of(path))
         self._blocks_done, self._node_blobs = 0, list[Blob]()
         self._way_series, self._relation_series = _Series(), _Series()
-        self._tag_sets, self._sign_tags = dict[TagSet, int](), dict[TagSet, int]()
-        self._is_usable = functools.cache(self._judge)
-        self._counted = [np.empty(0, np.int64)]  # the tags of every road
+        self._tag_sets, self._sign_tags = Numbering(), Numbering()
+        self._counted = [np.empty(0, np.int64)]  # the tags of every road that no profile can use
         self._ways = [np.empty((0, 5), np.int64)]  # id, version, tags, sign and node count
         self._refs = [np.empty(0, np.int64)]
         self._on_ways: list[tuple[I64, I32]] = []
         self._restrictions: list[tuple[int, int, Relation]] = []  # with ids and versions
+        self._groups: list[FoundGroup] = []
         self._water: list[WaterWays] = []
         self._lakes: dict[int, list[int]] = {}
         self._exits, self._places = dict[int, Tags](), dict[int, Place]()
@@ -118,30 +124,63 @@ class _Reading:
         filtered = self._each(self._filter.ways_and_relations, self._blobs)
         for blob, block in zip(self._blobs, filtered, strict=True):
             self._add(blob, block)
-        rows, refs = self._newest_ways()
-        waters = join_waters(self._water, self._lakes, self._lake_shores())
-        on_ways = sorted_distinct(refs.values)
+        table = WayTable(
+            *self._newest_ways(), self._tag_sets, self._sign_tags, self._filter.is_kept
+        )
+        groups, squares = self._newest_relations(self._groups), Squares(self._readers, table)
+        lines, multipolygons = ferry_lines(groups, self._filter.ferry_routes), squares.among(groups)
+        members = self._members(
+            [way for group in (*lines, *multipolygons) for _, way in group.members]
+        )
+        shores = {way: members[way].refs for way in self._shore_ids() if way in members}
+        waters = join_waters(self._water, self._lakes, shores)
+        ferries = ferry_ways(lines, members)
+        table.remove(way.osm_id for way in ferries)
+        table.add([way for way in ferries if self._judge(tuple(way.tags.items()))[1]])
+        for key, levels in network_tags(groups).items():
+            table.set_tag(key, levels)
+        squares.add_outlines(multipolygons, members)
+
+        on_ways = sorted_distinct(table.refs.values)
         chains = [*waters.rivers, *waters.coasts, *itertools.chain(*waters.areas)]
         node_id = sorted_distinct(np.concatenate([on_ways, *chains])) if chains else on_ways
         is_on_way = np.zeros(len(node_id), np.bool_)
         is_on_way[node_id.searchsorted(on_ways)] = True
         lonlat_e7, node_tags = self._read_nodes(node_id)
-        tag_sets, osm_id, tags = list(self._tag_sets), rows[:, 0].copy(), rows[:, 2]
-        sign, signs = number_signs(
-            rows[:, 3], list(self._sign_tags), tags, tag_sets, refs, self._exits
-        )
-        first_ref, counted = offsets_from_counts(refs.counts), np.concatenate(self._counted)
+
+        def locate(refs: I64) -> I32:
+            found, (rows, places) = (
+                np.full((len(refs), 2), UNKNOWN, np.int32),
+                places_among(refs, node_id),
+            )
+            found[rows] = lonlat_e7[places]
+            return found
+
+        table.set_tag("duration", ferry_durations(lines, members, locate))
+        squares.add_crossings(locate)
+        tag_sets, tags = self._tag_sets.sets, table.rows[:, TAGS]
+        counted = np.concatenate([*self._counted, tags])
         return Extract(
-            ways=MapWays(osm_id, tags.astype(np.uint32), sign, first_ref, refs.values, signs),
+            ways=self._map_ways(table),
             node_id=node_id,
             lonlat_e7=lonlat_e7,
             is_on_way=is_on_way,
             node_tags=node_tags[places_among(node_tags[:, 0], on_ways)[0]],
-            restrictions=self._newest_restrictions(),
+            restrictions=self._newest_relations(self._restrictions),
             tag_sets=tag_sets,
             way_count=np.bincount(counted, minlength=len(tag_sets)).astype(np.uint32),
             places=list(self._places.values()),
             waters=waters,
+        )
+
+    def _map_ways(self, table: WayTable) -> MapWays:
+        rows, refs, tags = table.rows, table.refs, table.rows[:, TAGS]
+        sign, signs = number_signs(
+            rows[:, SIGN], table.signs.sets, tags, table.tags.sets, refs, self._exits
+        )
+        first_ref = offsets_from_counts(refs.counts)
+        return MapWays(
+            rows[:, ID].copy(), tags.astype(np.uint32), sign, first_ref, refs.values, signs
         )
 
     def _each(self, work: Callable[[Blob], Result], blobs: list[Blob]) -> Iterator[Result]:
@@ -156,10 +195,10 @@ class _Reading:
         self._way_series.add(blob, block.way_id)
         self._relation_series.add(blob, block.relation_id)
         found, refs, sign, sign_tags, on_ways = block.ways
-        tags, signs = self._numbered(found), _numbers(sign_tags, self._sign_tags)[sign]
-        verdicts = np.array(list(map(self._is_usable, found.tag_sets)), np.bool_).reshape(-1, 2)
+        tags, signs = self._numbered(found), self._sign_tags.numbers(sign_tags)[sign]
+        verdicts = np.array(list(map(self._judge, found.tag_sets)), np.bool_).reshape(-1, 2)
         is_counted, is_usable = verdicts[found.tags].T
-        self._counted.append(tags[is_counted])
+        self._counted.append(tags[is_counted & ~is_usable])
         columns = found.osm_id, found.version, tags, signs, refs.counts
         self._ways.append(np.column_stack(columns)[is_usable])
         self._refs.append(refs.values[is_usable.repeat(refs.counts)])
@@ -169,6 +208,7 @@ class _Reading:
         self._restrictions += zip(
             found.osm_id.tolist(), found.version.tolist(), relations, strict=True
         )
+        self._groups += block.groups
         self._water.append(block.water)
         self._lakes |= block.lakes
 
@@ -179,7 +219,7 @@ class _Reading:
         return is_usable or is_road(tags), is_usable
 
     def _numbered(self, found: Filtered) -> I64:
-        return _numbers(found.tag_sets, self._tag_sets)[found.tags]
+        return self._tag_sets.numbers(found.tag_sets)[found.tags]
 
     def _newest_ways(self) -> tuple[I64, Runs]:
         rows = np.concatenate(self._ways)
@@ -195,8 +235,7 @@ class _Reading:
         kept = kept[newest.is_current(osm_id[kept], version[kept])]
         return rows[kept], refs.of(kept)
 
-    def _newest_restrictions(self) -> list[Relation]:
-        found = self._restrictions
+    def _newest_relations(self, found: Sequence[tuple[int, int, Found]]) -> list[Found]:
         if not self._relation_series.is_rising:
             osm_id, version = np.array([record[:2] for record in found], np.int64).reshape(-1, 2).T
             newest = self._newest(self._relation_series, sorted_distinct(osm_id), Block.relations)
@@ -214,16 +253,29 @@ class _Reading:
             newest.note(*found)
         return newest
 
-    def _lake_shores(self) -> dict[int, Chain]:
-        """Relations come after ways, so only now do we know which of those we need."""
-        ids = sorted_distinct(np.fromiter(itertools.chain(*self._lakes.values()), np.int64))
+    def _shore_ids(self) -> list[int]:
+        return list(itertools.chain(*self._lakes.values()))
 
-        def shores(blob: Blob) -> Iterator[tuple[int, Chain]]:
+    def _members(self, with_tags: list[int]) -> dict[int, Way]:
+        """Read these ways and the lakes' shores, which only the relations after them name."""
+        ids, is_tagged = (
+            sorted_distinct(np.array(with_tags + self._shore_ids(), np.int64)),
+            set(with_tags),
+        )
+
+        def read(blob: Blob) -> list[tuple[int, bool, Way]]:
             ways, refs = Block(blob).ways()
-            rows = places_among(ways.osm_id, ids)[0]
-            return zip(ways.osm_id[rows].tolist(), refs.of(rows).split(), strict=True)
+            rows, found = places_among(ways.osm_id, ids)[0], []
+            for row, chain in zip(rows.tolist(), refs.of(rows).split(), strict=True):
+                osm_id = int(ways.osm_id[row])
+                way = Way(osm_id, ways.tags_of(row) if osm_id in is_tagged else {}, chain)
+                found.append((int(ways.version[row]), bool(ways.is_visible[row]), way))
+            return found
 
-        return dict(itertools.chain(*self._each(shores, self._way_series.blobs_with(ids))))
+        copies = itertools.chain(*self._each(read, self._way_series.blobs_with(ids)))
+        oldest_first = sorted(copies, key=lambda copy: (*copy[:2], len(copy[2].refs)))
+        newest = {way.osm_id: (is_visible, way) for _, is_visible, way in oldest_first}
+        return {osm_id: way for osm_id, (is_visible, way) in newest.items() if is_visible}
 
     def _read_nodes(self, node_id: I64) -> tuple[I32, I64]:
         newest, lonlat_e7 = Newest(node_id), np.full((len(node_id), 2), UNKNOWN, np.int32)
@@ -244,7 +296,3 @@ class _Reading:
         tags = np.concatenate(tagged)[::-1]
         tags = tags[newest.is_current(tags[:, 0], tags[:, 2])]
         return lonlat_e7, tags[np.unique(tags[:, 0], return_index=True)[1], :2]
-
-
-def _numbers(sets: list[TagSet], numbers: dict[TagSet, int]) -> I64:
-    return np.array([numbers.setdefault(tag_set, len(numbers)) for tag_set in sets], np.int64)

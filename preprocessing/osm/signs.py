@@ -12,7 +12,7 @@ from .pbf import TagSet
 from .protobuf import Runs
 from .values import Tags, split_list
 
-KIND_KEYS = "highway", "route", "junction", "toll", "tunnel", "bridge", "driving_side"
+KIND_KEYS = "highway", "route", "junction", "tunnel", "bridge", "driving_side"
 EXIT_KEYS = "ref", "name", "exit_to"  # of a motorway_junction
 _DIRECTIONS = "forward", "backward"
 _KEYS_OF_SIGNPOSTS = frozenset(
@@ -55,7 +55,6 @@ def kind_of(tags: Tags, is_ferry: bool) -> int:
         kinds.ROUNDABOUT: tags.get("junction") in ("roundabout", "circular"),
         kinds.FERRY: is_ferry,
         kinds.TRAIN: is_ferry and tags["route"] != "ferry",
-        kinds.TOLL: tags.get("toll") == "yes",
         kinds.MOTORWAY: road_class == "motorway",
         kinds.TUNNEL | kinds.UNDERGROUND: tags.get("tunnel") == "yes",
         kinds.BRIDGE: tags.get("bridge", "no") != "no",
@@ -71,7 +70,7 @@ def number_signs(
     refs: Runs,
     exits: dict[int, Tags],
 ) -> tuple[U32, list[Sign]]:
-    """Return each way's sign, and the distinct signs. `own` indexes `sign_tags`."""
+    """Return each way's sign, and the distinct signs. `way_sign` indexes `sign_tags`."""
     numbers: dict[Sign, int] = {}
 
     def number(sign: int, rest: int, junction: Tags | None = None) -> int:

@@ -8,7 +8,7 @@ from datetime import date
 from arcway.roads.hours import holds_at_any_hour
 
 from ..profile import Profile
-from .access import AccessReader, per_vehicle
+from .access import OPENING_HOURS, AccessReader, per_vehicle
 from .conditions import SUFFIX, settled, variants
 from .nodes import NodeReader, NodeRule
 from .values import Tags, split_list
@@ -37,6 +37,7 @@ class TagReader:
             variant for key in self.ways.keys for variant in (key, key + SUFFIX, _by_lane(key))
         }
         """All the keys that `way` looks at."""
+        self._is_usable: dict[tuple[tuple[str, str], ...], bool] = {}
         self.node_keys = {key + end for key in self.nodes.keys for end in ("", SUFFIX)}
 
     def way(self, tags: Tags) -> WayRule | str:
@@ -45,6 +46,12 @@ class TagReader:
 
     def is_ever_usable(self, tags: Tags) -> bool:
         """Say whether a way is travelled at any time, and by a vehicle of any size."""
+        read = tuple(tag for tag in tags.items() if tag[0] in self.way_keys)
+        if read not in self._is_usable:
+            self._is_usable[read] = self._has_usable_case(dict(read))
+        return self._is_usable[read]
+
+    def _has_usable_case(self, tags: Tags) -> bool:
         cases = [*self._readings(tags), *(variants(tags) if _has_conditions(tags) else ())]
         return any(not isinstance(self._sizeless.rule(case), str) for case in cases)
 
@@ -101,4 +108,4 @@ def _with_lanes(tags: Tags) -> Tags:
 
 
 def _has_conditions(tags: Tags) -> bool:
-    return any(key.endswith(SUFFIX) for key in tags)
+    return OPENING_HOURS in tags or any(key.endswith(SUFFIX) for key in tags)

@@ -1,5 +1,6 @@
 """Parsers for the tag values that mappers type by hand. What makes no sense gives None."""
 
+import math
 import re
 from collections.abc import Mapping
 
@@ -30,6 +31,7 @@ _PRIMES = str.maketrans("\u2032\u2019\u2033\u201d", "''\"\"")
 _AMOUNT = re.compile(r"(\d{1,6}(?:[.,]\d+)?|\.\d+)\s*([a-z'\"]*)\.?\s*")
 _NUMBER_AND_UNIT = re.compile(r"(\d{1,3}(?:[.,]\d+)?)\s*([a-z/]*)")
 _ZONE = re.compile(r"([a-z-]+):(?:(?:zone|speed|maxspeed):?)?(\d{1,3})")
+_INCLINE = re.compile(r"[<>~]?\s*[-+]?\s*(\d{1,3}(?:[.,]\d+)?)\s*([%°]?)")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]?\d)(?::([0-5]?\d))?")
 _MINUTES = re.compile(r"(\d{1,5}(?:\.\d+)?)(?:\s*min\w*)?")
 _ISO_DURATION = re.compile(r"P(?:(\d{1,2})D)?(?:T(?:(\d{1,4})H)?(?:(\d{1,5})M)?(?:(\d{1,7})S)?)?")
@@ -76,6 +78,14 @@ def _least_amount(value: str, units: Mapping[str, float]) -> float | None:
         if not _AMOUNT.sub("", item) and all(unit in units for _, unit in parts):
             amounts.append(sum(float(n.replace(",", ".")) * units[unit] for n, unit in parts))
     return min(filter(None, amounts), default=None)
+
+
+def parse_incline_percent(value: str) -> float | None:
+    """Read -14%, 8° or 10 as a steepness, uphill or down."""
+    if not (match := _INCLINE.fullmatch(value.strip())):
+        return None
+    amount = float(match[1].replace(",", "."))
+    return 100 * math.tan(math.radians(min(amount, 89))) if match[2] == "°" else amount
 
 
 def parse_duration(value: str) -> float | None:

@@ -4,7 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from .access import SIZE_KEYS, parse_size
+from arcway.roads.hours import parse_hours
+
+from .access import OPENING_HOURS, SIZE_KEYS, parse_size
 from .conditions import SUFFIX, parse_rules
 from .lanes import arrows_of
 from .tags import TagReader
@@ -70,6 +72,8 @@ def _is_understood(key: str, value: str, reader: TagReader) -> bool:
         return value in _PLAIN[stem] or bool(parse_speed_limit(value, profile.speed.named_limits))
     if stem in _MEASURE_OF:
         return value in _PLAIN["size"] or bool(parse_size(_MEASURE_OF[stem], value))
+    if key == OPENING_HOURS:
+        return bool(parse_hours(value))
     if key == "duration":
         return bool(parse_duration(value))
     if key == "barrier":

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..profile import Profile
-from .access import Access, AccessReader, directed, per_vehicle
+from .access import OPENING_HOURS, Access, AccessReader, directed, is_shut, per_vehicle
 from .selectors import any_selects, first_keys, has_any, keys_of, selected_values
 from .signs import KIND_KEYS, kind_of
-from .values import Tags, parse_duration, parse_length_m, parse_speed_limit
+from .tolls import TollReader
+from .values import Tags, parse_duration, parse_incline_percent, parse_length_m, parse_speed_limit
+
+ADDED_FOR = "arcway:added_for"  # the modes for which a way round a square or across it was made
 
 ONEWAY_OPENS = {
     **dict.fromkeys(["yes", "true", "1"], (True, False)),
@@ -29,6 +32,7 @@ class Passage(NamedTuple):
     speed_kmh: float
     reluctance: float = 1.0
     is_pushed: bool = False
+    is_toll: bool = False
 
 
 NO_PASSAGE = Passage(Access.CLOSED, 50.0)
@@ -49,12 +53,19 @@ class WayReader:
         self._vehicle_keys, self._general_keys = directed(profile.vehicle), directed(["access"])
         self._mode_keys = directed([mode for mode in profile.vehicle if mode != "vehicle"])
         self._limit_keys = directed([*per_vehicle("maxspeed", profile), *_ZONE_KEYS])
+        self._tolls, self._any_oneway_keys = (
+            TollReader(profile, access.size),
+            per_vehicle("oneway", profile),
+        )
         rules, speed, one_way = profile.access, profile.speed, profile.one_way
         self.telling_keys = {"highway", "route", *first_keys(speed.without_highway)}
         """A way that has none of these is not travelled."""
         self.keys = {*KIND_KEYS, *_ADVICE_KEYS, "area", "duration", "bicycle", "width"}.union(
-            self._oneway_keys,
-            ["oneway:foot", "ferry"],
+            self._any_oneway_keys,
+            ["oneway:foot", "ferry", "est_width", OPENING_HOURS, ADDED_FOR],
+            ["incline"] if profile.incline_reluctance else [],
+            self._tolls.keys,
+            keys_of(rules.other_hours, profile.squares),
             *self._vehicle_keys,
             *_WALKING_KEYS,
             *self._limit_keys,
@@ -73,6 +84,10 @@ class WayReader:
         """Return how the way is travelled, or the reason why it is not."""
         if tags.get("area") == "yes" and self._profile.mode == "car":
             return "an area, not a line"
+        if self._profile.mode not in tags.get(ADDED_FOR, self._profile.mode):
+            return "an area, not a line"
+        if is_shut(tags) and not any_selects(self._profile.access.other_hours, tags):
+            return "closed to this profile"
         if any_selects(self._profile.access.never, tags):
             return "not a road for this profile"
         is_ferry = tags.get("route", "") in self._profile.ferries
@@ -87,9 +102,14 @@ class WayReader:
     def _passage(self, tags: Tags, side: int, is_ferry: bool) -> Passage | str:
         one_way = self._profile.one_way
         if any_selects(one_way.along if side else one_way.against, tags):
-            return "no fixed direction of travel"
+            stated = next((tags[key] for key in self._any_oneway_keys if key in tags), "")
+            if ONEWAY_OPENS.get(stated) != (True, True):
+                return "no fixed direction of travel"
         ridden = self._ridden(tags, side, is_ferry)
-        return (self._pushed(tags, side) or ridden) if isinstance(ridden, str) else ridden
+        passage = (self._pushed(tags, side) or ridden) if isinstance(ridden, str) else ridden
+        if isinstance(passage, str) or not self._tolls.is_due(tags, side):
+            return passage
+        return passage._replace(is_toll=True)
 
     def _ridden(self, tags: Tags, side: int, is_ferry: bool) -> Passage | str:
         profile = self._profile
@@ -156,7 +176,11 @@ class WayReader:
 
     def _reluctance(self, tags: Tags) -> float:
         factors = [1.0, *_values_for(tags, self._profile.reluctance)]
-        return max(factors) * min(factors)
+        steepness = parse_incline_percent(tags["incline"]) or 0 if "incline" in tags else 0
+        slopes = [
+            factor for least, factor in self._profile.incline_reluctance if steepness >= least
+        ]
+        return max(factors) * min(factors) * max(slopes, default=1)
 
     def _way_access(self, tags: Tags, side: int, needs_tag: bool) -> Access:
         access = self._access.stated(tags, self._vehicle_keys[side])
@@ -197,7 +221,8 @@ class WayReader:
 
     def _is_single_track(self, tags: Tags) -> bool:
         two_abreast_m = 2 * self._profile.size.width
-        is_narrow = (parse_length_m(tags.get("width", "")) or two_abreast_m) < two_abreast_m
+        width = tags.get("width") or tags.get("est_width", "")
+        is_narrow = (parse_length_m(width) or two_abreast_m) < two_abreast_m
         return is_narrow or any_selects(_OF_A_SINGLE_TRACK, tags)
 
 

@@ -18,7 +18,7 @@ from arcway.base.arrays import (
 )
 from arcway.base.packed_vector import pack, take, unpack
 from arcway.roads.geodesy import E7, bearings_deg
-from arcway.roads.kinds import DESTINATION, LEFT_HAND, PRIVATE, PUSHING, ROUNDABOUT
+from arcway.roads.kinds import DESTINATION, LEFT_HAND, PRIVATE, PUSHING, ROUNDABOUT, TOLL
 from arcway.roads.model import NO_BEARING, POINTS_PER_BLOCK, Edges, Shapes
 
 from ..osm.access import Access
@@ -64,7 +64,8 @@ def cut_into_edges(roads: RoadMap, rules: RoadRules) -> Network | None:
     if not access[~is_barred].any():
         return None
     kind = np.array([way_rule.kind for way_rule in rules.way_rules])[:, None]
-    kind = (kind | rules.per_side("is_pushed") * PUSHING).astype(np.uint16)[rule]
+    kind = kind | rules.per_side("is_pushed") * PUSHING | rules.per_side("is_toll") * TOLL
+    kind = kind.astype(np.uint16)[rule]
     kind[access == Access.RESTRICTED] |= PRIVATE
     kind[access == Access.DESTINATION] |= PRIVATE | DESTINATION
     kind[rules.is_left_hand[way]] |= LEFT_HAND

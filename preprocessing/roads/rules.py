@@ -14,14 +14,15 @@ from arcway.base.packed_vector import take, unpack
 from arcway.roads.hours import holds_at_any_hour
 from arcway.roads.model import Attributes, Restrictions, TagSets
 
+from ..osm.access import OPENING_HOURS
 from ..osm.block_filter import ROLES
 from ..osm.cases import NO_CASES, CaseReader, Cases, Sides
-from ..osm.conditions import SUFFIX, parse_rules
+from ..osm.conditions import SUFFIX, rules_of
 from ..osm.nodes import PLAIN_NODE, NodeRule
 from ..osm.tags import TagReader
 from ..osm.values import Tags
 from ..osm.vocabulary import report_unknown
-from ..osm.ways import WayRule
+from ..osm.ways import ADDED_FOR, WayRule
 from .zones import drives_on_left
 
 UNUSABLE = -1
@@ -87,9 +88,13 @@ def _is_left_hand(attributes: Attributes, sets: list[Tags], profile_side: str | 
 
 def conditions_in_force(stored: TagSets, day: date) -> list[str]:
     """Return all of the map that depends on the day of the build."""
-    keys = [key for key in np.unique(stored.tags[:, 0]) if stored.texts.read(key).endswith(SUFFIX)]
-    texts = map(stored.texts.read, np.unique(stored.tags[np.isin(stored.tags[:, 0], keys), 1]))
-    hours = {span for text in texts for rule in parse_rules(text) if rule for span in rule.hours}
+    text = stored.texts.read
+    keys = [
+        key for key in np.unique(stored.tags[:, 0]) if text(key).endswith((SUFFIX, OPENING_HOURS))
+    ]
+    tags = {*map(tuple, stored.tags[np.isin(stored.tags[:, 0], keys)].tolist())}
+    rules = (rule for key, value in tags for _, rule in rules_of({text(key): text(value)}))
+    hours = {span for rule in rules for span in rule.hours}
     return sorted(span for span in hours if holds_at_any_hour(span, day))
 
 
@@ -117,7 +122,7 @@ def judge_ways(
     for place in np.flatnonzero(way_count).tolist():
         rule, sides = judge(tuple(tag for tag in sets[place].items() if tag[0] in reader.way_keys))
         if isinstance(rule, str):
-            skipped[f"ways: {rule}"] += int(way_count[place])
+            skipped[f"ways: {rule}"] += int(way_count[place]) * (ADDED_FOR not in sets[place])
         else:
             rule_of_set[place] = numbers.setdefault((rule, sides), len(numbers))
     return list(numbers), rule_of_set

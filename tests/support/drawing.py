@@ -17,6 +17,7 @@ class Drawing:
     `ways` lists runs of letters, or maps each run to its tags; a way is a residential street
     unless its tags say otherwise. `nodes` maps letters to tags. A restriction is (kind or tags,
     from, via, to), where each member is a way, a list of ways, or one letter for a node.
+    Any other relation is (tags, ways), or (tags, {role: ways}).
     A mirrored drawing has east and west swapped, and lies in England.
     """
 
@@ -29,6 +30,7 @@ class Drawing:
         origin=(10.0, 50.0),
         scale=1,
         mirrored=False,
+        relations=(),
     ):
         if mirrored:
             origin = (-1.5, 52.5)
@@ -42,6 +44,7 @@ class Drawing:
         self.ways = ways if isinstance(ways, dict) else {way: {} for way in ways}
         self.way_ids = {way: number for number, way in enumerate(self.ways, 1)}
         self.node_tags, self.restrictions = nodes or {}, restrictions
+        self.relations = relations
 
     def xml(self):
         return "\n".join(
@@ -64,6 +67,10 @@ class Drawing:
                 **({"restriction": kind} if isinstance(kind, str) else kind),
             }
             listed = "".join(map(self._members, ("from", "via", "to"), members))
+            yield f'<relation id="{number}">{listed}{_tags(tags)}</relation>'
+        for number, (tags, ways) in enumerate(self.relations, len(self.restrictions) + 1):
+            roles = ways if isinstance(ways, dict) else {"": ways}
+            listed = "".join(map(self._members, roles, roles.values()))
             yield f'<relation id="{number}">{listed}{_tags(tags)}</relation>'
 
     def _members(self, role, names):
