@@ -79,6 +79,8 @@ class AccessReader:
 
     def by_size(self, tags: Tags, side: int) -> Access:
         access = Access.OPEN
+        if self.size_keys.isdisjoint(tags):
+            return access
         for measure, key, sides in self._limit_keys:
             text = next((tags[variant] for variant in sides[side] if variant in tags), None)
             is_outdone = key == "est_width" and "width" in tags

@@ -19,7 +19,10 @@ class _Term(NamedTuple):
     def holds(self, tags: Tags) -> bool:
         if self.key not in tags or not self.is_wanted:
             return (self.key in tags) == self.is_wanted
-        return not self.values or not self.values.isdisjoint(split_list(tags[self.key]))
+        return not self.values or not self.values.isdisjoint(_items(tags[self.key]))
+
+
+_items = functools.lru_cache(maxsize=4096)(split_list)
 
 
 @functools.cache
@@ -32,7 +35,10 @@ def _terms(selector: str) -> list[_Term]:
 
 
 def selects(selector: str, tags: Tags) -> bool:
-    return all(term.holds(tags) for term in _terms(selector))
+    terms = _terms(selector)
+    if terms[0].is_wanted and terms[0].key not in tags:  # as for most selectors and most ways
+        return False
+    return all(term.holds(tags) for term in terms)
 
 
 def any_selects(selectors: Iterable[str], tags: Tags) -> bool:

@@ -53,7 +53,7 @@ class TagReader:
 
     def _has_usable_case(self, tags: Tags) -> bool:
         cases = [*self._readings(tags), *(variants(tags) if _has_conditions(tags) else ())]
-        return any(not isinstance(self._sizeless.rule(case), str) for case in cases)
+        return any(map(self._sizeless.is_travelled, cases))
 
     @functools.cached_property
     def _sizeless(self) -> WayReader:
@@ -93,6 +93,7 @@ def _openness(rule: WayRule | str) -> int:
     return -1 if isinstance(rule, str) else sum(side.access for side in rule.sides)
 
 
+@functools.cache
 def _by_lane(key: str) -> str:
     return re.sub(r"(:forward|:backward|)$", rf"{_LANES}\1", key, count=1)
 

@@ -16,7 +16,7 @@ from arcway.roads.geodesy import E7
 _M_PER_UNIT = 111_195 / E7
 _FEW_ENTRANCES = 6
 _DETOUR_AMONG_FEW, _DETOUR_AMONG_MANY = 1.02, 1.1
-_SLACK_M = 2.0
+_SLACK_M_PER_ENTRANCE, _MOST_SLACK_M = 2.0, 15.0
 _MOST_VERTICES = 600  # of the visibility graph, whose paths take cubic time
 _TESTS_AT_ONCE = 1 << 16
 
@@ -40,14 +40,16 @@ def crossing_lines(rings: list[I32], is_entrance: Bools) -> list[tuple[int, int]
     straight = _length_m(at[:, None] - at, east_scale)
     walked = _along_the_outline(polygon, vertices, east_scale)
     walked[straight == 0] = 0
-    detour = _DETOUR_AMONG_FEW if is_entrance.sum() <= _FEW_ENTRANCES else _DETOUR_AMONG_MANY
+    count = np.count_nonzero(is_entrance)
+    detour = _DETOUR_AMONG_FEW if count <= _FEW_ENTRANCES else _DETOUR_AMONG_MANY
+    slack_m = min(_SLACK_M_PER_ENTRANCE * int(count), _MOST_SLACK_M)
     is_pair = is_entrance[:, None] & is_entrance
-    if not (is_pair & (walked > straight * detour + _SLACK_M)).any():
+    if not (is_pair & (walked > straight * detour + slack_m)).any():
         return []
 
     is_visible = _visibility(polygon, vertices, is_entrance, is_wanted=straight < walked - 0.01)
     best, step = _shortest_paths(np.where(is_visible, straight, walked), is_corner[vertices])
-    bearable, lines = best * detour + _SLACK_M, []
+    bearable, lines = best * detour + slack_m, []
     starts, ends = np.nonzero(np.triu(is_pair & (walked > bearable)))
     order = np.argsort(best[starts, ends], kind="stable")
     for here, end in zip(starts[order].tolist(), ends[order].tolist(), strict=True):

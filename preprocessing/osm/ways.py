@@ -80,16 +80,15 @@ class WayReader:
         )
         self.telling_keys |= first_keys(speed.without_highway_if_tagged)
 
+    def is_travelled(self, tags: Tags) -> bool:
+        is_ferry = tags.get("route", "") in self._profile.ferries
+        sides = (self._passage(tags, side, is_ferry) for side in (0, 1))
+        return not self._refusal(tags) and any(not isinstance(side, str) for side in sides)
+
     def rule(self, tags: Tags) -> WayRule | str:
         """Return how the way is travelled, or the reason why it is not."""
-        if tags.get("area") == "yes" and self._profile.mode == "car":
-            return "an area, not a line"
-        if self._profile.mode not in tags.get(ADDED_FOR, self._profile.mode):
-            return "an area, not a line"
-        if is_shut(tags) and not any_selects(self._profile.access.other_hours, tags):
-            return "closed to this profile"
-        if any_selects(self._profile.access.never, tags):
-            return "not a road for this profile"
+        if reason := self._refusal(tags):
+            return reason
         is_ferry = tags.get("route", "") in self._profile.ferries
         sides = [self._passage(tags, side, is_ferry) for side in (0, 1)]
         if isinstance(sides[0], str) and isinstance(sides[1], str):
@@ -98,6 +97,15 @@ class WayReader:
         is_timed = is_ferry or tags.get("bridge") == "movable"
         duration = parse_duration(tags.get("duration", "")) if is_timed else None
         return WayRule((forward, backward), kind_of(tags, is_ferry), duration or 0.0)
+
+    def _refusal(self, tags: Tags) -> str:
+        mode, rules = self._profile.mode, self._profile.access
+        if (tags.get("area") == "yes" and mode == "car") or mode not in tags.get(ADDED_FOR, mode):
+            return "an area, not a line"
+        if any_selects(rules.never, tags):
+            return "not a road for this profile"
+        is_closed = is_shut(tags) and not any_selects(rules.other_hours, tags)
+        return "closed to this profile" if is_closed else ""
 
     def _passage(self, tags: Tags, side: int, is_ferry: bool) -> Passage | str:
         one_way = self._profile.one_way
@@ -214,7 +222,9 @@ class WayReader:
         limit = next(filter(None, limits), None)
         speeds = [(limit or 0) * rules.maxspeed_share or class_speed, rules.top]
         speeds += [limit] if limit and rules.maxspeed_share == 0 else []
-        speeds += [parse_speed_limit(tags.get(key, ""), {}) or rules.top for key in _ADVICE_KEYS]
+        speeds += [
+            parse_speed_limit(tags[key], {}) or rules.top for key in _ADVICE_KEYS if key in tags
+        ]
         if rules.single_track and is_two_way and self._is_single_track(tags):
             speeds.append(rules.single_track)
         return min(*speeds, *_values_for(tags, rules.caps))
@@ -222,7 +232,7 @@ class WayReader:
     def _is_single_track(self, tags: Tags) -> bool:
         two_abreast_m = 2 * self._profile.size.width
         width = tags.get("width") or tags.get("est_width", "")
-        is_narrow = (parse_length_m(width) or two_abreast_m) < two_abreast_m
+        is_narrow = bool(width) and (parse_length_m(width) or two_abreast_m) < two_abreast_m
         return is_narrow or any_selects(_OF_A_SINGLE_TRACK, tags)
 
 

@@ -184,3 +184,23 @@ def test_a_bad_profile_is_named(tmp_path, text, message):
     (tmp_path / "mine.toml").write_text(text)
     with pytest.raises(arcway.InputError, match=message):
         arcway.build(SAMPLE_MAP, tmp_path / "out", profile=tmp_path / "mine.toml")
+
+
+def test_an_overpass_reply_that_broke_off_is_refused(tmp_path):
+    xml, path = Drawing("a---b", ways=["ab"]).xml(), tmp_path / "reply.osm"
+    path.write_text(xml.replace("</osm>", "<remark>runtime remark: Timeout is 9.</remark></osm>"))
+    arcway.build(path, tmp_path / "whole", techniques="none")
+    path.write_text(xml.replace("</osm>", "<remark> runtime error: Out of memory </remark></osm>"))
+    with pytest.raises(arcway.InputError, match=r"Overpass stopped .*Out of memory"):
+        arcway.build(path, tmp_path / "part", techniques="none")
+
+
+def test_a_pbf_that_requires_an_unknown_feature_is_refused(tmp_path):
+    plain, path = tmp_path / "plain.pbf", tmp_path / "map.pbf"
+    with osmium.SimpleWriter(osmium.io.File(plain, "pbf,pbf_compression=none")) as writer:
+        writer.add_node(osmium.osm.mutable.Node(id=1, location=(10, 50)))
+    later = plain.read_bytes().replace(b"DenseNodes", b"DenseAreas")
+    for content in (later, plain.read_bytes() + later):
+        path.write_bytes(content)
+        with pytest.raises(arcway.InputError, match="DenseAreas"):
+            arcway.build(path, tmp_path / "data", techniques="none")

@@ -3,11 +3,13 @@
 import json
 from datetime import date
 
+import numpy as np
 import osmium
 import pytest
 
 import arcway
 from arcway.preprocessing.osm import tags as tag_reading
+from arcway.preprocessing.roads.zones import drives_on_left, find_zones
 from arcway.roads.hours import parse_hours
 from arcway.service.app import create_app
 from tests.support.drawing import Drawing, Town
@@ -205,3 +207,19 @@ def test_the_newest_version_alone_counts(tmp_path, nodes, newest, expected, is_f
                 writer.add(item)
     folder = arcway.build(tmp_path / f"map{suffix}", tmp_path / "out")
     assert Town(drawing, folder).route("s", "t") == expected
+
+
+@pytest.mark.parametrize(
+    ("place", "is_left"),
+    [
+        ((105.85, 21.03), False),  # Hanoi
+        ((105.68, 18.67), False),  # Vinh
+        ((106.60, 17.47), False),  # Dong Hoi
+        ((103.02, 21.39), False),  # Dien Bien Phu
+        ((104.77, 17.40), True),  # Nakhon Phanom
+        ((99.88, 20.42), True),  # Mae Sai
+    ],
+)
+def test_northern_vietnam_is_told_from_thailand(place, is_left):
+    (zone,), names = find_zones((np.array([place]) * 1e7).astype(np.int32))
+    assert drives_on_left(names[zone]) == is_left

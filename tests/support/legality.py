@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 
 import osmium
+import shapely
 
 _KEYS = {
     "car": ("motorcar", "motor_vehicle", "vehicle"),
@@ -21,7 +22,7 @@ _BARRIERS = {
     "bike": {"stile", "fence", "wall"},
     "foot": {"fence", "wall"},
 }
-_BANS = {"no", "agricultural", "forestry", "emergency", "military", "dismount"}
+_BANS = {"no", "agricultural", "forestry", "emergency", "emergency_vehicle", "military", "dismount"}
 _CAR_SIZE = {"maxheight": 1.8, "maxwidth": 1.85, "maxlength": 4.7, "maxweight": 1.9}
 
 
@@ -59,7 +60,7 @@ def _may_use(tags, mode, direction, pushes):
 
 def _is_against_one_way(tags, mode, direction):
     against = {"forward": "backward", "backward": "forward"}[direction]
-    if tags.get("conveying") == against:
+    if tags.get("conveying") == against and tags.get("oneway") != "no":
         return True
     stated = [tags[key] for key in (f"oneway:{own}" for own in _KEYS[mode]) if key in tags]
     stated = [value for value in stated if value != "unknown"]
@@ -70,7 +71,7 @@ def _is_against_one_way(tags, mode, direction):
                 return False
         if tags.get(f"bicycle:{direction}") == "yes":
             return False
-    if mode != "foot":
+    if mode != "foot" or tags.get("route") == "ferry":
         implied = tags.get("highway") == "motorway" or tags.get("junction") == "roundabout"
         stated.append(tags.get("oneway", "yes" if implied else "no"))
     banned = ("-1",) if direction == "forward" else ("yes", "true", "1")
@@ -84,9 +85,23 @@ def _stops(tags, mode):
     if own is None and tags.get("locked") != "yes":
         own = _says(tags, ["access"])
     if own is None:
-        is_fixed = tags.get("barrier") in _BARRIERS[mode] and tags.get("bollard") != "rising"
+        has_hours = tags.get("barrier") in ("bollard", "chain") and "opening_hours" in tags
+        is_movable = has_hours or tags.get("bollard") == "rising"
+        is_fixed = tags.get("barrier") in _BARRIERS[mode] and not is_movable
         own = not is_fixed and tags.get("locked") != "yes"
     return not own or (mode == "car" and _is_too_small(tags))
+
+
+def _squares(path):
+    """Yield the tags, the nodes' places and the shape of each area, as osmium assembles it."""
+    keys = "highway", "railway", "public_transport", "man_made"
+    areas = osmium.FileProcessor(path).with_areas().with_filter(osmium.filter.KeyFilter(*keys))
+    for item in areas:
+        if item.is_area() and item.num_rings()[0]:
+            rings = [r for outer in item.outer_rings() for r in (outer, *item.inner_rings(outer))]
+            places = {node.ref: (node.lon, node.lat) for ring in rings for node in ring}
+            shape = shapely.from_wkb(osmium.geom.WKBFactory().create_multipolygon(item))
+            yield dict(item.tags), places, shape.buffer(1e-7)
 
 
 class RoadRules:
@@ -95,6 +110,7 @@ class RoadRules:
         self.ways_along, self.walked_along = defaultdict(set), defaultdict(set)
         self.restrictions_from = defaultdict(list)
         relations = []
+        self.squares = [] if mode == "car" else list(_squares(path))
         tagged = osmium.filter.EmptyTagFilter()
         for item in osmium.FileProcessor(path).with_locations().with_filter(tagged):
             if item.is_node() and "amenity" not in item.tags:
@@ -120,6 +136,7 @@ class RoadRules:
             f"way {way} at {pair}"
             for place, (pair, way) in enumerate(zip(itertools.pairwise(nodes), ways, strict=True))
             if way not in (self.walked_along if place in pushed else self.ways_along)[pair]
+            and not self._is_on_a_square(pair, place in pushed)
         ]
         passed = zip(nodes, nodes[1:], nodes[2:], strict=False)
         faults += [f"node {at}" for came, at, on in passed if at in self.stopping and came != on]
@@ -133,6 +150,14 @@ class RoadRules:
                     broken = _breaks_over_ways(ways[place:], kind, via_ways, to_ways)
                 faults += [f"restriction {relation}"] * broken
         return faults
+
+    def _is_on_a_square(self, pair, is_pushed):
+        return any(
+            _may_use(tags, "foot" if is_pushed else self.mode, "forward", is_pushed)
+            and shape.covers(shapely.LineString([places[node] for node in pair]))
+            for tags, places, shape in self.squares
+            if places.keys() >= set(pair)
+        )
 
     def _breaks_at_node(self, nodes, ways, kind, via, to_ways):
         if nodes[1] != via:
