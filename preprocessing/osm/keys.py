@@ -11,7 +11,7 @@ _ROUTING_KEYS = re.compile(
     r"highway|route|junction|bridge|tunnel|sidewalk|cycleway)(:.*)?|"
     # What cost models ask about.
     r"surface|smoothness|tracktype|lit|footway|service|sac_scale|mtb:scale|incline|wheelchair|ford|"
-    r"crossing|motorroad|segregated|(bike|mtb|foot)_network"
+    r"crossing|motorroad|segregated|(bike|mtb|foot)_network|arcway:added_for"
 )
 
 

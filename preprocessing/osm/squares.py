@@ -62,7 +62,9 @@ class Squares:
                     outlines.append(way._replace(tags={**tags, ADDED_FOR: ";".join(modes)}))
             self._closed_ways.pop(listed[0][1], None)  # it would be crossed through its holes
             rings = joined((way.refs for way in ways), may_turn=True)
-            if len(ways) == len(ids) and all(map(_is_ring, rings)):
+            # An extract that was filtered by tags lacks the holes, whose ways have none.
+            has_outside = ways and all(way in members for role, way in listed if role != "inner")
+            if has_outside and all(map(_is_ring, rings)):
                 self._multipolygons.append(Square(ways[0].osm_id, tags, rings, modes))
         self._table.add(outlines)
 

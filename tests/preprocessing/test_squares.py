@@ -61,9 +61,10 @@ def test_a_hole_is_walked_round(draw, outline, tags):
     assert {step.name for step in route.legs[0].steps} == {"", "Market"}
 
 
-def test_a_square_whose_hole_the_map_lacks_is_not_crossed(draw):
-    town = fountain(draw, {"abcdefa": BARE}, [(MULTIPOLYGON, {"outer": "abcdefa", "inner": "xy"})])
-    assert town.route("s", "t") == "sabcdt"
+@pytest.mark.parametrize(("missing", "expected"), [("inner", "sadt"), ("outer", "sabcdt")])
+def test_a_square_is_crossed_if_the_map_has_all_of_its_outside(draw, missing, expected):
+    town = fountain(draw, {"abcdefa": BARE}, [(MULTIPOLYGON, {"": "abcdefa", missing: "xy"})])
+    assert town.route("s", "t") == expected
 
 
 @pytest.mark.parametrize(("tags", "mode"), [({}, "pushing bike"), ({"bicycle": "yes"}, "cycling")])
