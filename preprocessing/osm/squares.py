@@ -88,6 +88,8 @@ class Squares:
                     lines_for[key] = crossing_lines([lonlat_e7[r] for r in rings], is_entrance)
                 for line in lines_for[key]:
                     modes_of[min(line), max(line)].append(mode)
+            if not modes_of:
+                continue
             tags, refs = _of_the_surface(square.tags), nodes[vertices]
             ways += [
                 Way(square.osm_id, tags | {ADDED_FOR: ";".join(modes)}, refs[list(line)])

@@ -28,6 +28,7 @@ class _Polygon(NamedTuple):
     before: AnyArray  # the place of the vertex before each, and of the one after it
     after: AnyArray
     ring: I64
+    following: I64  # the number of the vertex after each
 
 
 def crossing_lines(rings: list[I32], is_entrance: Bools) -> list[tuple[int, int]]:
@@ -50,7 +51,7 @@ def crossing_lines(rings: list[I32], is_entrance: Bools) -> list[tuple[int, int]
     is_visible = _visibility(polygon, vertices, is_entrance, is_wanted=straight < walked - 0.01)
     best, step = _shortest_paths(np.where(is_visible, straight, walked), is_corner[vertices])
     bearable, lines = best * detour + slack_m, []
-    starts, ends = np.nonzero(np.triu(is_pair & (walked > bearable)))
+    starts, ends = _pairs(is_pair & (walked > bearable))
     order = np.argsort(best[starts, ends], kind="stable")
     for here, end in zip(starts[order].tolist(), ends[order].tolist(), strict=True):
         if walked[here, end] <= bearable[here, end]:
@@ -73,11 +74,16 @@ def _polygon(rings: list[I32]) -> _Polygon:
     following[ends - 1] = ends - counts
     before = np.empty_like(at)
     before[following] = at
-    return _Polygon(at, before, at[following], np.arange(len(rings)).repeat(counts))
+    return _Polygon(at, before, at[following], np.arange(len(rings)).repeat(counts), following)
+
+
+def _pairs(is_pair: Bools) -> tuple[I64, I64]:
+    starts, ends = is_pair.nonzero()
+    return starts[starts < ends], ends[starts < ends]
 
 
 def _cross(one: AnyArray, other: AnyArray) -> F64:
-    product: F64 = one.real * other.imag - one.imag * other.real
+    product: F64 = (one.conj() * other).imag
     return product
 
 
@@ -88,7 +94,7 @@ def _length_m(vector: AnyArray, east_scale: float) -> F64:
 
 def _juts_in(polygon: _Polygon) -> Bools:
     """Roles are often wrong, so a ring is a hole if it lies within an odd number of others."""
-    at, before, after, ring = polygon
+    at, before, after, ring, _ = polygon
     inside = np.sign(np.bincount(ring, _cross(at, after)))
     if len(inside) > 1:
         first = ring.searchsorted(np.arange(len(inside)))
@@ -119,7 +125,7 @@ def _visibility(polygon: _Polygon, vertices: I64, is_entrance: Bools, is_wanted:
     # A path that bends round a corner only touches it.
     sight = at.T - at
     may_end = is_entrance[:, None] | (_cross(sight, before - at) * _cross(sight, after - at) >= 0)
-    starts, ends = np.nonzero(np.triu(is_wanted & may_end & may_end.T))
+    starts, ends = _pairs(is_wanted & may_end & may_end.T)
     is_visible, at_once = np.zeros_like(is_wanted), _TESTS_AT_ONCE // len(polygon.at) + 1
     for first in range(0, len(starts), at_once):
         start, end = starts[first : first + at_once], ends[first : first + at_once]
@@ -131,7 +137,8 @@ def _stays_inside(polygon: _Polygon, start: AnyArray, end: AnyArray) -> Bools:
     """A line through a vertex does not count: it comes as two lines, or it leaves there."""
     sight = (end - start)[:, None]
     offset = _cross(sight, start[:, None])
-    turn, next_turn = _cross(sight, polygon.at) - offset, _cross(sight, polygon.after) - offset
+    turn = _cross(sight, polygon.at) - offset
+    next_turn = turn[:, polygon.following]
     line, side = np.nonzero((turn * next_turn <= 0) & (turn != next_turn))
     corner, direction = polygon.at[side], (polygon.after - polygon.at)[side]
     is_cut = _cross(direction, start[line] - corner) * _cross(direction, end[line] - corner) < 0
@@ -148,5 +155,5 @@ def _shortest_paths(length: F64, is_corner: Bools) -> tuple[F64, I64]:
         round_it = length[corner, :, None] + length[corner]
         is_shorter = round_it < length - 1e-6
         np.copyto(length, round_it, where=is_shorter)
-        np.copyto(step, step[:, corner, None].copy(), where=is_shorter)
+        np.copyto(step, step[:, corner, None], where=is_shorter)
     return length, step
