@@ -93,15 +93,29 @@ def _stops(tags, mode):
 
 
 def _squares(path):
-    """Yield the tags, the nodes' places and the shape of each area, as osmium assembles it."""
-    keys = "highway", "railway", "public_transport", "man_made"
-    areas = osmium.FileProcessor(path).with_areas().with_filter(osmium.filter.KeyFilter(*keys))
-    for item in areas:
-        if item.is_area() and item.num_rings()[0]:
-            rings = [r for outer in item.outer_rings() for r in (outer, *item.inner_rings(outer))]
-            places = {node.ref: (node.lon, node.lat) for ring in rings for node in ring}
-            shape = shapely.from_wkb(osmium.geom.WKBFactory().create_multipolygon(item))
-            yield dict(item.tags), places, shape.buffer(1e-7)
+    """Yield the tags, the nodes' places and the shape of each area, with the holes that it has."""
+    walkable = osmium.filter.KeyFilter("highway", "railway", "public_transport", "man_made")
+    areas = []
+    for item in osmium.FileProcessor(path, osmium.osm.WAY | osmium.osm.RELATION).with_filter(
+        walkable
+    ):
+        if item.is_way() and item.is_closed():
+            if item.tags.get("area") == "yes" or "highway" not in item.tags:
+                areas.append((dict(item.tags), [item.id]))
+        elif item.is_relation() and item.tags.get("type") == "multipolygon":
+            areas.append((dict(item.tags), [m.ref for m in item.members if m.type == "w"]))
+    outlines = osmium.FileProcessor(path).with_locations()
+    outlines.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
+    outlines.with_filter(osmium.filter.IdFilter(way for _, ways in areas for way in ways))
+    nodes_of = {
+        way.id: [(node.ref, (node.lon, node.lat)) for node in way.nodes if node.location.valid()]
+        for way in outlines
+    }
+    for tags, ways in areas:
+        lines = [nodes_of[way] for way in ways if len(nodes_of.get(way, ())) > 1]
+        outline = shapely.MultiLineString([[place for _, place in line] for line in lines])
+        shape = shapely.build_area(outline).buffer(1e-7).union(outline.buffer(1e-7))
+        yield tags, dict(itertools.chain(*lines)), shape
 
 
 class RoadRules:
