@@ -23,7 +23,8 @@ from arcway.roads.model import (
 
 from .measured import NO_ROW, find_segments
 from .rules import highway_classes
-from .typical import Entry, TypicalRows, slots_of
+from .typical import Entry, TypicalRows
+from .week import slots_of
 
 MOST_PATTERNS = 4096
 _STEPS = 1000  # of a pattern's logarithm, within which two count as the same

@@ -17,7 +17,7 @@ from arcway.base.files.sheets import Lines, open_text_or_sheet
 from arcway.base.files.tables import EmptyFileError, MissingColumnsError, Table
 
 from .speeds import SPEED_COLUMNS, SPEED_RANGE_KMH
-from .week import slots_of as slots_of
+from .week import slots_of
 
 log = logging.getLogger("arcway")
 

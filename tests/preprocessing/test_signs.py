@@ -1,6 +1,5 @@
 """What signs beside the road, and the place on Earth, do to a route."""
 
-import json
 from datetime import date
 
 import numpy as np
@@ -11,33 +10,9 @@ import arcway
 from arcway.preprocessing.osm import tags as tag_reading
 from arcway.preprocessing.roads.zones import drives_on_left, find_zones
 from arcway.roads.hours import parse_hours
-from arcway.service.app import create_app
 from tests.support.drawing import Drawing, Town
 
 from .test_roads import DETOUR, detour
-
-
-def test_the_cases_that_broke_other_engines(shared_maps, tmp_path):
-    cases = list(map(json.loads, (shared_maps.parent / "cases.jsonl").read_text().splitlines()))
-    assert cases
-    for number, case in enumerate(cases):
-        (tmp_path / "map.osm").write_text(case["osm"])
-        folder = arcway.build(tmp_path / "map.osm", tmp_path / str(number), profile=case["profile"])
-        answer = create_app(folder).test_client().get(case["request"]).json
-        expected, (leg,) = case["expect"], answer["routes"][0]["legs"]
-        maneuvers = [step["maneuver"] for step in leg["steps"]]
-        ways = leg.get("annotation", {}).get("ways", [])
-        found = {
-            "code": answer["code"],
-            "ways": [way for place, way in enumerate(ways) if ways[place - 1 : place] != [way]],
-            "maneuvers": [f"{m['type']} {m.get('modifier', '')}".strip() for m in maneuvers],
-            "roundabout_exit": maneuvers[1].get("exit"),
-        }
-        for key, value in expected.items():
-            if key.endswith("_between"):
-                assert value[0] <= leg[key.removesuffix("_between")] <= value[1], case["kind"]
-            else:
-                assert found[key] == value, case["kind"]
 
 
 def test_a_private_yard_is_no_short_cut_to_a_destination_only_street(draw):

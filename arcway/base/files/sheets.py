@@ -44,8 +44,8 @@ def open_text_or_sheet(
     best = [name for name in tables if rank[name] == max(rank.values())]
     if len(best) > 1:
         log.warning(
-            "%s has such a table on the sheets %s. Reading only %r. Move another to the "
-            "front, or name it with --sheet.",
+            "%s has such a table on the sheets %s. Reading only %r. To read another, move "
+            "it to the front, or name it if the command has --sheet.",
             *(path, ", ".join(map(repr, best)), best[0]),
         )
     return tables[best[0]]
