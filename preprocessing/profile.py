@@ -125,6 +125,7 @@ class Profile(Struct):
     squares: list[Selector] = []
     toll_categories: dict[str, Amount] = {}
     incline_reluctance: list[tuple[Amount, Factor]] = []
+    stored_tags: list[str] = []
 
 
 def load_profile(name_or_file: str | os.PathLike[str]) -> tuple[str, Profile]:

@@ -4,8 +4,9 @@ import enum
 import math
 from collections.abc import Iterable, Mapping
 
+from arcway.roads.tags.values import Tags, parse_length_m, parse_weight_t, split_list
+
 from ..profile import Profile
-from .values import Tags, parse_length_m, parse_weight_t, split_list
 
 _DIRECTIONS = "forward", "backward"
 # The keys that limit each of a vehicle's measures.

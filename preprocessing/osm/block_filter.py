@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.base.arrays import I32, I64
+from arcway.roads.tags.values import Tags
 
 from .conditions import SUFFIX
 from .keys import RoutingKeys
@@ -17,7 +18,6 @@ from .scenery import Place, WaterWays, lake_members, places_in, water_ways
 from .selectors import first_keys
 from .signs import EXIT_KEYS, SIGN_KEYS
 from .tags import TagReader
-from .values import Tags
 from .versions import Newest
 
 ROLES = ("from", "w"), ("via", "n"), ("via", "w"), ("to", "w")  # in a restriction

@@ -10,12 +10,12 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from arcway.roads.model import CLOSED, MEASURES
+from arcway.roads.tags.values import Tags
 
 from .access import HAZMAT_KEYS, SIZE_KEYS, Access, parse_size
 from .conditions import SUFFIX, rules_of
 from .nodes import NodeRule
 from .tags import TagReader
-from .values import Tags
 from .ways import NO_PASSAGE, Passage, WayRule
 
 Reading = TypeVar("Reading")

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from arcway.roads.hours import COMMENT, OUTSIDE, parse_hours
+from arcway.roads.tags.values import Tags, parse_length_m, parse_weight_t, split_list
 
 from .access import OPENING_HOURS, SHUT, SIZE_KEYS
-from .values import Tags, parse_length_m, parse_weight_t, split_list
 
 SUFFIX = ":conditional"
 

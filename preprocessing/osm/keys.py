@@ -1,18 +1,8 @@
 """Which tags a dataset keeps: all that bear on routing, and any other that a profile names."""
 
-import re
+from arcway.roads.tags.stored import is_stored
 
 from .tags import TagReader
-
-# Each with its variants, as in maxspeed:hgv:forward or access:conditional.
-_ROUTING_KEYS = re.compile(
-    r"(access|vehicle|motor_vehicle|motorcar|hgv|hazmat|bicycle|foot|oneway|toll|lanes|turn|"
-    r"max(speed|height|width|length|(gc)?weight(rating)?|axleload)|width|restriction|except|type|barrier|"
-    r"highway|route|junction|bridge|tunnel|sidewalk|cycleway)(:.*)?|"
-    # What cost models ask about.
-    r"surface|smoothness|tracktype|lit|footway|service|sac_scale|mtb:scale|incline|wheelchair|ford|"
-    r"crossing|motorroad|segregated|(bike|mtb|foot)_network|arcway:added_for"
-)
 
 
 class RoutingKeys(dict[str, bool]):
@@ -22,6 +12,7 @@ class RoutingKeys(dict[str, bool]):
         super().__init__(
             {key: True for reader in readers for key in reader.way_keys | reader.node_keys}
         )
+        self._named = {key for reader in readers for key in reader.profile.stored_tags}
 
     def __missing__(self, key: str) -> bool:
-        return self.setdefault(key, bool(_ROUTING_KEYS.fullmatch(key)))
+        return self.setdefault(key, is_stored(key, self._named))

@@ -3,8 +3,7 @@
 import re
 
 from arcway.roads.lanes import INDICATIONS
-
-from .values import Tags, split_list
+from arcway.roads.tags.values import Tags, split_list
 
 Lanes = tuple[int, ...]  # from left to right, each with a bit for each of its INDICATIONS
 

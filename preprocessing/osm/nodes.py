@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from arcway.roads.tags.values import Tags, split_list
+
 from ..profile import Profile
 from .access import OPENING_HOURS, Access, AccessReader, directed, is_shut
 from .selectors import any_selects, first_keys, has_any, keys_of, selected_values
-from .values import Tags, split_list
 
 
 class NodeRule(NamedTuple):

@@ -15,9 +15,9 @@ import numpy as np
 
 from arcway.base.arrays import I32, I64, Bools
 from arcway.roads.geodesy import E7
+from arcway.roads.tags.values import Tags
 
 from .protobuf import DamagedError, Messages, Runs, signed
-from .values import Tags
 
 UNKNOWN = np.iinfo(np.int32).max  # the coordinate of a node that the map lacks
 MEMBER_TYPES = "nwr"

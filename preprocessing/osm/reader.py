@@ -24,6 +24,7 @@ from arcway.base.arrays import (
 )
 from arcway.base.machine import Result, map_in_order
 from arcway.base.progress import Progress
+from arcway.roads.tags.values import Tags
 
 from .block_filter import BlockFilter, Filtered, FilteredBlock, is_road
 from .pbf import UNKNOWN, Blob, Block, TagSet, blobs_of
@@ -34,7 +35,6 @@ from .scenery import Place, Waters, WaterWays, join_waters
 from .signs import Sign, number_signs
 from .squares import Squares
 from .tags import TagReader
-from .values import Tags
 from .versions import Newest
 from .way_table import ID, SIGN, TAGS, Numbering, Way, WayTable
 

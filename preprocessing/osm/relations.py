@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcway.roads.tags.values import Tags
+
 from .pbf import Objects
-from .values import Tags
 
 
 class WayGroup(NamedTuple):

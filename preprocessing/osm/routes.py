@@ -5,10 +5,10 @@ from collections.abc import Callable, Container, Mapping
 
 from arcway.base.arrays import I32, I64
 from arcway.roads.geodesy import segment_lengths_m
+from arcway.roads.tags.values import Tags, parse_duration, split_list
 
 from .pbf import UNKNOWN
 from .relations import WayGroup
-from .values import Tags, parse_duration, split_list
 from .way_table import Way
 
 NETWORK_KEYS = {

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from .values import Tags, split_list
+from arcway.roads.tags.values import Tags, split_list
 
 TERM = r"(?:![^\s=!|]+|[^\s=!|]+(?:=[^\s=]+)?)"
 SELECTOR = rf"^{TERM}(?: {TERM})*$"

@@ -6,11 +6,11 @@ import numpy as np
 
 from arcway.base.arrays import I64, U32
 from arcway.roads import kinds
+from arcway.roads.tags.values import Tags, split_list
 
 from .lanes import Lanes, lanes_of
 from .pbf import TagSet
 from .protobuf import Runs
-from .values import Tags, split_list
 
 KIND_KEYS = "highway", "route", "junction", "tunnel", "bridge", "driving_side"
 EXIT_KEYS = "ref", "name", "exit_to"  # of a motorway_junction

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.base.arrays import I32, I64, Bools, places_among, sorted_distinct
+from arcway.roads.tags.values import Tags
 
 from .pbf import UNKNOWN
 from .relations import WayGroup
 from .scenery import joined
 from .selectors import any_selects
 from .tags import TagReader
-from .values import Tags
 from .visibility import crossing_lines
 from .way_table import TAGS, Way, WayTable
 from .ways import ADDED_FOR

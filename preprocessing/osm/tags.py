@@ -6,12 +6,12 @@ from collections.abc import Container, Mapping
 from datetime import date
 
 from arcway.roads.hours import holds_at_any_hour
+from arcway.roads.tags.values import Tags, split_list
 
 from ..profile import Profile
 from .access import OPENING_HOURS, AccessReader, per_vehicle
 from .conditions import SUFFIX, settled, variants
 from .nodes import NodeReader, NodeRule
-from .values import Tags, split_list
 from .ways import WayReader, WayRule
 
 _LANES = ":lanes"

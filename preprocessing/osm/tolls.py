@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
+from arcway.roads.tags.values import Tags, split_list
+
 from ..profile import Profile
 from .access import directed
-from .values import Tags, split_list
 
 
 class TollReader:

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterable
 
 from arcway.roads.hours import parse_hours
+from arcway.roads.tags.values import Tags, parse_duration, parse_speed_limit, split_list
 
 from .access import OPENING_HOURS, SIZE_KEYS, parse_size
 from .conditions import SUFFIX, parse_rules
 from .lanes import arrows_of
 from .tags import TagReader
-from .values import Tags, parse_duration, parse_speed_limit, split_list
 from .ways import ONEWAY_OPENS
 
 _REPORTED = 8

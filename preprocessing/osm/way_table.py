@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.base.arrays import I64, places_among
+from arcway.roads.tags.values import Tags
 
 from .pbf import TagSet
 from .protobuf import Runs
 from .signs import SIGN_KEYS
-from .values import Tags
 
 ID, VERSION, TAGS, SIGN, NODE_COUNT = range(5)  # the columns
 

@@ -3,12 +3,19 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from arcway.roads.tags.values import (
+    Tags,
+    parse_duration,
+    parse_incline_percent,
+    parse_length_m,
+    parse_speed_limit,
+)
+
 from ..profile import Profile
 from .access import OPENING_HOURS, Access, AccessReader, directed, is_shut, per_vehicle
 from .selectors import any_selects, first_keys, has_any, keys_of, selected_values
 from .signs import KIND_KEYS, kind_of
 from .tolls import TollReader
-from .values import Tags, parse_duration, parse_incline_percent, parse_length_m, parse_speed_limit
 
 ADDED_FOR = "arcway:added_for"  # the modes for which a way round a square or across it was made
 

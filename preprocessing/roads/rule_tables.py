@@ -6,12 +6,12 @@ from arcway.base.arrays import I64, AnyArray, frozen, offsets_from_counts
 from arcway.base.packed_vector import pack, take, unpack
 from arcway.roads.geodesy import E7
 from arcway.roads.model import HOURS, MEASURES, Conditions, Rules, TurnGraph
+from arcway.roads.tags.countries import country_of
 
 from ..osm.cases import NO_CASES, Cases, Condition, Limit
 from .edges import Network
 from .rules import RoadRules
 from .shared import RoadMap, as_texts
-from .zones import country_of
 
 
 def store_rules(

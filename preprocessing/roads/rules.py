@@ -13,6 +13,7 @@ from arcway.base.arrays import I64, AnyArray, Bools
 from arcway.base.packed_vector import take, unpack
 from arcway.roads.hours import holds_at_any_hour
 from arcway.roads.model import Attributes, Restrictions, TagSets
+from arcway.roads.tags.values import Tags
 
 from ..osm.access import OPENING_HOURS
 from ..osm.block_filter import ROLES
@@ -20,7 +21,6 @@ from ..osm.cases import NO_CASES, CaseReader, Cases, Sides
 from ..osm.conditions import SUFFIX, rules_of
 from ..osm.nodes import PLAIN_NODE, NodeRule
 from ..osm.tags import TagReader
-from ..osm.values import Tags
 from ..osm.vocabulary import report_unknown
 from ..osm.ways import ADDED_FOR, WayRule
 from .zones import drives_on_left

@@ -1,13 +1,11 @@
 """The time zone of each way, and with its country the side of the road that traffic keeps to."""
 
-import functools
-from importlib import resources
-
 import numpy as np
 import tzfpy
 
 from arcway.base.arrays import I32, I64, Bools
 from arcway.roads.geodesy import E7
+from arcway.roads.tags.countries import country_of
 
 _LEFT_HAND_COUNTRIES = (
     "AG AI AU BB BD BM BN BS BT BW CC CK CX CY DM FJ FK GB GD GG GS GY HK ID IE IM IN JE JM JP KE "
@@ -25,7 +23,7 @@ def find_zones(lonlat_e7: I32) -> tuple[I64, list[str]]:
         is_in_vietnam = (zone == numbers["Asia/Bangkok"]) & _is_beyond_laos(lonlat_e7)
         zone[is_in_vietnam] = numbers.setdefault("Asia/Ho_Chi_Minh", len(numbers))
     # The open sea has no country. A bridge or a ferry out there takes a neighbour's.
-    ashore = np.flatnonzero(np.array([name in _countries() for name in numbers])[zone])
+    ashore = np.flatnonzero(np.array([bool(country_of(name)) for name in numbers])[zone])
     if len(ashore):
         zone = zone[ashore[np.minimum(ashore.searchsorted(np.arange(len(zone))), len(ashore) - 1)]]
     return zone, list(numbers)
@@ -40,14 +38,3 @@ def _is_beyond_laos(lonlat_e7: I32) -> Bools:
 
 def drives_on_left(zone: str) -> bool:
     return country_of(zone) in _LEFT_HAND_COUNTRIES.split()
-
-
-def country_of(zone: str) -> str:
-    return _countries().get(zone, "")
-
-
-@functools.cache
-def _countries() -> dict[str, str]:
-    lines = (resources.files("tzdata") / "zoneinfo/zone.tab").read_text("utf-8").splitlines()
-    rows = (line.split("\t") for line in lines if not line.startswith("#"))
-    return {row[2]: row[0] for row in rows}

@@ -6,8 +6,8 @@ import pytest
 
 from arcway.preprocessing.osm.access import Access
 from arcway.preprocessing.osm.tags import TagReader
-from arcway.preprocessing.osm.values import parse_duration
 from arcway.preprocessing.profile import load_profile
+from arcway.roads.tags.values import parse_duration
 
 CAR, BIKE, FOOT = (
     TagReader(load_profile(name)[1], date(2026, 7, 1)) for name in ("car", "bike", "foot")

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 Tags = Mapping[str, str]
 
-_KMH_PER_UNIT = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344, "knots": 1.852}
+KMH_PER_MPH = 1.609344
+_KMH_PER_UNIT = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": KMH_PER_MPH, "knots": 1.852}
 _HIGHEST_LIMIT_KMH = 200  # anything above is a slip, such as 5030 for 50;30
 
 _M_PER_UNIT = {
@@ -25,7 +26,7 @@ _T_PER_UNIT = {
     "cwt": 0.0508,
     **dict.fromkeys(["lb", "lbs"], 0.00045359),
 }
-_MPH_ZONES = "gb", "uk", "us", "im", "je", "gg"
+MPH_ZONES = "gb", "uk", "us", "im", "je", "gg"
 _PRIMES = str.maketrans("\u2032\u2019\u2033\u201d", "''\"\"")
 
 _AMOUNT = re.compile(r"(\d{1,6}(?:[.,]\d+)?|\.\d+)\s*([a-z'\"]*)\.?\s*")
@@ -55,7 +56,7 @@ def _parse_one_limit(text: str, named_limits: Mapping[str, float]) -> float | No
     if match := _NUMBER_AND_UNIT.fullmatch(lowered):
         limit = float(match[1].replace(",", ".")) * _KMH_PER_UNIT.get(match[2], 0)
     elif match := _ZONE.fullmatch(lowered):
-        limit = float(match[2]) * _KMH_PER_UNIT["mph" * match[1].startswith(_MPH_ZONES)]
+        limit = float(match[2]) * _KMH_PER_UNIT["mph" * match[1].startswith(MPH_ZONES)]
     else:
         return None
     return limit if 1 <= limit <= _HIGHEST_LIMIT_KMH else None

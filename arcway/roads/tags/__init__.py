@@ -1,0 +1,1 @@
+"""What both the build and a request know of OpenStreetMap's tags, and of countries."""
