@@ -19,6 +19,7 @@ def build(
     techniques: str | Iterable[str] = DEFAULT_TECHNIQUES,
     speeds: PathLike | Iterable[PathLike] | None = None,
     typical_speeds: PathLike | None = None,
+    models: PathLike | Iterable[PathLike] | None = None,
     threads: int | None = None,
     memory: float | None = None,
     scheduler: str | None = None,
@@ -34,7 +35,7 @@ def build(
     `speeds` is a CSV file of from node, to node and km/h, or several, and `typical_speeds` one of
     speeds by the time of the week. `threads` defaults to all cores, and `memory`, in GB, to what
     the machine has. `scheduler` is the address of a Dask cluster. The sizes of the indexes follow
-    the size of the graph.
+    the size of the graph. `models` names custom models, or their JSON files, to prepare.
     """
     pipeline = importlib.import_module("arcway.preprocessing.pipeline")
     sizes = {
@@ -44,7 +45,16 @@ def build(
         "levels": levels,
     }
     plan = pipeline.make_plan(
-        source, profile, techniques, speeds, threads, memory, scheduler, typical_speeds, **sizes
+        source,
+        profile,
+        techniques,
+        speeds,
+        threads,
+        memory,
+        scheduler,
+        typical_speeds,
+        models,
+        **sizes,
     )
     pipeline.run(plan, Path(output))
     return Path(output)

@@ -5,7 +5,7 @@ from __future__ import annotations  # so that help() prints the types briefly
 import contextlib
 import math
 import numbers
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -188,26 +188,36 @@ class BulkQueries:
         minutes: Any = None,
         *,
         direction: Literal["from", "to"] = "from",
+        details: str | Sequence[str] = (),
         profile: str | None = None,
         **options: Unpack[RoadOptions],
     ) -> tuple[Any, Any]:
         """Return GeoDataFrames of the junctions and the directed edges, indexed as OSMnx's are.
 
         With a point and `minutes`, they hold what is wholly reached in that time, and `time_s`.
+        `details` names further columns for the edges, such as surface.
         """
-        nodes, edges = map(as_frame, self._features(point, minutes, direction, profile, options))
+        nodes, edges = map(
+            as_frame, self._features(point, minutes, direction, profile, options, details)
+        )
         edges["key"] = edges.groupby(["u", "v"]).cumcount()
         return nodes.set_index("osmid"), edges.set_index(["u", "v", "key"])
 
     def _features(
-        self, point: Any, minutes: Any, direction: str, profile: str | None, options: RoadOptions
+        self,
+        point: Any,
+        minutes: Any,
+        direction: str,
+        profile: str | None,
+        options: RoadOptions,
+        details: str | Sequence[str] = (),
     ) -> tuple[Features, Features]:
         if (point is None) != (minutes is None):
             raise InvalidOptionsError("Give one point and one number of minutes, or neither.")
         costing = self._take_costing(profile, options)
         points = np.empty((0, 2)) if point is None else read_coordinates(point).lonlat
         with open_query(costing, points, options, follows_clock=point is not None) as context:
-            return network_features(context, minutes, direction)
+            return network_features(context, minutes, direction, details)
 
     @contextlib.contextmanager
     def _pairs(

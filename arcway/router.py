@@ -10,13 +10,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
+import msgspec
 from numpy.typing import ArrayLike
 
 from .algorithms.techniques.registry import AUTO
-from .base.errors import InputError
+from .base.errors import InputError, InvalidOptionsError
 from .base.parallel import Parallel
 from .bulk import BulkQueries
 from .costing.costing import Costing, take_costing
+from .costing.models.custom_model import CustomModel
+from .costing.models.edge_costs import on_top_of, read_edge_costs
 from .dataset.manifest import read_manifest
 from .dataset.reader import Dataset
 from .dataset.traffic import SECONDS_BETWEEN_LOOKS
@@ -26,7 +29,7 @@ from .queries.match.query import DEFAULT_ACCURACY_M, match_trace
 from .queries.nearest import find_nearest
 from .queries.points.coordinates import read_coordinates
 from .queries.points.snap import set_labels
-from .queries.route.details import Details
+from .queries.route.details import read_details
 from .queries.route.plain import find_plain_route
 from .queries.route.query import RouteOptions, find_route
 from .queries.search_space import record_search
@@ -50,7 +53,8 @@ class Router(BulkQueries):
     Every query takes `radiuses`, `bearings`, `approaches`, `snapping`, `exclude`, `avoid` and
     `closed_ways`, which docs/api.md explains. It also takes `traffic`, `depart_at` or `arrive_by`,
     and the vehicle's `height`, `width`, `length`, `weight`, `axle_load` and `hazmat`, for which see
-    docs/traffic.md. A Router follows the live traffic in its folder.
+    docs/traffic.md; and a `custom_model`, for which see docs/models.md. A Router
+    follows the live traffic in its folder.
     """
 
     def __init__(
@@ -74,12 +78,34 @@ class Router(BulkQueries):
             folder = Snapshot(folder, max_snap_distance_m, self._metric_cache_bytes)
         self._snapshot, self._modes = folder, folder.modes
         self._profile = resolve_profile(profile, self._modes)
+        self._edge_costs: CustomModel | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle holds the folder's path alone."""
+        """A pickle holds the folder's path, and any costs of the user's own."""
         snapshot = self._snapshot
         radius_m = snapshot.profiles[self._profile].max_snap_distance_m
-        return _reopen, (snapshot.folder, self._profile, radius_m, self._metric_cache_bytes)
+        how = snapshot.folder, self._profile, radius_m, self._metric_cache_bytes
+        if self._edge_costs is None:
+            return _reopen, how
+        return _reopen_with_costs, (how, snapshot.dataset.manifest.id, self._edge_costs)
+
+    def with_costs(
+        self, edges: Any, *, speed: str | None = None, priority: str | None = None
+    ) -> Router:
+        """Return a router on your own values for some or all of the edges of `network()`.
+
+        `speed` names a column in km/h, and `priority` one that divides the weight. 0 closes an
+        edge. With NaN, or without a row, it keeps the profile's value.
+        """
+        profile = self._snapshot.profiles[self._profile]
+        return self._with_edge_costs(read_edge_costs(profile, edges, speed, priority))
+
+    def _with_edge_costs(self, costs: CustomModel) -> Router:
+        other = Router(
+            self._snapshot, profile=self._profile, metric_cache_bytes=self._metric_cache_bytes
+        )
+        other._next_look, other._edge_costs = self._next_look, costs
+        return other
 
     @property
     def profiles(self) -> list[str]:
@@ -102,6 +128,7 @@ class Router(BulkQueries):
         alternatives: int = 0,
         steps: bool = False,
         annotations: bool = False,
+        details: str | Sequence[str] = (),
         **options: Unpack[RoadOptions],
     ) -> Route:
         """Return the best route that visits two or more points in their order.
@@ -109,18 +136,20 @@ class Router(BulkQueries):
         `continue_straight` forbids turning round at via points; its default is the profile's.
         `waypoints` numbers the points at which a leg ends, by default all. Between two points, up
         to `alternatives` other routes are found. `steps` adds instructions to the legs, and
-        `annotations` the values of each segment. `queue` is Dijkstra's.
+        `annotations` the values of each segment. `details` names values of the roads to give along
+        each leg, such as surface. `queue` is Dijkstra's.
         """
-        costing, details = self._take_costing(profile, options), Details(steps, annotations)
-        is_plain = not (options or alternatives or costing.moment)
+        costing = self._take_costing(profile, options)
+        wanted = read_details(costing.profile, steps, annotations, details)
+        is_plain = not (options or alternatives or details or costing.moment)
         if is_plain and queue is None and waypoints is None:
             with costing.profile.borrow() as buffers:
-                if route := find_plain_route(costing, buffers, points, technique, details):
+                if route := find_plain_route(costing, buffers, points, technique, wanted):
                     return route
         if continue_straight is None:
             continue_straight = costing.profile.continues_straight
         places = read_coordinates(points)
-        asked = RouteOptions(technique, queue, continue_straight, waypoints, alternatives, details)
+        asked = RouteOptions(technique, queue, continue_straight, waypoints, alternatives, wanted)
         with open_query(costing, places.lonlat, options, follows_clock=True) as context:
             route = find_route(context, asked)
         for found in () if places.pandas_index is None else (route, *route.alternatives):
@@ -191,6 +220,7 @@ class Router(BulkQueries):
         destination: Literal["any", "last"] = "any",
         steps: bool = False,
         annotations: bool = False,
+        details: str | Sequence[str] = (),
         profile: str | None = None,
         **options: Unpack[RoadOptions],
     ) -> Trip:
@@ -202,7 +232,7 @@ class Router(BulkQueries):
                 roundtrip=roundtrip,
                 source=source,
                 destination=destination,
-                details=Details(steps, annotations),
+                details=read_details(costing.profile, steps, annotations, details),
             )
         visits = trip.route.waypoints
         set_labels(visits, places.labels[(trip.order * 2)[: len(visits)]])
@@ -218,6 +248,7 @@ class Router(BulkQueries):
         waypoints: Sequence[int] | None = None,
         steps: bool = False,
         annotations: bool = False,
+        details: str | Sequence[str] = (),
         profile: str | None = None,
         **options: Unpack[RoadOptions],
     ) -> Matchings:
@@ -237,7 +268,7 @@ class Router(BulkQueries):
                 gaps=gaps,
                 tidy=tidy,
                 stops=waypoints,
-                details=Details(steps, annotations),
+                details=read_details(costing.profile, steps, annotations, details),
             )
         for matching in found:
             set_labels(matching.route.waypoints, places.labels[matching.fixes])
@@ -284,11 +315,28 @@ class Router(BulkQueries):
             self._next_look = now + SECONDS_BETWEEN_LOOKS
         name = self._profile if profile is None else profile
         name = name if name in self._modes else resolve_profile(name, self._modes)
-        return take_costing(self._snapshot, name, options)
+        costing = take_costing(self._snapshot, name, options)
+        if self._edge_costs is None:
+            return costing
+        if name != self._profile:
+            raise InvalidOptionsError(
+                f"This router's own costs are for the profile {self._profile}. Use another router."
+            )
+        return msgspec.structs.replace(costing, model=on_top_of(self._edge_costs, costing.model))
 
 
 def _reopen(folder: Path, profile: str, radius_m: float, cache_bytes: int = 0) -> Router:
     return _open_once(folder, read_manifest(folder).id, profile, radius_m, cache_bytes)
+
+
+def _reopen_with_costs(
+    how: tuple[Path, str, float, int], version: str, costs: CustomModel
+) -> Router:
+    if read_manifest(how[0]).id != version:
+        raise InputError(
+            f"{how[0]} has been built again. Export its edges, and add the costs anew."
+        )
+    return _reopen(*how)._with_edge_costs(costs)
 
 
 @functools.lru_cache(maxsize=4)

@@ -44,6 +44,12 @@ _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not techn
 @click.option(
     "--typical-speeds", metavar="FILE", type=Path, help="CSV of speeds by the time of the week."
 )
+@click.option(
+    "--models",
+    metavar="NAME|FILE",
+    multiple=True,
+    help="Custom models to prepare: built-in names or JSON files, comma-separated.",
+)
 @THREADS
 @SCHEDULER
 @click.option(

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from arcway.algorithms.techniques.registry import TECHNIQUES, techniques_to_build
 from arcway.base.cluster import open_pool
@@ -36,6 +37,7 @@ from .download import download, is_url
 from .graphs import describe_graph, import_graph
 from .indexes.context import IndexSizes
 from .memory import MemoryBudget
+from .models import read_models, with_models
 from .osm.tags import TagReader
 from .parallel import side_by_side
 from .profile import Profile, load_profile
@@ -62,6 +64,7 @@ class Plan:
     reading: dict[str, Any]  # the options of `Digraph.read`
     speeds: Speeds | None
     typical: TypicalRows | None
+    models: dict[str, str]  # as JSON, by name
     budget: MemoryBudget
     scheduler: str | None
 
@@ -79,6 +82,7 @@ def make_plan(
     memory: float | None,
     scheduler: str | None,
     typical_speeds: PathLike | None = None,
+    models: PathLike | Iterable[PathLike] | None = None,
     **others: Any,
 ) -> Plan:
     """Check all that can be checked before the work starts."""
@@ -94,6 +98,8 @@ def make_plan(
     if typical_speeds is not None:  # searches by the hour take their lower bounds from cch
         typical = read_typical(Path(typical_speeds), others.get("encoding"))
         indexes = techniques_to_build([*indexes, "cch"])
+    if texts := read_models(_split(models or ())):
+        indexes = techniques_to_build([*indexes, "cch"])
     return Plan(
         source=source if isinstance(source, Digraph) else os.fspath(source),
         profiles=_load_profiles(profile),
@@ -103,6 +109,7 @@ def make_plan(
         reading=others,
         speeds=measured,
         typical=typical,
+        models=texts,
         budget=MemoryBudget(memory),
         scheduler=scheduler,
     )
@@ -112,12 +119,16 @@ def _listed(given: PathLike | Iterable[PathLike]) -> list[PathLike]:
     return [given] if isinstance(given, str | os.PathLike) else list(given)
 
 
-def _load_profiles(names: PathLike | Iterable[PathLike]) -> dict[str, Profile]:
+def _split(names: PathLike | Iterable[PathLike]) -> list[PathLike]:
     single: list[PathLike] = []
     for item in _listed(names):
         is_list = isinstance(item, str) and not Path(item).is_file()
         single += map(str.strip, str(item).split(",")) if is_list else [item]
-    loaded = [load_profile(name) for name in dict.fromkeys(single)]
+    return list(dict.fromkeys(single))
+
+
+def _load_profiles(names: PathLike | Iterable[PathLike]) -> dict[str, Profile]:
+    loaded = [load_profile(name) for name in _split(names)]
     if not loaded or len(dict(loaded)) < len(loaded):
         raise InputError("Give at least one profile, and no two whose files have the same name.")
     return dict(loaded)
@@ -130,9 +141,11 @@ def run(plan: Plan, folder: Path, progress: Progress | None = None) -> Manifest:
     with compiling_ahead(tasks), writing_dataset(folder) as writer:
         source, shared, networks = _build_networks(plan, writer, progress)
         built_at = datetime.now(UTC).isoformat(timespec="seconds")
+        draft = Manifest(FORMAT, "", __version__, built_at, source, networks, shared)
+        if plan.models:
+            networks = with_models(draft, plan.models, writer, plan.threads, progress)
         identity = _identity(shared, networks)
-        manifest = Manifest(FORMAT, identity, __version__, built_at, source, networks, shared)
-        manifest = writer.publish(manifest)
+        manifest = writer.publish(msgspec.structs.replace(draft, id=identity, profiles=networks))
     warn_of_ended_traffic(folder, manifest.id)
     return manifest
 
@@ -210,7 +223,9 @@ def _build_profile(
     if typical:
         options["typical_speeds"] = hashlib.sha256(repr(typical).encode()).hexdigest()
     if speeds:
-        options["speeds"] = hashlib.sha256(b"".join(map(bytes, speeds))).hexdigest()
+        options["speeds"] = hashlib.sha256(
+            b"".join(np.asarray(x).tobytes() for x in speeds)
+        ).hexdigest()
 
     def importer() -> Imported:
         road_map = StoredParts(writer.folder, roads.parts).bundle(RoadMap)

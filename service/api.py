@@ -10,6 +10,7 @@ import msgspec
 from arcway.base.deadline import under_deadline
 from arcway.base.errors import InputError, QueryError
 from arcway.base.version import __version__
+from arcway.costing.models.road_values import road_values
 from arcway.dataset.summary import summarise
 
 from .access_log import logged
@@ -130,6 +131,8 @@ class Api:
             if problem and problem != UNREACHABLE:
                 cache["problem"] = f"Redis {problem.message}"
         content: dict[str, object] = {"version": __version__, "dataset": dataset, "cache": cache}
+        profiles = loaded.snapshot.profiles.items()
+        content["custom_model"] = {name: road_values(graph).describe() for name, graph in profiles}
         content["traffic"] = traffic and traffic.summary()
         return Reply(200, encode_json(content | {"update_refused": bool(self.reloader.refusal)}))
 

@@ -34,13 +34,19 @@ def check_limits(loaded: LoadedDataset, query: Query) -> bool:
     service, options, count = query.service, query.options, len(query.points)
     settings, is_route = loaded.settings, service == "route"
     changes_costs = bool(query.keywords) and not COSTING_OPTIONS.isdisjoint(query.keywords)
-    is_plain = is_route and not (changes_costs or options["alternatives"])
+    has_details = "details" in query.keywords  # whose first use reads all roads' tags
+    is_plain = is_route and not (changes_costs or has_details or options["alternatives"])
     if is_plain and count <= settings.max_route_points and _is_quick_route(loaded, query):
         return count <= _MOST_QUICK_POINTS
     _check_sizes(settings, query)
     if service == "nearest":
         return not changes_costs and count * options["number"] <= _MOST_QUICK_RESULTS
     costing = take_costing(loaded.snapshot, query.profile, query.keywords.copy())
+    areas = costing.model.areas.values() if costing.model else ()
+    corners = sum(len(ring) for polygons in areas for rings in polygons for ring in rings)
+    refuse_above(
+        settings.max_polygon_vertices, corners, "vertices of polygons", "max_polygon_vertices"
+    )
     plan = plan_ahead(costing, _demand_of(query))
     nodes = costing.profile.graph.node_count
     if service == "match":
@@ -48,9 +54,11 @@ def check_limits(loaded: LoadedDataset, query: Query) -> bool:
     else:
         work = plan.full_searches * _passes_of(query) * nodes
     refuse_above(settings.max_search_work, work, "nodes to search at worst", "max_search_work")
+    if has_details:
+        return False
     if is_route and not options["alternatives"]:
         return plan.is_quick and count <= _MOST_QUICK_POINTS
-    if costing.exclusions or costing.size or costing.moment:
+    if costing.exclusions or costing.size or costing.moment or costing.model:
         return False
     if service == "match":
         return plan.is_quick and count <= _MOST_QUICK_FIXES and work <= _MOST_QUICK_MATCHING_WORK

@@ -56,6 +56,7 @@ def for_all_services(profile: str, place: str, techniques: list[str]) -> list[st
         *for_the_page(profile, place, techniques),
         *(f"/route/{twice}?annotations=true&queue={queue}" for queue in QUEUES),
         *(f"/{service}/{twice}" for service in ("table", "match", "trip")),
+        f"/route/{twice}?custom_model=shortest&details=curvature",
         f"/table/{twice}?technique=dijkstra",
         f"/match/{twice}?exclude=ferry",
         f"/route/{twice}?exclude=ferry&bearings=0,179;",
@@ -71,6 +72,7 @@ def _for_changing_costs(profile: str, place: str) -> list[str]:
     here, now, many = f"v1/{profile}/{place}", "depart_at=now", f";{place}" * FEW_PAIRS
     return [
         *(f"/route/{here};{place}?{now}&technique={name}" for name in ("auto", "dijkstra")),
+        f"/route/{here};{place}?{now}&custom_model=shortest",
         f"/route/{here};{place}?weight=40",
         f"/table/{here}{many}?technique=cch",
         f"/table/{here}{many}?exclude=motorway",

@@ -74,5 +74,6 @@ class NoMatchError(QueryError):
 def suggest(name: str, choices: Iterable[str]) -> str:
     """Return a sentence that leads from a wrong name to a right one."""
     names = list(choices)
-    close = difflib.get_close_matches(name.lower(), names, n=1)
+    by_lower_case = {choice.lower(): choice for choice in names}
+    close = [by_lower_case[x] for x in difflib.get_close_matches(name.lower(), by_lower_case, n=1)]
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(names)}."

@@ -12,10 +12,20 @@ from arcway.snapshot.snapshot import LiveTraffic, Snapshot
 
 from .datetimes import read_datetime
 from .exclusions import Exclusions, read_exclusions
+from .models.custom_model import CustomModel, read_model
 from .vehicles import Size, read_size
 
 COSTING_OPTIONS = frozenset(
-    {"traffic", "exclude", "avoid", "closed_ways", "depart_at", "arrive_by", *MEASURES}
+    {
+        "traffic",
+        "exclude",
+        "avoid",
+        "closed_ways",
+        "depart_at",
+        "arrive_by",
+        "custom_model",
+        *MEASURES,
+    }
 )
 
 
@@ -28,6 +38,7 @@ class Costing(msgspec.Struct, frozen=True):
     size: Size = ()  # of the vehicle, where it is not the profile's
     moment: datetime | None = None  # without a zone, it is local to the point that it is given for
     is_arrival: bool = False
+    model: CustomModel | None = None
 
 
 def take_costing(snapshot: Snapshot, profile_name: str, options: Any) -> Costing:
@@ -52,4 +63,7 @@ def take_costing(snapshot: Snapshot, profile_name: str, options: Any) -> Costing
         moment = read_datetime("arrive_by", arrive_by)
     elif depart_at is not None:
         moment = read_datetime("depart_at", depart_at)
-    return Costing(profile, traffic if with_traffic else None, exclusions, size, moment, is_arrival)
+    if (model := options.pop("custom_model", None)) is not None:
+        model = read_model(model, profile.models)
+    traffic = traffic if with_traffic else None
+    return Costing(profile, traffic, exclusions, size, moment, is_arrival, model)

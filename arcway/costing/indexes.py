@@ -19,6 +19,7 @@ from arcway.roads.model import LENGTH, TIME, HierarchyMeasures
 from arcway.roads.shortcut_measures import measure_shortcuts, pack_measures, take_measures
 
 from .metrics import MetricKey, WeightedRoads, unfiltered_metric
+from .models.stored import stored_engine
 
 Measures = Callable[[AnyArray], I64]  # the lengths or the times of some rows of a hierarchy
 
@@ -33,7 +34,7 @@ def engine_for(metric: WeightedRoads, technique: str, queue: str | None = None) 
     if key.is_stored and not key.traffic:
         return engines[technique]
     if technique == CH_POTENTIALS:
-        return FilteredAStar(metric.roads, best_hierarchy(unfiltered_metric(key)))
+        return FilteredAStar(metric.roads, best_hierarchy(unfiltered_metric(key.bounding())))
     stored: Any = engines[technique]
     reverse = {"reverse": metric.reverse()} if "reverse" in stored._fields else {}
     return stored._replace(graph=metric.graph(), **reverse)
@@ -47,14 +48,18 @@ def customization_of(metric: WeightedRoads, threads: int | None = None) -> Any:
 
 
 def is_customized(key: MetricKey) -> bool:
-    return bool(key.traffic) if key.is_stored else key.has_cached("cch")
+    return bool(key.traffic) if key.is_stored else key.has_cached("cch") or key.has_stored_model
 
 
 def _customize(metric: WeightedRoads, threads: int | None) -> CompactCustomization:
-    customizer = metric.key.profile.customizer()
-    return metric.key.cached(
-        "cch", lambda: customizer.customize_compactly(filtered_graph(metric.roads), threads)
-    )
+    key, profile = metric.key, metric.key.profile
+
+    def make() -> CompactCustomization:
+        graph = filtered_graph(metric.roads)
+        stored = key.model and key.has_stored_model and stored_engine(profile, key.model, graph)
+        return stored or profile.customizer().customize_compactly(graph, threads)
+
+    return key.cached("cch", make)
 
 
 def best_hierarchy(metric: WeightedRoads) -> Hierarchy:

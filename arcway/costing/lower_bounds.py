@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import msgspec
 import numpy as np
 import xxhash
 
@@ -16,7 +17,8 @@ from arcway.roads.model import COLUMNS, TIME, WHOLE_SCALE, Roads
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from .indexes import best_hierarchy
-from .metrics import MetricKey, unfiltered_metric
+from .metrics import unfiltered_metric
+from .models.metric import LIMIT, UNLIMITED
 from .timing import Timing
 from .weighting import TimeDependentWeighting
 
@@ -30,18 +32,27 @@ class Bounds(NamedTuple):
 
 
 def find_bounds(timing: Timing) -> Bounds:
-    profile, lifts_bars = timing.searched.profile, timing.searched.lifts_bars
+    """A model that only raises weights leaves the bounds without it true."""
+    key = timing.searched.bounding()
+    profile = key.profile
 
     def make() -> Bounds:
-        metric = unfiltered_metric(timing.searched)
-        roads, speed = metric.roads, _top_speeds(metric.roads, timing.weighting)
+        metric = unfiltered_metric(key)
+        roads, speed = metric.roads, _top_speeds(profile.roads, timing.weighting)
+        if key.model:  # whose weights need not grow with the time
+            speed = np.maximum(speed * timing.with_model().model[:, UNLIMITED], 1)
+            speed = np.minimum(speed, timing.with_model().model[:, LIMIT])
         if profile.is_by_time and (speed != 1).any():
             roads = roads.with_metric(at_speeds(roads, speed * _MARGIN, is_by_time=True))
-        elif profile.hierarchy_technique and not lifts_bars:
+        elif profile.hierarchy_technique and key.is_stored:
             return Bounds(best_hierarchy(metric), roads.metric.totals)
+        if key.model:
+            customizer = profile.customizer()
+            hierarchy = as_hierarchy(customizer.dissection, customizer.weigh(roads.graph))
+            return Bounds(hierarchy, roads.metric.totals)
         return Bounds(_shared_hierarchy(profile, roads), roads.metric.totals)
 
-    return MetricKey(profile, timing.traffic, lifts_bars=lifts_bars).cached("bounds", make)
+    return msgspec.structs.replace(key, traffic=timing.traffic).cached("bounds", make)
 
 
 def _shared_hierarchy(profile: ProfileGraph, roads: Roads) -> Hierarchy:

@@ -1,8 +1,9 @@
 """A costing as weights on the roads.
 
 A metric is derived in steps, any of which may be left out: the profile's base metric or that of
-the live traffic, then the speeds of one moment, then the profile's bars lifted, and last an edge
-filter. The two in the middle copy the weights, and a filter copies nothing.
+the live traffic, then the speeds of one moment, then the profile's bars lifted, then a custom
+model, and last an edge filter. The three in the middle copy the weights, and a filter copies
+nothing.
 """
 
 from collections.abc import Callable
@@ -26,6 +27,10 @@ from arcway.snapshot.snapshot import LiveTraffic
 
 from .costing import Costing
 from .exclusions import Exclusions, closed_edges
+from .models.custom_model import CustomModel
+from .models.evaluation import Evaluation
+from .models.metric import with_model
+from .models.stored import part_name
 from .vehicles import find_vehicle
 
 Value = TypeVar("Value")
@@ -48,6 +53,7 @@ class MetricKey(msgspec.Struct, frozen=True, cache_hash=True):
     lifts_bars: bool = False
     exclusions: Exclusions | None = None
     verdict: bytes = b""  # of each rule, where any differs from the profile's own
+    model: CustomModel | None = None
 
     @property
     def is_filtered(self) -> bool:
@@ -55,24 +61,38 @@ class MetricKey(msgspec.Struct, frozen=True, cache_hash=True):
 
     @property
     def copies_weights(self) -> bool:
-        return self.lifts_bars or self.speeds is not None
+        return bool(self.lifts_bars or self.speeds or self.model)
 
     @property
     def is_stored(self) -> bool:
         """Whether the dataset or the traffic holds this very metric, with an index for it."""
-        return not (self.speeds or self.lifts_bars or self.exclusions or self.verdict)
+        return not (self.speeds or self.lifts_bars or self.exclusions or self.verdict or self.model)
+
+    @property
+    def has_stored_model(self) -> bool:
+        """Whether this is a model alone, for which the build has stored a customization."""
+        if not self.model or self.traffic or self.speeds or self.lifts_bars or self.is_filtered:
+            return False
+        return self.profile.has(part_name(self.model))
 
     @property
     def is_above_base(self) -> bool:
         """Whether no weight is below the base metric's, so that its lower bounds hold."""
-        return not (self.traffic or self.speeds or self.lifts_bars)
+        may_lower = self.model and not self.model.only_raises
+        return not (self.traffic or self.speeds or self.lifts_bars or may_lower)
 
     def unfiltered(self) -> "MetricKey":
-        return MetricKey(self.profile, self.traffic, self.speeds, self.lifts_bars)
+        return MetricKey(self.profile, self.traffic, self.speeds, self.lifts_bars, model=self.model)
+
+    def bounding(self) -> "MetricKey":
+        """Return the key without those of its last steps that only raise weights."""
+        model = None if self.model and self.model.only_raises else self.model
+        return MetricKey(self.profile, self.traffic, self.speeds, self.lifts_bars, model=model)
 
     def cached(self, part: object, make: Callable[[], Value]) -> Value:
         """Keep something that is derived from this metric, until the budget or the traffic ends."""
         key_bytes = len(self.verdict) + (self.exclusions.byte_count if self.exclusions else 0)
+        key_bytes += self.model.byte_count if self.model else 0
         return self.profile.cache.get(
             (self, part), make, self.traffic, lambda value: key_bytes + _bytes_of(value)
         )
@@ -109,16 +129,16 @@ class WeightedRoads:
 
 def timeless_key(costing: Costing) -> MetricKey:
     """Return the key of a costing without its time."""
-    if not costing.size:
-        return MetricKey(costing.profile, costing.traffic, None, False, costing.exclusions)
-    lifts_bars, verdict = find_vehicle(costing.profile, costing.size).ruling
+    profile, lifts_bars, verdict = costing.profile, False, b""
+    if costing.size:
+        lifts_bars, verdict = find_vehicle(profile, costing.size).ruling
     return MetricKey(
-        costing.profile, costing.traffic, None, lifts_bars, costing.exclusions, verdict
+        profile, costing.traffic, None, lifts_bars, costing.exclusions, verdict, costing.model
     )
 
 
 def timeless_metric(costing: Costing, buffers: Buffers) -> WeightedRoads:
-    if not (costing.exclusions or costing.size):  # which is most queries, so this makes no key
+    if not (costing.exclusions or costing.size or costing.model):  # most queries need no key
         stored: WeightedRoads | None = (costing.traffic or costing.profile).memo.find("weighted")
         if stored:
             return stored
@@ -139,12 +159,17 @@ def unfiltered_metric(key: MetricKey) -> WeightedRoads:
     """Return a key's metric before its filter."""
     if key.copies_weights:
         key = key.unfiltered()
-        return key.cached("roads", lambda: WeightedRoads(key, _derived_roads(key)))
+        return key.cached("roads", lambda: WeightedRoads(key, *with_warnings(_derived_roads, key)))
     owner = key.traffic or key.profile
     return owner.memo.get("weighted", lambda: WeightedRoads(key.unfiltered(), owner.roads))
 
 
 def _derived_roads(key: MetricKey) -> Roads:
+    if key.model:
+        evaluation = Evaluation(key.profile, key.model)
+        factors, penalties = evaluation.edge_factors(), evaluation.turn_penalties()
+        roads = unfiltered_metric(msgspec.structs.replace(key, model=None)).roads
+        return with_model(roads, factors, penalties, key.profile.is_by_time)
     if key.speeds and not key.lifts_bars:
         return key.speeds.make_roads()
     return opened(unfiltered_metric(msgspec.structs.replace(key, lifts_bars=False)).roads)
@@ -160,8 +185,9 @@ def _filtered(key: MetricKey, buffers: Buffers) -> WeightedRoads:
         edge_filter = edge_filter._replace(
             verdict=verdict, of_edge=rules.of_edge, of_arc=rules.of_arc
         )
-    roads = unfiltered_metric(key).roads._replace(edge_filter=edge_filter)
-    return WeightedRoads(key, roads, warnings)
+    beneath = unfiltered_metric(key)
+    roads = beneath.roads._replace(edge_filter=edge_filter)
+    return WeightedRoads(key, roads, beneath.warnings + warnings)
 
 
 def _bytes_of(value: object) -> int:

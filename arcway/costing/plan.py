@@ -65,7 +65,7 @@ def plan_ahead(costing: Costing, demand: Demand) -> Plan:
         is_swept = demand.technique == "cch" and _are_many(costing.profile, demand.pairs)
         searches = demand.table_rows * (not is_swept) if demand.table_rows else demand.pairs
         return Plan(demand.technique, searches)
-    unknown = MetricKey(costing.profile, costing.traffic, verdict=b"?")
+    unknown = MetricKey(costing.profile, costing.traffic, verdict=b"?", model=costing.model)
     return plan_search(unknown, msgspec.structs.replace(demand, follows_clock=False))
 
 
@@ -76,7 +76,7 @@ def _fastest(key: MetricKey, demand: Demand) -> str:
     if is_customized(key):
         return "cch"
     are_many = _are_many(profile, demand.pairs)
-    if profile.is_customizable and (are_many or not key.is_filtered):
+    if profile.is_customizable and (are_many or key.bounding() == key):
         return "cch"
     has_bounds = profile.hierarchy_technique if key.is_above_base else profile.is_customizable
     if has_bounds and not (are_many and demand.table_rows):
@@ -120,7 +120,7 @@ def _by_the_clock(key: MetricKey, demand: Demand) -> str:
             "hour. With depart_at or arrive_by, use auto or dijkstra."
         )
     is_ever_faster = profile.memo.get("is ever faster", lambda: profile.rules.speed.max() > 1)
-    is_above_base = not (key.lifts_bars or is_ever_faster)
+    is_above_base = key.is_above_base and not is_ever_faster
     has_bounds = profile.hierarchy_technique if is_above_base else profile.is_customizable
     return CH_POTENTIALS if technique == AUTO and has_bounds else "dijkstra"
 
@@ -150,6 +150,8 @@ def _checked(key: MetricKey, demand: Demand) -> str:
 
 
 def _what_changes(key: MetricKey) -> str:
+    if key.model:
+        return "take this custom_model"
     if key.lifts_bars:
         return "open roads that the profile bars"
     if key.speeds:

@@ -19,10 +19,13 @@ from .costing import Costing
 from .datetimes import seconds_in
 from .frozen_speeds import freeze_speeds
 from .metrics import FrozenSpeeds, MetricKey
+from .models.evaluation import Evaluation
+from .models.metric import for_the_clock
 from .vehicles import find_vehicle, ruling_for
 from .weighting import LIVE_PARTLY_CS, LONGEST_WAIT_CS, STEP_CS, Live, TimeDependentWeighting
 
 _MOST_DAYS = 16  # whose schedules are kept
+_NO_MODEL = frozen(np.zeros((0, 3)))
 _NO_TYPICAL = frozen(
     TypicalSpeeds(NO_ITEMS, NO_ITEMS, np.ones((0, SLOTS_PER_WEEK), "f4"), np.zeros(0, "u4"))
 )
@@ -48,7 +51,9 @@ class Timing:
         )
         if not lifts_bars:
             rules = profile.memo.get("further rules", lambda: beyond_the_usual(profile.rules))
-        self.searched = MetricKey(profile, lifts_bars=lifts_bars, exclusions=costing.exclusions)
+        self.searched = MetricKey(
+            profile, lifts_bars=lifts_bars, exclusions=costing.exclusions, model=costing.model
+        )
         has_typical = profile.has("typical")
         self.weighting = TimeDependentWeighting(
             moment=self.moment,
@@ -59,7 +64,18 @@ class Timing:
             schedule=_schedule_around(profile, self.moment),
             typical=profile.stored("typical", TypicalSpeeds) if has_typical else _NO_TYPICAL,
             live=live,
+            model=_NO_MODEL,
         )
+
+    def with_model(self) -> TimeDependentWeighting:
+        """Return the weighting for a search on `searched`, which holds any model."""
+        profile, model = self._costing.profile, self._costing.model
+        if model is None:
+            return self.weighting
+        rows = MetricKey(profile, model=model).cached(
+            "clock", lambda: for_the_clock(profile.roads, Evaluation(profile, model).edge_factors())
+        )
+        return self.weighting._replace(model=rows)
 
     def open_at(self, *times: float) -> MetricKey:
         """Return the metric in which a road is open if it is at any of the times."""
@@ -83,8 +99,9 @@ class Timing:
         self, traffic: LiveTraffic | None, speeds: FrozenSpeeds | None, verdict: AnyArray
     ) -> MetricKey:
         profile, exclusions = self._costing.profile, self._costing.exclusions
-        ruling = ruling_for(profile, verdict)
-        return MetricKey(profile, traffic, speeds, ruling.lifts_bars, exclusions, ruling.verdict)
+        lifts_bars, ruled = ruling_for(profile, verdict)
+        model = self._costing.model
+        return MetricKey(profile, traffic, speeds, lifts_bars, exclusions, ruled, model)
 
     def _traffic_at(self, at: float) -> LiveTraffic | None:
         live = self.weighting.live
@@ -131,9 +148,16 @@ def _live_at(costing: Costing, moment: float) -> Live:
         # A trip that ends after the expiry may begin before it, and the clock knows when that is.
         beyond = LONGEST_WAIT_CS if expires_at and costing.is_arrival else 0
         if now - LIVE_PARTLY_CS <= moment < until + beyond:
-            return Live(traffic.edges.state, traffic.roads, now, until, reopens=bool(expires_at))
+            return Live(
+                traffic.edges.state,
+                traffic.roads,
+                costing.profile.roads,
+                now,
+                until,
+                reopens=bool(expires_at),
+            )
     return _no_live(costing.profile)
 
 
 def _no_live(profile: ProfileGraph) -> Live:
-    return Live(NO_ITEMS, profile.roads, 0.0, 0.0, reopens=False)
+    return Live(NO_ITEMS, profile.roads, profile.roads, 0.0, 0.0, reopens=False)

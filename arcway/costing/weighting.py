@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY
-from arcway.base.arrays import Bools
+from arcway.base.arrays import F64, Bools
 from arcway.base.compiled import compiled_methods, helper, packed, wide
 from arcway.base.packed_vector import PackedVector, item
 from arcway.roads.closed_segments import is_blocked
@@ -34,6 +34,8 @@ from arcway.roads.model import (
     TypicalSpeeds,
 )
 from arcway.roads.schedule import Schedule, state_at
+
+from .models.metric import LIMIT, UNLIMITED, WEIGHT_PER_TIME
 
 MINUTE_CS = 6000
 STEP_CS = 5 * MINUTE_CS  # for which the typical and the live speeds are constant
@@ -82,6 +84,7 @@ class StaticWeighting(NamedTuple):
 class Live(NamedTuple):
     state: PackedVector  # as in LiveEdges, or empty
     roads: Roads  # with its metric
+    base: Roads  # with the profile's
     now: float
     until: float
     reopens: bool  # whether its closures are known to end then
@@ -98,6 +101,7 @@ class TimeDependentWeighting(NamedTuple):
     schedule: Schedule
     typical: TypicalSpeeds  # which may be empty
     live: Live
+    model: F64  # a row for each directed edge, as models/metric.py has them; or empty
 
     def drive(
         self, roads: Roads, directed_edge: int, one: float, other: float, elapsed: float
@@ -110,16 +114,21 @@ class TimeDependentWeighting(NamedTuple):
         left_cs, taken_cs, live_pace = float(usual_cs), 0.0, 0.0
         if live_state(self, directed_edge):
             live_cs = _stretch(self.live.roads, directed_edge, one, other)[1]
-            live_pace = max(live_cs, 1) / max(usual_cs, 1)
+            base_cs = _stretch(self.live.base, directed_edge, one, other)[1]
+            live_pace = max(live_cs, 1) / max(base_cs, 1)
         while left_cs > 0 and elapsed < np.inf:
             at = self.moment + self.sign * (elapsed + taken_cs)
             speed, lasts_cs = speed_at(self, directed_edge, live_pace, at)
+            if len(self.model):
+                speed *= self.model[directed_edge, UNLIMITED]
+                speed = min(speed, self.model[directed_edge, LIMIT])
             taken_cs += min(left_cs / speed, lasts_cs)
             left_cs -= speed * lasts_cs
         if taken_cs != usual_cs and self.is_by_time:
-            weight = weight_with_delay(
-                weight, taken_cs - usual_cs, weight_per_time(roads, directed_edge)
-            )
+            per_time = weight_per_time(roads, directed_edge)
+            if len(self.model):
+                per_time = self.model[directed_edge, WEIGHT_PER_TIME]
+            weight = weight_with_delay(weight, taken_cs - usual_cs, per_time)
         if self.sign < 0 and live_wait(self, directed_edge, one, other, elapsed + taken_cs):
             return wide(INFINITY), np.inf
         return weight + _weight_of_waiting(self, roads, wait_cs), elapsed + taken_cs

@@ -17,9 +17,15 @@ Parts = TypeVar("Parts")
 class Dataset:
     """All files are checked and mapped at once, so a later build cannot take one away."""
 
-    def __init__(self, folder: str | os.PathLike[str], manifest_name: str = MANIFEST) -> None:
+    def __init__(
+        self,
+        folder: str | os.PathLike[str],
+        manifest_name: str = MANIFEST,
+        *,
+        manifest: Manifest | None = None,
+    ) -> None:
         self.folder = Path(folder)
-        self.manifest: Manifest = read_manifest(self.folder, manifest_name)
+        self.manifest: Manifest = manifest or read_manifest(self.folder, manifest_name)
         shared = {
             name: map_part(self.folder, entry) for name, entry in self.manifest.shared.items()
         }

@@ -3,7 +3,8 @@
 import contextlib
 import copy
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, tzinfo
 from typing import Any, Literal, TypedDict
 
@@ -37,6 +38,7 @@ class RoadOptions(TypedDict, total=False):
     exclude: str | Iterable[str]  # toll, motorway, ferry, tunnel, restricted
     avoid: Any  # polygons: GeoJSON, objects with a __geo_interface__, or lists of corners
     closed_ways: Iterable[int]  # OpenStreetMap's ids
+    custom_model: Mapping[str, Any] | str | os.PathLike[str]  # see docs/models.md
     traffic: bool  # False asks without the live traffic
     depart_at: Moment  # a datetime, ISO 8601 or "now". Without a zone, it is the map's local time.
     arrive_by: Moment

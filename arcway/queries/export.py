@@ -1,6 +1,5 @@
 """A profile's roads as rows of junctions and of directed edges, whole or within a time."""
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,16 @@ from arcway.base.arrays import F64, I64, Bools
 from arcway.base.compiled import kernel, wide
 from arcway.base.errors import InvalidOptionsError
 from arcway.base.packed_vector import take
+from arcway.costing.models.edge_costs import EDGE
+from arcway.costing.models.road_values import road_values
 from arcway.queries.isochrone.shortest_path_tree import TreeSearch
+from arcway.queries.route.details import read_value_names
 from arcway.results.features import Features, Geometry
 from arcway.roads.edge_filter import is_open
 from arcway.roads.edges import directed_edge_of, end_points
 from arcway.roads.geodesy import E7
 from arcway.roads.kinds import CLASSES
-from arcway.roads.model import COLUMNS, LENGTH, NAME, REF, TIME, UNITS_PER_WHOLE, Attributes, Roads
+from arcway.roads.model import COLUMNS, LENGTH, NAME, REF, TIME, UNITS_PER_WHOLE, Roads
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from .context import QueryContext
@@ -24,15 +26,15 @@ from .isochrone.query import grow_tree_from, read_minutes
 
 
 def network_features(
-    context: QueryContext, minutes: Any, direction: str
+    context: QueryContext, minutes: Any, direction: str, details: Any
 ) -> tuple[Features, Features]:
     """Without `minutes`, the context has no point, and all that is open is listed."""
-    roads = context.roads
+    roads, names = context.roads, read_value_names(context.profile, details)
     if minutes is None:
         chosen = np.empty(len(roads.edges.kind), np.bool_)
         _find_open(roads, chosen)
         chosen[roads.metric.closed_edges] = False
-        return _features(context.profile, roads, np.flatnonzero(chosen), None)
+        return _features(context.profile, roads, np.flatnonzero(chosen), None, names)
     limits_cs = read_minutes(minutes) * 60 * UNITS_PER_WHOLE
     if len(limits_cs) != 1 or len(context.query_points) != 1:
         raise InvalidOptionsError("Give one point and one number of minutes, or neither.")
@@ -43,11 +45,15 @@ def network_features(
     order = np.flatnonzero(times_cs.max(axis=1) <= limits_cs[0])
     order = order[np.argsort(times_cs[order, 0], kind="stable")]
     edges, first = np.unique(roads.turn_graph.directed_edge[nodes[order]], return_index=True)
-    return _features(context.profile, roads, edges.astype(np.int64), times_cs[order[first]])
+    return _features(context.profile, roads, edges.astype(np.int64), times_cs[order[first]], names)
 
 
 def _features(
-    profile: ProfileGraph, roads: Roads, directed_edges: I64, times_cs: F64 | None
+    profile: ProfileGraph,
+    roads: Roads,
+    directed_edges: I64,
+    times_cs: F64 | None,
+    details: tuple[str, ...],
 ) -> tuple[Features, Features]:
     edge, side = directed_edges >> 1, directed_edges & 1
     span, way = roads.edges.span[edge].astype(np.int64), take(roads.edges.way, edge)
@@ -60,7 +66,11 @@ def _features(
         "way": take(roads.ways.osm_id, way),
         "name": list(map(profile.text, signs[:, NAME].tolist())),
         "ref": list(map(profile.text, signs[:, REF].tolist())),
-        **({"highway": _highways(profile, way)} if profile.has("attributes") else {}),
+        **(
+            {"highway": road_values(profile).on_edges("tag:highway", directed_edges)}
+            if profile.has("attributes")
+            else {}
+        ),
         **{
             name: roads.edges.kind[directed_edges] & bit > 0
             for name, bit in CLASSES.items()
@@ -68,6 +78,8 @@ def _features(
         },
         "distance_m": take(roads.metric.totals, COLUMNS * edge + LENGTH) / UNITS_PER_WHOLE,
         "duration_s": time_cs / UNITS_PER_WHOLE,
+        EDGE: directed_edges,
+        **{name: road_values(profile).on_edges(name, directed_edges) for name in details},
     }
     osm_id, first, junction = np.unique(ids, return_index=True, return_inverse=True)
     lonlat = roads.shapes.lonlat_e7[points.ravel()[first]] / E7
@@ -86,18 +98,6 @@ def _features(
     ]
     dots: list[Geometry] = [{"type": "Point", "coordinates": place} for place in lonlat.tolist()]
     return Features(of_nodes, dots), Features(columns, lines)
-
-
-def _highways(profile: ProfileGraph, ways: I64) -> list[str]:
-    attributes = profile.stored("attributes", Attributes)
-    sets, text = attributes.tag_sets, functools.cache(attributes.tag_sets.texts.read)
-
-    @functools.cache
-    def highway(number: int) -> str:
-        tags = sets.tags[sets.first_tag[number] : sets.first_tag[number + 1]].tolist()
-        return next((text(value) for key, value in tags if text(key) == "highway"), "")
-
-    return list(map(highway, take(attributes.way_tags, ways).tolist()))
 
 
 @kernel

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -115,6 +115,14 @@ class Step(Line):
     driving_side: str = "right"
 
 
+class Run(NamedTuple):
+    """Segments of a leg's geometry on which the road has one value."""
+
+    first: int
+    end: int  # the segment after the last
+    value: Any
+
+
 @dataclass(slots=True, eq=False)
 class Leg(Line):
     """The part of a route between two waypoints."""
@@ -122,6 +130,7 @@ class Leg(Line):
     steps: Sequence[Step] = field(default=(), repr=False)
     summary: str = ""  # its two main roads, if steps were asked for
     annotations: Annotations | None = field(default=None, repr=False)
+    details: dict[str, list[Run]] | None = field(default=None, repr=False)
 
 
 @dataclass(slots=True)
@@ -142,6 +151,18 @@ class Route(Line):
     depart_at: datetime | None = field(default=None, repr=False)  # if a time was given
     arrive_at: datetime | None = field(default=None, repr=False)  # in the local time of its end
     waiting_s: float = field(default=0.0, repr=False)  # of the duration, for roads to open
+
+    def details_frame(self, name: str) -> Any:
+        """Return a GeoDataFrame with a line for each run of one of the `details`."""
+        from .details import runs_frame
+
+        return runs_frame(self, name)
+
+    def shares(self, name: str) -> Any:
+        """Return a DataFrame with the distance and its share for each value of a detail."""
+        from .details import shares_frame
+
+        return shares_frame(self, name)
 
 
 @dataclass(slots=True, eq=False)

@@ -148,7 +148,8 @@ def _touches(ends: I32, sides: F64, bounds: F64) -> bool:
         ax, ay, bx, by = sides[row, 0] - x, sides[row, 1] - y, sides[row, 2] - x, sides[row, 3] - y
         start_side = ax * by - ay * bx
         end_side = start_side + dx * (ay - by) - dy * (ax - bx)
-        if start_side * end_side <= 0 and (dx * ay - dy * ax) * (dx * by - dy * bx) < 0:
+        # A corner that lies on the segment's line counts for one of its two sides.
+        if start_side * end_side <= 0 and (dx * ay > dy * ax) != (dx * by > dy * bx):
             return True
         is_inside ^= (ay > 0) != (by > 0) and (start_side > 0) == (by > ay)
     return is_inside

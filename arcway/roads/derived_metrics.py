@@ -18,9 +18,9 @@ HEAVIEST_EDGE = INFINITY // 2
 def opened(roads: Roads) -> Roads:
     """Open all that is barred. An edge filter then has to judge every rule."""
     metric, none = roads.metric, frozen(np.zeros(0, np.uint32))
-    weight, is_open = _uncut_weights(metric), np.diff(roads.connections.first_node) > 0
+    weight, is_open = uncut_weights(metric), np.diff(roads.connections.first_node) > 0
     weight[metric.barred_arc] = metric.barred_weight
-    metric = _with_cuts(roads, metric._replace(barred_arc=none, barred_weight=none), weight)
+    metric = with_cuts(roads, metric._replace(barred_arc=none, barred_weight=none), weight)
     is_open[metric.closed_edges] &= len(metric.closed_segments) > 0
     return with_mainland(roads.with_metric(metric), is_open)
 
@@ -28,7 +28,7 @@ def opened(roads: Roads) -> Roads:
 def with_totals(roads: Roads, totals: I64) -> Metric:
     """Return the metric in which the edges have these totals. Its running sums stay as they are."""
     old, time_cs = roads.metric, np.empty(roads.graph.arc_count, np.uint32)
-    weight = _uncut_weights(old)
+    weight = uncut_weights(old)
     usual = weight[old.barred_arc].astype(np.int64)
     weight[old.barred_arc] = old.barred_weight
     _move_arcs(roads, totals, weight, time_cs)
@@ -38,7 +38,7 @@ def with_totals(roads: Roads, totals: I64) -> Metric:
     metric = old._replace(
         arc_time_cs=pack(time_cs), totals=pack(totals), barred_weight=barred_weight
     )
-    return _with_cuts(roads, metric, weight)
+    return with_cuts(roads, metric, weight)
 
 
 def at_speeds(roads: Roads, speed: F64, is_by_time: bool) -> Metric:
@@ -67,13 +67,13 @@ def closed_segments_of(roads: Roads) -> I64:
     return np.sort(concatenated_ranges((closed_edges & 1) << 32 | first, last - first))
 
 
-def _uncut_weights(metric: Metric) -> U32:
+def uncut_weights(metric: Metric) -> U32:
     weight = metric.arc_weight.copy()
     weight[metric.cut_arc] = metric.cut_weight
     return weight
 
 
-def _with_cuts(roads: Roads, metric: Metric, weight: U32) -> Metric:
+def with_cuts(roads: Roads, metric: Metric, weight: U32) -> Metric:
     first_node, first_out = roads.connections.first_node, roads.graph.first_out
     first, end = (first_out[first_node[metric.closed_edges + step]] for step in (0, 1))
     cut_arc = concatenated_ranges(first, end - first)

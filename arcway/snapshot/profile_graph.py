@@ -36,6 +36,7 @@ class ProfileGraph(IndexedGraph):
         self.max_snap_distance_m = float(max_snap_distance_m)
         self.continues_straight: bool = self.entry.options["continue_straight"]
         self.is_by_time: bool = self.entry.options["optimize"] == "fastest"
+        self.models: dict[str, str] = self.entry.options.get("models", {})  # as JSON, by name
         self.weights_per_whole = UNITS_PER_WHOLE / self.roads.metric.weight_unit
         self.most_anchors = most_anchors(self.roads)
         self.text = functools.lru_cache(maxsize=1 << 14)(self.roads.names.texts.read)

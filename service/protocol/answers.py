@@ -5,6 +5,7 @@ from math import floor, trunc
 from typing import Any
 
 from arcway.base.arrays import F64
+from arcway.costing.models.catalog import SPEED_LIMIT
 from arcway.queries.guidance.steps import Steps
 from arcway.queries.route.overview import simplified
 from arcway.results import Annotations, Isochrone, Leg, Line, Route, Waypoint
@@ -93,11 +94,23 @@ def _leg_json(leg: Leg, options: Json) -> Json:
     if options["overview"] == "by_legs":
         found["geometry"] = geometry_json(leg.geometry, options)
     if leg.annotations is not None:
-        found["annotation"] = _annotation_json(leg.annotations, options["annotations"])
+        found["annotation"] = _annotation_json(leg, leg.annotations, options["annotations"])
+    if leg.details and options["details"]:
+        found["details"] = {name: leg.details[name.strip()] for name in options["details"]}
     return found
 
 
-def _annotation_json(segments: Annotations, names: list[str]) -> Json:
+def _limits_json(leg: Leg) -> list[Json]:
+    assert leg.details
+    limits: list[Json] = []
+    for first, end, text in leg.details[SPEED_LIMIT]:
+        speed, _, unit = text.partition(" ")
+        limit = {"speed": int(speed), "unit": unit} if unit else {text or "unknown": True}
+        limits += [limit] * (end - first)
+    return limits
+
+
+def _annotation_json(leg: Leg, segments: Annotations, names: list[str]) -> Json:
     writers: dict[str, Callable[[], Any]] = {
         "duration": lambda: json_array(segments.duration_s, 2),
         "distance": lambda: json_array(segments.distance_m, 2),
@@ -107,6 +120,7 @@ def _annotation_json(segments: Annotations, names: list[str]) -> Json:
         "datasources": lambda: segments.is_measured.astype(int).tolist(),
         "free_duration": lambda: json_array(segments.free_duration_s, 2),
         "ways": lambda: segments.ways.tolist(),
+        "maxspeed": lambda: _limits_json(leg),
     }
     found: Json = {name: writers[name]() for name in names}
     if "datasources" in names:

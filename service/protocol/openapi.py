@@ -87,7 +87,7 @@ def _in_query(name: str, option: Option) -> Json:
 def _post(service: str) -> Json:
     properties: Json = {"coordinates": {"anyOf": [{"type": "array", "items": PAIR.schema}, _TEXT]}}
     for name, option in OPTIONS_OF_SERVICE[service].items():
-        forms = [option.kind.schema, *[{"type": "object"}] * option.takes_geojson]
+        forms = [option.kind.schema, *[{"type": "object"}] * option.takes_json]
         properties[name] = {"description": option.meaning, "anyOf": forms}
     del properties["api_key"]
     schema = {"type": "object", "required": ["coordinates"], "additionalProperties": False}

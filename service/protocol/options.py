@@ -31,14 +31,14 @@ class Option(NamedTuple):
     kind: Kind
     meaning: str
     default: Any = None
-    takes_geojson: bool = False
+    takes_json: bool = False
 
     def take(self, value: Any) -> Any:
         if isinstance(value, str):
             return self.kind.read(value)
         if value is None or value == []:
             return self.default
-        if self.takes_geojson:
+        if self.takes_json:
             return value
         return self.kind.read(as_text(value, self.kind.separators))
 
@@ -48,7 +48,7 @@ def _radius(text: str) -> float:
     return math.inf if radius == -1 else radius
 
 
-_INDICES = list_of(WHOLE_NUMBER, ";")
+_INDICES, _TEXT = list_of(WHOLE_NUMBER, ";"), Kind(str, {"type": "string"})
 
 _ON_ROADS = {
     "bearings": Option(each(PAIR), "The road's direction at each point, and a range, in degrees."),
@@ -64,9 +64,14 @@ _ON_ROADS = {
     "avoid": Option(
         list_of(list_of(PAIR, ";"), "|"),
         "Polygons to stay out of. A body may give GeoJSON.",
-        takes_geojson=True,
+        takes_json=True,
     ),
     "closed_ways": Option(list_of(WHOLE_NUMBER, ","), "OpenStreetMap's ids of ways to stay off."),
+    "custom_model": Option(
+        _TEXT,
+        "Your own costs, in GraphHopper's form; or the name of such a model.",
+        takes_json=True,
+    ),
     "traffic": Option(SWITCH, "`false` asks without the live traffic.", True),
     "depart_at": Option(
         MOMENT, "ISO 8601, in the map's local time unless it has an offset; or `now`."
@@ -97,13 +102,14 @@ _WITH_LEGS = {
     "instructions": Option(SWITCH, "Give each step's maneuver an English sentence.", False),
     "annotations": Option(
         or_word(
-            list_of(one_of(*_OSRM_ANNOTATIONS, "ways", "free_duration"), ","),
+            list_of(one_of(*_OSRM_ANNOTATIONS, "ways", "free_duration", "maxspeed"), ","),
             true=_OSRM_ANNOTATIONS,
             false=(),
         ),
-        "Values to give for each segment. `true` is all but `ways` and `free_duration`.",
+        "Values to give for each segment. `true` leaves out the last three.",
         (),
     ),
+    "details": Option(list_of(_TEXT, ","), "Values of the roads, as /info lists them.", []),
     "continue_straight": Option(
         or_word(SWITCH, default=None), "Forbid turning round at a route's via points."
     ),
@@ -165,7 +171,7 @@ OPTIONS_OF_SERVICE = {
 }
 
 # The options that the library takes under the same names, and with the same defaults.
-_LEGS = (*_ON_ROADS, "steps", "annotations")
+_LEGS = (*_ON_ROADS, "steps", "annotations", "details")
 _FALLBACK = "fallback_speed", "fallback_coordinate"
 KEYWORDS_OF_SERVICE = {
     "route": (*_LEGS, "technique", "queue", "continue_straight", "waypoints", "alternatives"),

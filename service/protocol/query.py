@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 
 from arcway.base.errors import QueryError, suggest
+from arcway.costing.models.catalog import SPEED_LIMIT
 from arcway.roads.areas import read_polygons
 
 from . import polyline
@@ -29,7 +30,13 @@ _TARGET = re.compile(
 )
 _NOT_BRACKETS = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[^][{}"]++', re.DOTALL)
 # Given again, these add up. Of any other option, the last value holds.
-_SEPARATOR_OF_SET = {"exclude": ",", "closed_ways": ",", "minutes": ",", "avoid": "|"}
+_SEPARATOR_OF_SET = {
+    "exclude": ",",
+    "closed_ways": ",",
+    "minutes": ",",
+    "details": ",",
+    "avoid": "|",
+}
 _DEFAULTS = {
     service: {name: option.default for name, option in options.items()}
     for service, options in OPTIONS_OF_SERVICE.items()
@@ -125,6 +132,8 @@ def read_options(service: str, given: dict[str, Any]) -> tuple[Options, Options]
     keywords = {name: values[name] for name in passed if values[name] != known[name].default}
     if "avoid" in keywords:
         keywords["avoid"] = read_polygons(keywords["avoid"])
+    if "maxspeed" in keywords.get("annotations", ()):
+        keywords["details"] = [*values["details"], SPEED_LIMIT]
     return values, keywords
 
 

@@ -104,6 +104,7 @@ class Annotation(Struct):
     free_duration: list[float] | UnsetType = UNSET
     ways: list[int] | UnsetType = UNSET
     datasources: list[int] | UnsetType = UNSET
+    maxspeed: list[dict[str, int | str | bool]] | UnsetType = UNSET
     metadata: dict[str, list[str]] | UnsetType = UNSET
 
 
@@ -111,6 +112,7 @@ class Leg(Totals, kw_only=True):
     steps: list[Step]
     summary: str
     annotation: Annotation | UnsetType = UNSET
+    details: dict[str, list[tuple[int, int, Any]]] | UnsetType = UNSET
 
 
 class Route(Totals, kw_only=True):
@@ -219,6 +221,7 @@ class Info(Struct):
     dataset: dict[str, Any]
     cache: dict[str, str | bool]
     traffic: dict[str, str | float | None] | None
+    custom_model: dict[str, dict[str, Any]]
     update_refused: bool
 
 

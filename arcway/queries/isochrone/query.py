@@ -91,7 +91,7 @@ def grow_tree_from(context: QueryContext, limit_cs: float, direction: str) -> Gr
     anchors = list_anchors(then.roads, snaps, 0, not is_inward, profile.most_anchors)
     graphs, work = (context.roads.graph, profile.reverse), context.workspace.work
     search = TreeSearch(
-        weighting=timing.weighting if timing else StaticWeighting(0),
+        weighting=timing.with_model() if timing else StaticWeighting(0),
         graph=graphs[is_inward],
         against=graphs[not is_inward],
         is_inward=is_inward,

@@ -29,7 +29,7 @@ class TimedLegSearch:
     def __init__(self, context: QueryContext, technique: str) -> None:
         assert context.timing
         self.sign, self.search = context.timing.sign, Search(technique)
-        self.roads, self._weighting = context.roads, context.timing.weighting
+        self.roads, self._weighting = context.roads, context.timing.with_model()
         self._most_anchors = context.profile.most_anchors
         self._bounds = find_bounds(context.timing) if technique == CH_POTENTIALS else None
         graph = context.roads.graph if self.sign > 0 else context.profile.reverse

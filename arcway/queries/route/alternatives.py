@@ -116,8 +116,8 @@ def _via_nodes(
         # A road with few junctions has no node high in the hierarchy.
         if len(best.nodes) > _FEW_NODES or not best.weight:
             return
-    elif has_hierarchy_ready(key.unfiltered()):
-        bounds = best_hierarchy(unfiltered_metric(key))
+    elif has_hierarchy_ready(key.bounding()):
+        bounds = best_hierarchy(unfiltered_metric(key.bounding()))
     if bounds:
         settle_corridor(
             FilteredAStar(metric.roads, bounds), profile.reverse, *ends, limit, most_nodes, work

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from arcway.base.arrays import I64
+from arcway.base.arrays import I64, U32
 from arcway.base.compiled import brief_kernel, wide
 from arcway.base.packed_vector import item
 from arcway.queries.legs.model import DRIVING_CS, IS_LIVE, FoundLeg
@@ -51,6 +51,10 @@ def _annotate_piece(profile: ProfileGraph, roads: Roads, live: Roads, leg: Found
             weight * slowness if profile.is_by_time else weight,
         )
     return Annotations(columns[_NODE], ways, distance_m, duration_s, weight, measured, free_s)
+
+
+def edges_of_segments(roads: Roads, leg: FoundLeg) -> U32:
+    return roads.turn_graph.directed_edge[leg.nodes[_columns(roads, leg)[_PLACE, 1:]]]
 
 
 def _columns(roads: Roads, leg: FoundLeg) -> I64:

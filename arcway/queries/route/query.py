@@ -20,7 +20,7 @@ from arcway.snapshot.profile_graph import ProfileGraph
 
 from .alternatives import find_alternatives
 from .annotations import annotate
-from .details import Details, add_steps
+from .details import Details, add_steps, runs_along
 
 _segment_count = operator.attrgetter("segment_count")
 
@@ -100,6 +100,8 @@ def make_route(
         if details.annotations:
             live = context.timing.weighting.live.roads if context.timing else roads
             leg.annotations = annotate(profile, roads, live, moving)
+        if details.values:
+            leg.details = runs_along(profile, moving, details.values)
         legs.append(leg)
     waypoints = waypoints_at(profile, snaps)
     if len(legs) == 1:

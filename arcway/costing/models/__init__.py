@@ -1,0 +1,1 @@
+"""Custom models: a request's own speeds, priorities and turn penalties, as GraphHopper has them."""

@@ -1,0 +1,134 @@
+"""A profile's roads as columns of values.
+
+Directed edges with the same tags, direction and time zone form a *group*. A city has a few thousand
+groups, and most values are read once for each of them.
+"""
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arcway.base.arrays import F64, U32, AnyArray, frozen
+from arcway.base.errors import InvalidOptionsError, suggest
+from arcway.base.packed_vector import take, unpack
+from arcway.roads.geodesy import segment_lengths_m
+from arcway.roads.model import COLUMNS, LENGTH, TIME, UNITS_PER_WHOLE, Attributes
+from arcway.roads.tags.stored import is_stored
+from arcway.snapshot.profile_graph import ProfileGraph
+
+from .catalog import CHOICE, LACKING, NUMBER, SWITCH, TEXT, VALUES, Road, Value, find_value
+from .custom_model import built_in_models
+
+
+class Column(NamedTuple):
+    values: AnyArray  # with labels, their numbers
+    labels: tuple[str, ...] = ()
+    is_grouped: bool = True  # or else it has a value for each directed edge
+
+
+class RoadValues:
+    def __init__(self, profile: ProfileGraph) -> None:
+        self._profile, edges = profile, profile.roads.edges
+        self._groups, self.keys = list[Road](), set[str]()
+        self.group: U32 = frozen(np.zeros(len(edges.kind), np.uint32))
+        if profile.has("attributes"):
+            self._find_groups(profile.stored("attributes", Attributes))
+
+    @property
+    def group_count(self) -> int:
+        return max(len(self._groups), 1)
+
+    def column(self, name: str) -> Column:
+        found: Column | None = self._profile.cache.find((self, name))
+        return found or self._profile.cache.get((self, name), lambda: self._read(name))
+
+    def on_edges(self, name: str, directed_edges: AnyArray) -> AnyArray:
+        """Return the values as answers give them: words in lower case, but for countries."""
+        values, labels, is_grouped = self.column(name)
+        values = values[self.group[directed_edges] if is_grouped else directed_edges]
+        is_lowered = name in VALUES and VALUES[name].type == CHOICE
+        words = [
+            x.lower() if is_lowered and (name != "country" or len(x) > 3) else x for x in labels
+        ]
+        return np.array(words, object)[values] if labels else values
+
+    def describe(self) -> dict[str, Any]:
+        """List the named models, the values that this dataset knows, and the keys of its tags."""
+        known = {
+            name: list(value.choices)
+            or {SWITCH: "boolean", NUMBER: "number", TEXT: "text"}[value.type]
+            for name, value in VALUES.items()
+            if not self._lack(value)
+        }
+        models = sorted({*built_in_models(), *self._profile.models})
+        return {"models": models, "values": known, "tags": sorted(self.keys)}
+
+    def _find_groups(self, attributes: Attributes) -> None:
+        edges, sets = self._profile.roads.edges, attributes.tag_sets
+        way = unpack(edges.way).repeat(2)
+        tag_set, zone = take(attributes.way_tags, way), take(attributes.way_zone, way)
+        traits = (tag_set << 10 | zone) << 17 | edges.kind.astype(np.int64) << 1
+        traits[1::2] |= 1
+        _, first, group = np.unique(traits, return_index=True, return_inverse=True)
+        text, zone_name = functools.cache(sets.texts.read), functools.cache(attributes.zones.read)
+
+        @functools.cache
+        def tags_of(number: int) -> dict[str, str]:
+            pairs = sets.tags[sets.first_tag[number] : sets.first_tag[number + 1]].tolist()
+            return {text(key): text(value) for key, value in pairs}
+
+        rows = np.column_stack([tag_set[first], first & 1, edges.kind[first], zone[first]]).tolist()
+        self._groups = [
+            Road(tags_of(tags), side, kind, zone_name(place), self._profile.entry.mode)
+            for tags, side, kind, place in rows
+        ]
+        self.group = frozen(group.astype(np.uint32))
+        self.keys = set(map(text, np.unique(sets.tags[:, 0]).tolist()))
+
+    def _read(self, name: str) -> Column:
+        if not (value := find_value(name)):
+            advice = suggest(name[:40], [*VALUES, *(f"tag:{key}" for key in sorted(self.keys))])
+            raise InvalidOptionsError(LACKING.get(name, f"Roads have no {name[:40]!r}. {advice}"))
+        if lack := self._lack(value):
+            raise InvalidOptionsError(f"Cannot tell {name[:60]}: {lack}")
+        if value.read is None:
+            return Column(frozen(self._measure(name)), is_grouped=False)
+        read = list(map(value.read, self._groups))
+        if value.type in (SWITCH, NUMBER):
+            return Column(frozen(np.array(read, np.bool_ if value.type == SWITCH else np.float64)))
+        numbers = {label: number for number, label in enumerate(dict.fromkeys(read))}
+        return Column(frozen(np.array([numbers[x] for x in read], np.int32)), tuple(numbers))
+
+    def _lack(self, value: Value) -> str:
+        if value.read and not self._groups:
+            return "this dataset holds no tags. Build it again from its map."
+        named = self._profile.entry.options.get("stored_tags")
+        for key in value.keys:
+            if key not in self.keys and not is_stored(key, named):
+                if is_stored(key, []):
+                    return f"an older release built this dataset without {key}. Build it again."
+                close = suggest(key[:40], sorted(self.keys))
+                return (
+                    f"this dataset does not store the tag {key[:40]!r}. Add it to stored_tags in "
+                    "the profile, and build again. " + close * close.startswith("Did")
+                ).strip()
+        return ""
+
+    def _measure(self, name: str) -> F64:
+        roads = self._profile.roads
+        totals = unpack(roads.metric.totals).reshape(-1, COLUMNS)
+        length_cm = totals[:, LENGTH].repeat(2).astype(np.float64)
+        if name == "distance":
+            return length_cm / UNITS_PER_WHOLE
+        if name == "average_speed":
+            return 3.6 * length_cm / np.maximum(totals[:, TIME : TIME + 2].ravel(), 1)
+        ends = roads.shapes.lonlat_e7[roads.edges.span.ravel()]
+        beeline_cm = segment_lengths_m(ends)[::2].repeat(2) * UNITS_PER_WHOLE
+        straightness: F64 = np.minimum((beeline_cm + 1) / (length_cm + 1), 1).round(3)
+        return straightness
+
+
+def road_values(profile: ProfileGraph) -> RoadValues:
+    found: RoadValues | None = profile.memo.find("road values")
+    return found or profile.memo.get("road values", lambda: RoadValues(profile))
