@@ -18,6 +18,7 @@ NAMES = (
     "serving",
     "traffic",
     "costings",
+    "models",
     "sizing",
     "hours",
     "analyses",

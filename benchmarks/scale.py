@@ -57,7 +57,7 @@ def load_two_workers(ours: Arcway) -> None:
         put_load(server, routes, 10)  # which reads the pages that are needed
         report("/route, two workers", f"{put_load(server, routes, 10).per_second:,.0f} a second")
         workers = subprocess.check_output(["pgrep", "-P", str(server.pid)], text=True).split()
-        report("a worker's private memory", f"{max(map(_private_mb, workers)):.0f} MB")
+        report("a worker's private memory", f"{max(map(private_mb, workers)):.0f} MB")
 
 
 def tiled_porto(setting: Setting, side: int = _SIDE, clutter: Clutter | None = None) -> Path:
@@ -70,7 +70,7 @@ def tiled_porto(setting: Setting, side: int = _SIDE, clutter: Clutter | None = N
     return tiled.resolve()
 
 
-def _private_mb(pid: str) -> float:
+def private_mb(pid: str) -> float:
     """Pages of the dataset are left out: they are the same for all, whoever has read them."""
     lines = Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith("Private_Dirty")) / 1024

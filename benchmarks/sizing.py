@@ -28,22 +28,22 @@ def run(setting: Setting) -> None:
 
 def _many_tables(ours: Arcway, small: Arcway) -> None:
     _load_kernels(small)
-    router, before = arcway.Router(ours.folder), _private_mb()
+    router, before = arcway.Router(ours.folder), private_mb()
     for number, points in enumerate(random_points(ours, 48, 100)):
         when = f"2026-06-02T{6 + number // 4:02}:{15 * (number % 4):02}"
         with_warnings(router.table, points, depart_at=when, exclude=_CLASSES[number % 5])
-    report("Porto: 48 tables with other times and excludes", f"{_private_mb() - before:.0f} MB")
+    report("Porto: 48 tables with other times and excludes", f"{private_mb() - before:.0f} MB")
 
 
 def _each_kind(ours: Arcway, small: Arcway) -> None:
     _load_kernels(small)
     millions = read_manifest(ours.folder).profiles["car"].counts["nodes"] / 1e6
-    before = _private_mb()
+    before = private_mb()
     router = arcway.Router(ours.folder)
     for what, ask in _queries(router, ours).items():
         seconds = seconds_of(lambda ask=ask: with_warnings(ask))
         wait_for_background()
-        added, before = _private_mb() - before, _private_mb()
+        added, before = private_mb() - before, private_mb()
         report(
             f"Porto 4 x 4: {what}", f"{added / millions:.0f} MB a million nodes, {seconds:.2f} s"
         )
@@ -73,7 +73,7 @@ def _load_kernels(small: Arcway) -> None:
     wait_for_background()
 
 
-def _private_mb() -> float:
+def private_mb() -> float:
     """Mapped files are left out: all processes share them."""
     release_freed_memory()
     lines = Path("/proc/self/status").read_text().splitlines()

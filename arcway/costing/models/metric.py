@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcway.algorithms.graph.csr import INFINITY, arcs_of
-from arcway.base.arrays import F64, I32, I64, U8, U32, frozen
+from arcway.algorithms.graph.csr import INFINITY
+from arcway.base.arrays import F64, I64, U8, U32, Bools, frozen
 from arcway.base.compiled import helper, hot_kernel, inlined, kernel, packed, wide
-from arcway.base.packed_vector import item, pack, unpack, wrap
+from arcway.base.packed_vector import NO_ITEMS, PackedVector, item, pack, unpack, wrap
 from arcway.roads.derived_metrics import HEAVIEST_EDGE, uncut_weights, with_cuts
+from arcway.roads.edges import directed_edge_of
 from arcway.roads.metric import edge_total, weight_per_time
 from arcway.roads.model import COLUMNS, LENGTH, OPEN, TIME, UNITS_PER_WHOLE, WEIGHT, Roads
 
@@ -33,22 +34,47 @@ class EdgeFactors(NamedTuple):
     distance_influence: float  # whole units of weight for each kilometre
 
 
+@packed
+class _Changed(NamedTuple):
+    """The first two are plain arrays, as packing them would take longer than all the rest."""
+
+    totals: U32
+    arc_time_cs: U32  # or empty, if no speed changes
+    arc_weight: U32
+    sums: I64
+    uses: U8
+
+
 def with_model(roads: Roads, factors: EdgeFactors, penalties: F64, is_by_time: bool) -> Roads:
     """`penalties` holds whole units of weight for each arc, or is empty."""
     old, none = roads.metric, frozen(np.zeros(0, np.uint32))
-    # Plain arrays, with room for `wrap`: packing them would take longer than all the rest.
-    totals, time_cs = (np.empty(n + 1, np.uint32) for n in (old.totals.size, old.arc_time_cs.size))
-    sums, uses = unpack(old.sums).reshape(-1, COLUMNS), roads.connections.uses.copy()
-    weight, change = uncut_weights(old), np.empty((len(factors.row), 2), np.int32)
-    _weigh_edges(roads, factors, is_by_time, totals, sums, uses, change)
-    _weigh_arcs(roads, change, penalties, weight, time_cs)
-    metric = old._replace(
-        totals=wrap(totals[:-1]), sums=pack(sums), barred_arc=none, barred_weight=none
+    is_slowed = (factors.speed_factor != 1) | (factors.speed_limit_kmh < np.inf)
+    is_changed = is_slowed | (factors.priority != 1) | (factors.distance_influence > 0)
+    new = _Changed(
+        totals=_unpacked(old.totals),
+        arc_time_cs=_unpacked(old.arc_time_cs if is_slowed.any() else NO_ITEMS),
+        arc_weight=uncut_weights(old),
+        sums=unpack(old.sums).reshape(-1, COLUMNS),
+        uses=roads.connections.uses.copy(),
     )
-    if change[:, 0].any():
-        metric = metric._replace(arc_time_cs=wrap(time_cs[:-1]))
-    roads = roads.with_metric(with_cuts(roads, metric, weight))
-    return roads._replace(connections=roads.connections._replace(uses=frozen(uses)))
+    _weigh_edges(roads, factors, is_changed, is_by_time, new)
+    if len(penalties):
+        _add_penalties(penalties, UNITS_PER_WHOLE / old.weight_unit, new.arc_weight)
+    metric = old._replace(
+        totals=wrap(new.totals),
+        arc_time_cs=wrap(new.arc_time_cs) if len(new.arc_time_cs) else old.arc_time_cs,
+        sums=pack(new.sums),
+        barred_arc=none,
+        barred_weight=none,
+    )
+    roads = roads.with_metric(with_cuts(roads, metric, new.arc_weight))
+    return roads._replace(connections=roads.connections._replace(uses=frozen(new.uses)))
+
+
+def _unpacked(vector: PackedVector) -> U32:
+    values = np.empty(vector.size + 1, np.uint32)[:-1]  # with the room that `wrap` needs
+    _copy_items(vector, values)
+    return values
 
 
 def for_the_clock(roads: Roads, factors: EdgeFactors) -> F64:
@@ -86,46 +112,55 @@ def _rounded(time_cs: float, weight: float) -> tuple[int, int]:
 
 
 @hot_kernel
+def _copy_items(vector: PackedVector, values: U32) -> None:
+    for index in range(len(values)):
+        values[index] = item(vector, index)
+
+
+@hot_kernel
 def _weigh_edges(
-    roads: Roads,
-    factors: EdgeFactors,
-    is_by_time: bool,
-    totals: U32,
-    sums: I64,
-    uses: U8,
-    change: I32,
+    roads: Roads, factors: EdgeFactors, is_changed: Bools, is_by_time: bool, new: _Changed
 ) -> None:
-    """`change` gets each directed edge's further time and weight, or INFINITY for the weight."""
-    old, per_cm = roads.metric, factors.distance_influence / 1000 / roads.metric.weight_unit
-    for edge in range(len(uses)):
-        at, first_sum = COLUMNS * edge, item(old.first_sum, edge)
-        totals[at + LENGTH] = length_cm = item(old.totals, at + LENGTH)
-        for side in range(2):
-            directed_edge, row = 2 * edge + side, wide(factors.row[2 * edge + side])
-            time_cs, weight = (
-                item(old.totals, at + TIME + side),
-                item(old.totals, at + WEIGHT + side),
-            )
-            taken_cs, heavy = math.inf, math.inf
-            if not _is_closed(factors, row):
-                is_slowed = factors.speed_factor[row] != 1 or factors.speed_limit_kmh[row] < np.inf
-                per_time = (
-                    weight_per_time(roads, directed_edge) if is_slowed and is_by_time else 0.0
-                )
-                before = length_cm, time_cs, weight
-                taken_cs, heavy = _modelled(factors, row, before, per_time, per_cm)
-                if first_sum:
-                    count = wide(roads.edges.span[edge, 1] - roads.edges.span[edge, 0]) + 1
-                    rows = sums[first_sum - 1 : first_sum - 1 + count]
-                    taken_cs, heavy = _weigh_segments(factors, row, side, rows, per_time, per_cm)
-            if taken_cs <= HEAVIEST_EDGE and heavy <= HEAVIEST_EDGE:
-                new_cs, new_weight = _rounded(taken_cs, heavy)
-                change[directed_edge, 1] = new_weight - weight
-            else:
-                new_cs, new_weight, change[directed_edge, 1] = time_cs, weight, INFINITY
-                uses[edge] &= ~(OPEN << side)
-            change[directed_edge, 0] = new_cs - time_cs
-            totals[at + TIME + side], totals[at + WEIGHT + side] = new_cs, new_weight
+    per_cm, closes = factors.distance_influence / 1000 / roads.metric.weight_unit, False
+    first_node, first_out, totals = roads.connections.first_node, roads.graph.first_out, new.totals
+    for directed_edge in range(len(factors.row)):
+        edge, side, row = directed_edge >> 1, directed_edge & 1, wide(factors.row[directed_edge])
+        if not is_changed[row]:
+            continue
+        at = COLUMNS * edge + side
+        before = (
+            wide(totals[at - side + LENGTH]),
+            wide(totals[at + TIME]),
+            wide(totals[at + WEIGHT]),
+        )
+        taken_cs, heavy = math.inf, math.inf
+        if not _is_closed(factors, row):
+            is_slowed = is_by_time and len(new.arc_time_cs) > 0
+            per_time = weight_per_time(roads, directed_edge) if is_slowed else 0.0
+            taken_cs, heavy = _modelled(factors, row, before, per_time, per_cm)
+            first_sum = item(roads.metric.first_sum, edge)
+            if first_sum:
+                count = wide(roads.edges.span[edge, 1] - roads.edges.span[edge, 0]) + 1
+                rows = new.sums[first_sum - 1 : first_sum - 1 + count]
+                taken_cs, heavy = _weigh_segments(factors, row, side, rows, per_time, per_cm)
+        later_cs, heavier = wide(0), wide(INFINITY)
+        if taken_cs <= HEAVIEST_EDGE and heavy <= HEAVIEST_EDGE:
+            time_cs, weight = _rounded(taken_cs, heavy)
+            later_cs, heavier = time_cs - before[1], weight - before[2]
+            totals[at + TIME], totals[at + WEIGHT] = time_cs, weight
+        else:
+            new.uses[edge] &= ~(OPEN << side)
+            closes = True
+        first, end = first_out[first_node[directed_edge]], first_out[first_node[directed_edge + 1]]
+        for arc in range(wide(first), wide(end)):
+            if later_cs:
+                new.arc_time_cs[arc] += later_cs
+            if new.arc_weight[arc] < INFINITY:
+                new.arc_weight[arc] = min(wide(new.arc_weight[arc]) + heavier, INFINITY)
+    for arc in range(len(new.arc_weight) * closes):
+        ahead = directed_edge_of(roads, wide(roads.graph.head[arc]))
+        if (new.uses[ahead >> 1] ^ roads.connections.uses[ahead >> 1]) >> (ahead & 1) & OPEN:
+            new.arc_weight[arc] = INFINITY
 
 
 @helper
@@ -146,20 +181,9 @@ def _weigh_segments(
 
 
 @hot_kernel
-def _weigh_arcs(roads: Roads, change: I32, penalties: F64, weight: U32, time_cs: U32) -> None:
-    graph, directed_edge = roads.graph, roads.turn_graph.directed_edge
-    per_whole = UNITS_PER_WHOLE / roads.metric.weight_unit
-    for tail in range(len(directed_edge)):
-        later_cs, heavier = change[directed_edge[tail], 0], change[directed_edge[tail], 1]
-        for arc in arcs_of(graph, tail):
-            time_cs[arc] = item(roads.metric.arc_time_cs, arc) + later_cs
-            more = wide(heavier)
-            if len(penalties):
-                more += wide(min(penalties[arc] * per_whole, 2.0 * INFINITY) + 0.5)
-            is_open = (
-                weight[arc] < INFINITY and change[directed_edge[graph.head[arc]], 1] < INFINITY
-            )
-            weight[arc] = min(wide(weight[arc]) + more, INFINITY) if is_open else INFINITY
+def _add_penalties(penalties: F64, per_whole: float, weight: U32) -> None:
+    for arc in range(len(weight)):
+        weight[arc] = min(weight[arc] + penalties[arc] * per_whole + 0.5, INFINITY)
 
 
 @kernel

@@ -39,7 +39,11 @@ def _annotate_piece(profile: ProfileGraph, roads: Roads, live: Roads, leg: Found
     ] / UNITS_PER_WHOLE
     if leg.timed is not None and leg.timed[:, IS_LIVE].any():
         is_live = leg.timed[columns[_PLACE], IS_LIVE] > 0
+        usual_cs, usual_weight = columns[_LENGTH + 1 :, is_live]
         columns[:, is_live] = _columns(live, leg)[:, is_live]
+        if profile.is_by_time:  # `live` lacks any model's priorities
+            usual_weight = usual_weight * columns[_LENGTH + 1, is_live] / np.maximum(usual_cs, 1)
+        columns[_LENGTH + 2, is_live] = np.rint(usual_weight)
     distance_m, duration_s, weight = columns[_LENGTH:, 1:] / UNITS_PER_WHOLE
     ways, measured = columns[_WAY, 1:], columns[_IS_MEASURED, 1:] > 0
     if leg.timed is not None:

@@ -188,6 +188,10 @@ def test_a_model_works_on_live_speeds(tmp_path, name):
     arcway.apply_traffic(town.folder, tmp_path / "live.csv")
     expected = expected_weights(CASES[name], lambda street: JAMS.get(street, posted(street)))
     for time in ({}, {"depart_at": "now"}):
+        route = town.find(
+            "r", "s", custom_model={"priority": [{"if": "true", "multiply_by": 0.1}]}, **time
+        )
+        assert route.legs[0].annotations.weight == pytest.approx([3600 / JAMS["rs"]], abs=0.2)
         assert_routes(arcway.Router(town.folder), expected, custom_model=CASES[name][0], **time)
 
 
@@ -263,3 +267,20 @@ def test_a_router_takes_a_frames_own_speeds_and_priorities(town):
     ]:
         with pytest.raises(arcway.InputError, match=words):
             town.router.with_costs(wrong, speed="kmh")
+
+
+@pytest.mark.parametrize("model", ["shortest", "quiet", "paved", "mountain_bike"])
+def test_named_models_on_a_real_map(built, model):
+    router = arcway.Router(built("andorra.osm.pbf"))
+    points = np.random.default_rng(3).normal((1.54, 42.53), 0.025, (20, 2))
+    options = {"custom_model": model, "radiuses": [20_000] * len(points)}
+    table, plain = (
+        router.table(points, **options),
+        router.table(points, radiuses=options["radiuses"]),
+    )
+    assert (table.distances_m != plain.distances_m).any()
+    for one, other in itertools.pairwise(range(len(points))):
+        ends = points[[one, other]]
+        route = arcway.Router(built("andorra.osm.pbf")).route(ends, custom_model=model)
+        assert route.weight == router.route(ends, custom_model=model, technique="dijkstra").weight
+        assert route.duration_s == pytest.approx(table.durations_s[one, other], abs=0.1)

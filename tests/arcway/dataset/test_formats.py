@@ -96,6 +96,25 @@ def test_roads_of_format_2_give_their_answers(stored_2, question):
     assert [table.durations_s[0, 1], table.distances_m[0, 1]] == question["cell"]
 
 
+def test_older_datasets_take_models_and_name_what_they_lack(stored, stored_2):
+    def halved(condition):
+        return {"priority": [{"if": condition, "multiply_by": 0.5}]}
+
+    for folder, points, known, lacking in (
+        (stored, ANSWERS["points"][:2], "distance > 0", "road_class == TRACK"),
+        (stored_2, ANSWERS_2["points"], "road_class != STEPS", "bike_network == LOCAL"),
+    ):
+        router = arcway.Router(folder / "roads")
+        plain = router.route(points)
+        assert (
+            plain.weight
+            < router.route(points, custom_model=halved(known)).weight
+            <= 2 * plain.weight
+        )
+        with pytest.raises(arcway.InvalidOptionsError, match="Build it again"):
+            router.route(points, custom_model=halved(lacking))
+
+
 def test_a_graph_of_format_2_gives_its_answers(stored_2):
     router = arcway.GraphRouter(stored_2 / "graph")
     for technique in ANSWERS_2["questions"][0]["techniques"]:
