@@ -109,3 +109,18 @@ def test_lines_stay_inside_and_give_nearly_the_shortest_paths(seed):
             nx.dijkstra_path_length(built, *pair)
             <= nx.dijkstra_path_length(ideal, *pair) * 1.02 + 10.1
         )
+
+
+def test_lines_that_fan_out_over_a_square_are_no_fork(draw):
+    picture = """
+            b-------------------c
+            |                   g---u
+        s---a                   d---t
+            |                   h---v
+            f-------------------e
+    """
+    ways = {"sa": PATH, "dt": PATH, "gu": PATH, "hv": PATH, "abcgdhefa": SQUARE}
+    town = draw(picture, ways=ways, profile="foot", techniques="none")
+    for end in "utv":
+        steps = town.find("s", end, steps=True).legs[0].steps
+        assert "fork" not in [step.maneuver for step in steps]

@@ -6,7 +6,9 @@ or the same road passing lesser ones.
 
 from arcway.base.arrays import AnyArray
 from arcway.base.compiled import helper
+from arcway.base.packed_vector import item
 from arcway.roads import kinds
+from arcway.roads.edges import way_id_of
 from arcway.roads.model import Roads
 
 from .angles import PLAIN, SLIGHT, modifier_for, side_at_split, turn_angle
@@ -57,6 +59,8 @@ def choose_maneuver(
             modifier = STRAIGHT + side_at_split(roads, leaving, main_road)
         return OFF_RAMP, modifier
     if _is_fork(before, angle, others):
+        if _are_on_one_square(roads, leaving, others.rival_edge):
+            return ABSENT if abs(angle) < SLIGHT else TURN, modifier_for(angle)
         side = side_at_split(roads, leaving, others.rival_edge)
         return FORK, STRAIGHT + side * (not others.is_flanked)
     if not _is_obvious(roads, before, angle, others, is_same):
@@ -104,6 +108,13 @@ def _is_fork(before: int, angle: int, others: Others) -> bool:
     if others.is_flanked or is_expressway(before) or abs(angle) >= _DEAD_AHEAD:
         return abs(others.rival) < abs(angle) + 2 * SLIGHT
     return abs(others.rival) < abs(angle) + SLIGHT - _CLEARLY
+
+
+@helper
+def _are_on_one_square(roads: Roads, one: int, other: int) -> bool:
+    """The lines across a square are ways of their own, with its id. A walker sees none of them."""
+    are_two_ways = item(roads.edges.way, one >> 1) != item(roads.edges.way, other >> 1)
+    return are_two_ways and way_id_of(roads, one >> 1) == way_id_of(roads, other >> 1)
 
 
 @helper

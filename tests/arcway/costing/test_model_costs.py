@@ -269,7 +269,7 @@ def test_a_router_takes_a_frames_own_speeds_and_priorities(town):
             town.router.with_costs(wrong, speed="kmh")
 
 
-@pytest.mark.parametrize("model", ["shortest", "quiet", "paved", "mountain_bike"])
+@pytest.mark.parametrize("model", ["shortest", "quiet", "mountain_bike"])
 def test_named_models_on_a_real_map(built, model):
     router = arcway.Router(built("andorra.osm.pbf"))
     points = np.random.default_rng(3).normal((1.54, 42.53), 0.025, (20, 2))

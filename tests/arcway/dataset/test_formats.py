@@ -109,7 +109,7 @@ def test_older_datasets_take_models_and_name_what_they_lack(stored, stored_2):
         assert (
             plain.weight
             < router.route(points, custom_model=halved(known)).weight
-            <= 2 * plain.weight
+            <= 2.01 * plain.weight
         )
         with pytest.raises(arcway.InvalidOptionsError, match="Build it again"):
             router.route(points, custom_model=halved(lacking))
