@@ -2,17 +2,19 @@
 
 import importlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from .algorithms.techniques.registry import DEFAULT_TECHNIQUES
+from .base.files.layers import TOLERANCE_M, Frame
 from .digraph import Digraph
 
 PathLike = str | os.PathLike[str]
 
 
 def build(
-    source: PathLike | Digraph,
+    source: PathLike | Digraph | Frame,
     output: PathLike,
     *,
     profile: PathLike | Iterable[PathLike] = "car",
@@ -26,6 +28,10 @@ def build(
     landmarks: int | None = None,
     transit_nodes: int | None = None,
     levels: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    crs: Any = None,
+    layer: str | None = None,
+    tolerance_m: float = TOLERANCE_M,
 ) -> Path:
     """Build a dataset in the folder `output`, and return that folder.
 
@@ -35,6 +41,10 @@ def build(
     speeds by the time of the week. `threads` defaults to all cores, and `memory`, in GB, to what
     the machine has. `scheduler` is the address of a Dask cluster. The sizes of the indexes follow
     the size of the graph.
+
+    `source` may also be a GeoDataFrame of lines, or a file with such a `layer`. The lines join
+    where their vertices are within `tolerance_m`. `columns` gives the headers of "speed",
+    "direction", "name" or "class", if they are unusual, and `crs` replaces the layer's own.
     """
     pipeline = importlib.import_module("arcway.preprocessing.pipeline")
     sizes = {
@@ -43,8 +53,18 @@ def build(
         "transit_nodes": transit_nodes,
         "levels": levels,
     }
+    lines = {"columns": columns, "crs": crs, "layer": layer, "tolerance_m": tolerance_m}
     plan = pipeline.make_plan(
-        source, profile, techniques, speeds, threads, memory, scheduler, typical_speeds, **sizes
+        source,
+        profile,
+        techniques,
+        speeds,
+        threads,
+        memory,
+        scheduler,
+        typical_speeds,
+        **sizes,
+        **lines,
     )
     pipeline.run(plan, Path(output))
     return Path(output)

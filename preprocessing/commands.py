@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from arcway.algorithms.techniques.registry import DEFAULT_TECHNIQUES, TECHNIQUES
+from arcway.base.files.layers import TOLERANCE_M
 from arcway.base.progress import new_progress
 from arcway.cli.arguments import (
     DATE_ORDER,
@@ -56,9 +57,20 @@ _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not techn
 @click.option("--landmarks", type=int, help="Landmarks for alt.")
 @click.option("--transit-nodes", type=int, help="Transit nodes for tnr.")
 @click.option("--levels", type=int, help="Levels of the partition for ml-arcflags and sharc.")
+@click.option(
+    "--layer", metavar="NAME", help="Of a GeoPackage.  [default: the only one with lines]"
+)
+@click.option("--crs", help="Of a layer of lines, such as EPSG:3067.  [default: the file's own]")
+@click.option(
+    "--tolerance",
+    "tolerance_m",
+    metavar="METRES",
+    default=TOLERANCE_M,
+    help="Lines join where their vertices are this close.",
+)
 @graph_file_options
 def build(output: Path, **options: Any) -> None:
-    """Build a dataset from an OpenStreetMap file or its URL, or from a weighted graph."""
+    """Build a dataset from an OpenStreetMap file or its URL, a layer of lines, or a graph."""
     started, plan, progress = time.perf_counter(), pipeline.make_plan(**options), new_progress()
     manifest = pipeline.run(plan, output, progress)
     click.echo(describe(manifest))

@@ -4,7 +4,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from arcway.base.cluster import open_pool
 from arcway.base.compiled.ahead import compiling_ahead
 from arcway.base.errors import InputError
 from arcway.base.files.graphs import has_graph_name
+from arcway.base.files.layers import Frame, holds_layer
 from arcway.base.machine import usable_cores
 from arcway.base.progress import Progress
 from arcway.base.version import __version__
@@ -35,6 +36,7 @@ from arcway.roads.model import Attributes, Edges, HierarchyMeasures, Shapes
 from .download import download, is_url
 from .graphs import describe_graph, import_graph
 from .indexes.context import IndexSizes
+from .lines.importer import LineMap, LineOptions, import_lines, read_line_map
 from .memory import MemoryBudget
 from .osm.tags import TagReader
 from .parallel import side_by_side
@@ -54,12 +56,13 @@ _PRECOMPILING = "arcway.precompile:route", "arcway.precompile:indexes"  # one fo
 
 @dataclass(frozen=True)
 class Plan:
-    source: str | Digraph
+    source: str | Digraph | Frame
     profiles: dict[str, Profile]
     techniques: list[str]
     threads: int
     sizes: IndexSizes
     reading: dict[str, Any]  # the options of `Digraph.read`
+    lines: LineOptions
     speeds: Speeds | None
     typical: TypicalRows | None
     budget: MemoryBudget
@@ -71,7 +74,7 @@ class Plan:
 
 
 def make_plan(
-    source: PathLike | Digraph,
+    source: PathLike | Digraph | Frame,
     profile: PathLike | Iterable[PathLike],
     techniques: str | Iterable[str],
     speeds: PathLike | Iterable[PathLike] | None,
@@ -85,6 +88,7 @@ def make_plan(
     if threads is not None and threads < 1:
         raise InputError(f"Cannot build with {threads} threads. Give 1 or more.")
     sizes = IndexSizes(**{field.name: others.pop(field.name) for field in fields(IndexSizes)})
+    lines = LineOptions.taken_from(others)
     measured = None
     if speed_files := _listed(() if speeds is None else speeds):
         measured = read_speeds(
@@ -95,12 +99,13 @@ def make_plan(
         typical = read_typical(Path(typical_speeds), others.get("encoding"))
         indexes = techniques_to_build([*indexes, "cch"])
     return Plan(
-        source=source if isinstance(source, Digraph) else os.fspath(source),
+        source=source if isinstance(source, Digraph | Frame) else os.fspath(source),
         profiles=_load_profiles(profile),
         techniques=indexes,
         threads=threads or usable_cores(),
         sizes=sizes,
         reading=others,
+        lines=lines,
         speeds=measured,
         typical=typical,
         budget=MemoryBudget(memory),
@@ -125,7 +130,8 @@ def _load_profiles(names: PathLike | Iterable[PathLike]) -> dict[str, Profile]:
 
 def run(plan: Plan, folder: Path, progress: Progress | None = None) -> Manifest:
     progress = progress or Progress()
-    is_map = isinstance(plan.source, str) and not has_graph_name(plan.source)
+    is_graph = isinstance(plan.source, str) and has_graph_name(plan.source)
+    is_map = not (is_graph or isinstance(plan.source, Digraph))
     tasks = _PRECOMPILING[: is_map * (plan.threads - 1)]
     with compiling_ahead(tasks), writing_dataset(folder) as writer:
         source, shared, networks = _build_networks(plan, writer, progress)
@@ -142,8 +148,12 @@ def _build_networks(
 ) -> tuple[Source, dict[str, PartEntry], dict[str, NetworkEntry]]:
     if isinstance(plan.source, Digraph):
         graph, name = plan.source, "a graph from Python"
+    elif isinstance(plan.source, Frame):
+        return _build_lines(plan, plan.source, None, writer, progress)
     else:
         path, source = _fetch(plan.source, writer.scratch, progress)
+        if holds_layer(path):
+            return _build_lines(plan, path, source, writer, progress)
         if not has_graph_name(name := source.name):
             return source, *_build_roads(plan, path, source, writer, progress)
         with progress.stage("read the graph"):
@@ -166,6 +176,8 @@ def _fetch(source: str, scratch: Path, progress: Progress) -> tuple[Path, Source
         path = scratch / "download"
         with progress.stage("download"):
             name = download(source, path, progress)
+        if (suffix := Path(name).suffix.lower()) in (".gpkg", ".zip", ".fgb"):  # GDAL goes by these
+            path = path.rename(path.with_suffix(suffix))
     try:
         with path.open("rb") as file:
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
@@ -176,19 +188,31 @@ def _fetch(source: str, scratch: Path, progress: Progress) -> tuple[Path, Source
     return path, Source(name, path.stat().st_size, sha256)
 
 
+def _build_lines(
+    plan: Plan, layer: Path | Frame, file: Source | None, writer: DatasetWriter, progress: Progress
+) -> tuple[Source, dict[str, PartEntry], dict[str, NetworkEntry]]:
+    with progress.stage("read the lines"):
+        lines = read_line_map(layer, file, plan.lines, plan.profiles)
+    plan = replace(plan, profiles=lines.profiles)
+    return lines.source, *_build_roads(plan, lines, lines.source, writer, progress)
+
+
 def _build_roads(
-    plan: Plan, path: Path, source: Source, writer: DatasetWriter, progress: Progress
+    plan: Plan, origin: Path | LineMap, source: Source, writer: DatasetWriter, progress: Progress
 ) -> tuple[dict[str, PartEntry], dict[str, NetworkEntry]]:
     """Read the map once, and then build each profile from the roads as they are stored."""
     profiles = list(plan.profiles.values())
 
     def read_map() -> Imported:
+        if isinstance(origin, LineMap):
+            return import_lines(origin, plan.budget, progress)
         with tempfile.TemporaryDirectory(dir=writer.scratch) as scratch:
             return import_map(
-                path, source.name, profiles, Path(scratch), plan.budget, plan.threads, progress
+                origin, source.name, profiles, Path(scratch), plan.budget, plan.threads, progress
             )
 
-    ingredients = [source.sha256, msgspec.to_builtins(profiles)]
+    contents = origin.digest if isinstance(origin, LineMap) else source.sha256
+    ingredients = [contents, msgspec.to_builtins(profiles)]
     roads = run_import(writer, "roads", read_map, ingredients, progress)
 
     def build(name: str, profile_progress: Progress) -> tuple[str, NetworkEntry]:

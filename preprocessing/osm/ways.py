@@ -1,5 +1,6 @@
 """What the tags of a way mean to one profile: who may go which way, and how fast."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from .signs import KIND_KEYS, kind_of
 from .tolls import TollReader
 
 ADDED_FOR = "arcway:added_for"  # the modes for which a way round a square or across it was made
+GIVEN_SPEED = "arcway:speed:{mode}"  # km/h from a layer of lines, which no profile caps. 0 closes.
 
 ONEWAY_OPENS = {
     **dict.fromkeys(["yes", "true", "1"], (True, False)),
@@ -27,6 +29,7 @@ ONEWAY_OPENS = {
 }
 _ZONE_KEYS = "zone:maxspeed", "maxspeed:type", "source:maxspeed", "maxspeed:source", "zone:traffic"
 _ADVICE_KEYS = "maxspeed:advisory", "maxspeed:practical"
+_NO_SPEED = "closed by a speed of 0"
 _WALKING_KEYS = directed(["foot", "access"])
 _FOR_PASSENGERS = "footway", "path", "pedestrian", "cycleway", "passenger"
 _OF_A_SINGLE_TRACK = "lanes=1", "narrow=yes", "passing_places=yes"
@@ -60,6 +63,7 @@ class WayReader:
         self._vehicle_keys, self._general_keys = directed(profile.vehicle), directed(["access"])
         self._mode_keys = directed([mode for mode in profile.vehicle if mode != "vehicle"])
         self._limit_keys = directed([*per_vehicle("maxspeed", profile), *_ZONE_KEYS])
+        self._given_speed_keys = directed([GIVEN_SPEED.format(mode=profile.mode)])
         self._tolls, self._any_oneway_keys = (
             TollReader(profile, access.size),
             per_vehicle("oneway", profile),
@@ -76,6 +80,7 @@ class WayReader:
             *self._vehicle_keys,
             *_WALKING_KEYS,
             *self._limit_keys,
+            *self._given_speed_keys,
             access.size_keys,
             rules.closed_by,
             speed.caps,
@@ -121,7 +126,8 @@ class WayReader:
             if ONEWAY_OPENS.get(stated) != (True, True):
                 return "no fixed direction of travel"
         ridden = self._ridden(tags, side, is_ferry)
-        passage = (self._pushed(tags, side) or ridden) if isinstance(ridden, str) else ridden
+        may_push = isinstance(ridden, str) and ridden != _NO_SPEED
+        passage = (self._pushed(tags, side) or ridden) if may_push else ridden
         if isinstance(passage, str) or not self._tolls.is_due(tags, side):
             return passage
         return passage._replace(is_toll=True)
@@ -142,7 +148,11 @@ class WayReader:
         directions = self._open_directions(tags, side)
         if not directions[side]:
             return "no fixed direction of travel"
-        speed = speed if is_ferry else self._speed(tags, side, speed, all(directions))
+        if given := next((tags[key] for key in self._given_speed_keys[side] if key in tags), ""):
+            if not (speed := _as_speed(given)):
+                return _NO_SPEED
+        elif not is_ferry:
+            speed = self._speed(tags, side, speed, all(directions))
         return Passage(access, speed, self._reluctance(tags))
 
     def _class_speed(self, tags: Tags, side: int, is_ferry: bool) -> tuple[float, bool]:
@@ -241,6 +251,10 @@ class WayReader:
         width = tags.get("width") or tags.get("est_width", "")
         is_narrow = bool(width) and (parse_length_m(width) or two_abreast_m) < two_abreast_m
         return is_narrow or any_selects(_OF_A_SINGLE_TRACK, tags)
+
+
+def _as_speed(text: str) -> float:
+    return float(text) if re.fullmatch(r"\d{1,4}(\.\d+)?", text) else 0.0
 
 
 def _values_for(tags: Tags, tables: Mapping[str, Mapping[str, float]]) -> list[float]:

@@ -21,7 +21,7 @@ from ..indexes.positions import positions_from_lonlat
 from ..memory import MemoryBudget
 from ..osm.cases import Cases
 from ..osm.convert import BrokenMapError, as_pbf
-from ..osm.reader import read_extract
+from ..osm.reader import Extract, read_extract
 from ..osm.tags import TagReader
 from ..overflow import refuse_overflow
 from ..profile import Profile
@@ -61,7 +61,7 @@ def import_map(
     threads: int,
     progress: Progress,
 ) -> Imported:
-    readers, skipped = list(map(TagReader, profiles)), Counter[str]()
+    readers = list(map(TagReader, profiles))
     try:
         with progress.stage("read the map"):
             extract = read_extract(as_pbf(path, scratch), readers, threads, progress)
@@ -70,12 +70,20 @@ def import_map(
             f"Cannot read the map {label}: {error}. "
             "Download or export it again, as .osm.pbf, .osm, .osm.gz or .osm.bz2."
         ) from error
+    return import_extract(extract, label, readers[0], budget, progress)
+
+
+def import_extract(
+    extract: Extract, label: str, reader: TagReader, budget: MemoryBudget, progress: Progress
+) -> Imported:
+    """`reader` only gives the reasons, if there is no road."""
+    skipped = Counter[str]()
     budget.check_roads(len(extract.ways.refs))
     with progress.stage("roads"):
         roads = share_roads(extract, skipped)
     if roads is None:
         sets = store_tag_sets(extract)
-        judge_ways(read_tag_sets(sets), sets.way_count, readers[0], skipped)
+        judge_ways(read_tag_sets(sets), sets.way_count, reader, skipped)
         raise _no_roads(label, skipped)
     scenery = store_scenery(extract)
     return roads._asdict() | ({"scenery": scenery} if scenery else {}), +skipped
@@ -160,5 +168,6 @@ def _no_roads(label: str, skipped: Counter[str]) -> InputError:
     reasons = "; ".join(f"{count:,} {reason}" for reason, count in (+skipped).items())
     return InputError(
         f"{label} holds no roads for this profile (skipped: {reasons or 'nothing'}). "
-        "Use an extract that has ways tagged highway=*, together with their nodes."
+        "Use an extract that has ways tagged highway=*, together with their nodes, "
+        "or lines of a class that the profile travels."
     )

@@ -5,7 +5,7 @@ import json
 import logging
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,12 +20,14 @@ from .text import first_bytes, first_letters, read_pieces
 
 log = logging.getLogger("arcway")
 
+GDAL_STARTS = b"PK\x03\x04", b"SQLite", b"\x00\x00\x27\x0a", b"fgb"
 NOWHERE = (math.nan, math.nan)
 _MOST_JSON_LETTERS = 1 << 30
 _JSON = re.compile(r'\[?\{|(```\w*|//.*)\{"')  # or what was meant to be, so that the error fits
 _BETWEEN_TEXTS = re.compile(r"[\s\x1e]*")  # of a GeoJSON sequence
 
 Vertices = list[Any]  # of a row's geometry, each (x, y). A polygon has one, inside it.
+ShapeReader = Callable[[Any], Vertices]  # what to make of a geometry, in place of `vertices_of`
 
 
 class Features(NamedTuple):
@@ -37,21 +39,25 @@ class Features(NamedTuple):
 
 
 def read_features(
-    path: Path, encoding: str | None, layer: str | None, joins_tracks: bool
+    path: Path,
+    encoding: str | None,
+    layer: str | None,
+    joins_tracks: bool,
+    read_shape: ShapeReader | None = None,
 ) -> Features | None:
     """Tell the format from the content, and return None for a workbook or a table of text."""
-    start = first_bytes(path)
+    start, read_shape = first_bytes(path), read_shape or vertices_of
     if path.suffix.lower() == ".kmz":
         raise unread_format(path, "KMZ, or zipped KML")
     if is_workbook(path):
         return None
     try:
-        if start.startswith((b"PK\x03\x04", b"SQLite", b"\x00\x00\x27\x0a", b"fgb")):
-            return _of_layer(path, encoding, layer)
+        if start.startswith(GDAL_STARTS):
+            return _of_layer(path, encoding, layer, read_shape)
         if start.startswith(b"PAR1"):
-            return _of_parquet(path)
+            return _of_parquet(path, read_shape)
         if _JSON.match(letters := first_letters(path)):
-            return _of_geojson(path, encoding)
+            return _of_geojson(path, encoding, read_shape)
         return _of_gpx(path, encoding, joins_tracks) if letters.startswith("<") else None
     except ArcwayError:
         raise
@@ -89,25 +95,28 @@ def vertices_of(shape: Any) -> Vertices:
     return [vertex[:2] for vertex in inside.coords]
 
 
-def _of_parquet(path: Path) -> Features:
+def _of_parquet(path: Path, read_shape: ShapeReader) -> Features:
     file = need("pyarrow.parquet", "Parquet").ParquetFile(path)
     geo = json.loads((file.schema_arrow.metadata or {}).get(b"geo", "{}"))
     shapes, crs = geo.get("primary_column"), None
     header = [name for name in file.schema_arrow.names if name not in geo.get("columns", ())]
     if shapes:
-        shapely, crs = need("shapely", "GeoParquet"), geo["columns"][shapes].get("crs")
+        shapely = need("shapely", "GeoParquet")
+        crs = geo["columns"][shapes].get("crs", "OGC:CRS84")  # a null says that it is unknown
         if geo["columns"][shapes]["encoding"] != "WKB":
             raise ValueError("its geometry is not in WKB")
 
     def rows() -> Iterator[tuple[list[Any], Vertices]]:
         for row in (record for batch in file.iter_batches() for record in batch.to_pylist()):
-            vertices = vertices_of(shapely.from_wkb(row[shapes])) if shapes else []
+            vertices = read_shape(shapely.from_wkb(row[shapes])) if shapes else []
             yield [row[name] for name in header], vertices
 
     return Features(header, rows(), bool(shapes), crs)
 
 
-def _of_layer(path: Path, encoding: str | None, chosen: str | None) -> Features:
+def _of_layer(
+    path: Path, encoding: str | None, chosen: str | None, read_shape: ShapeReader
+) -> Features:
     pyogrio = need("pyogrio", "A GeoPackage or a shapefile")
     names = pyogrio.list_layers(path)[:, 0].tolist()
     layer = choose(names, chosen, "layer") if chosen else names[0]
@@ -132,7 +141,7 @@ def _of_layer(path: Path, encoding: str | None, chosen: str | None) -> Features:
         return Features(
             list(meta["fields"]), ((list(row), []) for row in cells), has_geometry=False
         )
-    vertices = map(vertices_of, need("shapely", "A geometry").from_wkb(shapes))
+    vertices = map(read_shape, need("shapely", "A geometry").from_wkb(shapes))
     return Features(
         list(meta["fields"]),
         zip(map(list, cells), vertices, strict=False),
@@ -145,7 +154,7 @@ def _quoted(name: str) -> str:
     return json.dumps(name, ensure_ascii=False)
 
 
-def _of_geojson(path: Path, encoding: str | None) -> Features:
+def _of_geojson(path: Path, encoding: str | None, read_shape: ShapeReader) -> Features:
     """Also a list or a sequence of features, or of plain records."""
     documents = list(_json_documents(path, encoding))
     features = [
@@ -158,7 +167,7 @@ def _of_geojson(path: Path, encoding: str | None) -> Features:
     ]
     header = list(dict.fromkeys(name for fields in properties for name in fields))
     rows = [
-        ([fields.get(n) for n in header], vertices_of(f))
+        ([fields.get(n) for n in header], read_shape(f))
         for fields, f in zip(properties, features, strict=True)
     ]
     crs = documents[0].get("crs") if isinstance(documents[0], dict) else None

@@ -1,0 +1,1 @@
+"""Turning a layer of lines into the ways, nodes and tags that a map would give."""
