@@ -1,6 +1,8 @@
 """The values in a layer's columns: as the text of a tag, as a speed, and as a direction."""
 
+import functools
 import json
+import math
 import re
 from typing import Any
 
@@ -32,18 +34,23 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, str):
         if cell.startswith("[") and _PRINTED_LIST.fullmatch(cell):  # as OSMnx saves its lists
             return ";".join(item.strip("'\"") for item in cell[1:-1].split(", "))
-        return cell.strip().encode(errors="replace").decode()
+        # Fixed-width exports pad with spaces or NULs.
+        return " ".join(cell.replace("\0", " ").split()).encode(errors="replace").decode()
     if isinstance(cell, bool | np.bool_):
         return "yes" if cell else "no"
     if isinstance(cell, float | np.floating):
-        if not np.isfinite(cell):
-            return ""
-        return np.format_float_positional(cell + 0.0, precision=15, fractional=False, trim="-")
+        return f"{cell + 0.0:.15g}" if math.isfinite(cell) else ""
     if isinstance(cell, list | tuple | np.ndarray):
         return ";".join(filter(None, map(as_text, cell)))
     if isinstance(cell, dict):
         return json.dumps(cell, default=str)
     return "" if cell is None or isinstance(cell, bytes) else str(cell)
+
+
+def as_texts(cells: list[Any]) -> list[str]:
+    """Equal values share one text."""
+    known = functools.lru_cache(maxsize=None, typed=True)(as_text)
+    return [known(cell) if isinstance(cell, str | int | float) else as_text(cell) for cell in cells]
 
 
 def read_speed(text: str, kmh_per_unit: float) -> str:

@@ -1,5 +1,6 @@
 """From a layer's columns to the tags of each row."""
 
+import functools
 import logging
 import re
 import statistics
@@ -16,7 +17,7 @@ from ..osm.selectors import any_selects
 from ..osm.ways import GIVEN_SPEED
 from ..profile import Profile, load_profile
 from ..roads.speeds import in_traffic
-from .cells import Directions, as_text, read_speed
+from .cells import Directions, as_texts, read_speed
 
 log = logging.getLogger("arcway")
 
@@ -48,7 +49,7 @@ def tag_rows(
     layer: Layer, chosen: Mapping[str, str], profiles: Mapping[str, Profile], report: Counter[str]
 ) -> TaggedRows:
     """`chosen` has the user's header for some roles, or "" for none."""
-    texts = {title: list(map(as_text, cells)) for title, cells in layer.columns.items()}
+    texts = {title: as_texts(cells) for title, cells in layer.columns.items()}
     header_of = _find_roles(layer.name, list(texts), chosen)
     is_edge_list = {"u", "v"} <= texts.keys()
     left_out = [header_of.get("name"), *(_OF_EDGE_LISTS if is_edge_list else ())]
@@ -139,11 +140,12 @@ def _speed_unit(title: str) -> float:
 
 def _speeds_from_durations(texts: dict[str, list[str]]) -> list[str]:
     """`Router.network` exports no speed, but these two columns."""
+    read = functools.cache(read_speed)
 
     def speed(distance: str, duration: str) -> str:
         try:
             kmh = round(3.6 * float(distance) / float(duration), 2)
-            return read_speed(str(kmh), 1) if kmh else ""
+            return read(str(kmh), 1) if kmh else ""
         except (ValueError, ZeroDivisionError):
             return ""
 

@@ -173,15 +173,17 @@ def test_other_columns_are_stored_as_tags(build, caplog):
     columns = {
         "Noise dB": [61.5],
         "lanes": [2.0],
+        "depot": [" North\xa0gate\0"],
         "gritted": [True],
         "owner": pandas.array([None], "Int64"),
         "note": ["x" * 300],
         "highway": ["Local"],
     }
-    built = build(layer([A, B], **columns, **{f"c{n}": [n] for n in range(60)}))
+    built = build(layer([A, B], **columns, **{f"c{n}": [n] for n in range(1, 60)}))
     (tags,) = built.tags()
     expected = {"Noise dB": "61.5", "lanes": "2", "gritted": "yes", "note": "x" * 255}
     assert (expected | {"highway": "unclassified", "class": "Local"}).items() < tags.items()
+    assert tags["depot"] == "North gate"
     assert tags.keys().isdisjoint(["owner", "c58"])
     assert {*columns, "class", "c57"} < set(built.entry.options["stored_tags"])
     assert "not c58, c59" in caplog.text
