@@ -21,6 +21,7 @@ def build(
     techniques: str | Iterable[str] = DEFAULT_TECHNIQUES,
     speeds: PathLike | Iterable[PathLike] | None = None,
     typical_speeds: PathLike | None = None,
+    models: PathLike | Iterable[PathLike] | None = None,
     threads: int | None = None,
     memory: float | None = None,
     scheduler: str | None = None,
@@ -40,7 +41,7 @@ def build(
     `speeds` is a CSV file of from node, to node and km/h, or several, and `typical_speeds` one of
     speeds by the time of the week. `threads` defaults to all cores, and `memory`, in GB, to what
     the machine has. `scheduler` is the address of a Dask cluster. The sizes of the indexes follow
-    the size of the graph.
+    the size of the graph. `models` names custom models, or their JSON files, to prepare.
 
     `source` may also be a GeoDataFrame of lines, or a file with such a `layer`. The lines join
     where their vertices are within `tolerance_m`. `columns` gives the headers of "speed",
@@ -63,6 +64,7 @@ def build(
         memory,
         scheduler,
         typical_speeds,
+        models,
         **sizes,
         **lines,
     )
