@@ -50,6 +50,8 @@ def _of_both_sides(along: dict[str, str], against: dict[str, str]) -> dict[str, 
         if along.get(key) == against.get(key):
             tags[key] = along[key]
         elif key != "oneway":
+            if key in along and key in against:  # for readers that know of no sides
+                tags[key] = along[key]
             sides = ("forward", along), ("backward", against)
             tags |= {f"{key}:{side}": given[key] for side, given in sides if key in given}
     return tags | {"oneway": BOTH}

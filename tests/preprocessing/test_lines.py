@@ -189,6 +189,15 @@ def test_other_columns_are_stored_as_tags(build, caplog):
     assert "not c58, c59" in caplog.text
 
 
+def test_a_model_reads_the_columns(build):
+    lines = layer([A, B], [B, C], speed_kph=[36, 36], Owner=["port", "town"], noise=[40.5, 70])
+    speed = [
+        {"if": "tag('Owner') == 'port'", "multiply_by": 0.5},
+        {"if": "number('noise') > 60.5", "limit_to": 9},
+    ]
+    assert build(lines).seconds(C, A, custom_model={"speed": speed}) == about(200 + 400)
+
+
 def test_columns_under_other_headers(build):
     lines = layer([A, B], Tempo=["36"], direction=["NE"])
     built = build(lines, columns={"speed": "tempo", "direction": ""})
