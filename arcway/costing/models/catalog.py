@@ -90,9 +90,9 @@ def find_value(name: str) -> Value | None:
     """Take one of VALUES, tag:KEY for a tag's text, or number:KEY for the number that it holds."""
     form, _, key = name.partition(":")
     if form == "tag" and key:
-        return Value(TEXT, lambda road: road.tags.get(key, ""), (key,))
+        return Value(TEXT, lambda road: road.directed(key), (key,))
     if form == "number" and key:
-        return Value(NUMBER, lambda road: _number_in(road.tags.get(key, "")), (key,))
+        return Value(NUMBER, lambda road: _number_in(road.directed(key)), (key,))
     return VALUES.get(name)
 
 
@@ -113,7 +113,7 @@ def _choice(words: str, read: Callable[[Road], str], *keys: str) -> Value:
 
 
 def _tagged(key: str, words: str) -> Value:
-    return _choice(words, lambda road: road.tags.get(key, ""), key)
+    return _choice(words, lambda road: road.directed(key), key)
 
 
 def _is_kind(bit: int) -> Value:
@@ -145,7 +145,7 @@ def _environment(road: Road) -> str:
 
 
 def _surface(road: Road) -> str:
-    word = re.split("[:;]", road.tags.get("surface", ""))[0].strip()
+    word = re.split("[:;]", road.directed("surface"))[0].strip()
     return _SURFACE_OF.get(word, word)
 
 

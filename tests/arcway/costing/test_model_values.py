@@ -32,6 +32,7 @@ ROWS = [
     ({"lit": "24/7"}, "lit", True, True),
     ({"lanes": "3"}, "lanes", 3, 3),
     ({"width": "5,5"}, "number:width", 5.5, 5.5),
+    ({"maxspeed": "50", "maxspeed:backward": "30"}, "tag:maxspeed", "50", "30"),
     ({}, "country", "DEU", "DEU"),
     ({}, "curvature", 1, 1),
 ]
