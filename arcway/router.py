@@ -24,7 +24,7 @@ from .dataset.manifest import read_manifest
 from .dataset.reader import Dataset
 from .dataset.traffic import SECONDS_BETWEEN_LOOKS
 from .queries.context import RoadOptions, open_query
-from .queries.isochrone.query import find_isochrones
+from .queries.isochrone.query import find_isochrones, read_limits
 from .queries.match.query import DEFAULT_ACCURACY_M, match_trace
 from .queries.nearest import find_nearest
 from .queries.points.coordinates import read_coordinates
@@ -277,22 +277,27 @@ class Router(BulkQueries):
     def isochrones(
         self,
         point: Any,
-        minutes: Any,
+        minutes: Any = None,
         *,
+        meters: Any = None,
         direction: Literal["from", "to"] = "from",
         threads: int | None = None,
         progress: bool = False,
         profile: str | None = None,
         **options: Unpack[RoadOptions],
     ) -> Isochrones:
-        """Return the area within each of the times, from or to one point or each of many."""
+        """Return the area within each of the times, from or to one point or each of many.
+
+        `meters`, in place of `minutes`, gives the areas within distances by the shortest way.
+        """
+        limits = read_limits(minutes, meters)
         costing, places = self._take_costing(profile, options), read_coordinates(point)
         is_many = len(places.lonlat) > 1
         with open_query(
             costing, places.lonlat, options, follows_clock=True, takes_missing=is_many
         ) as context:
             parallel = Parallel(threads, progress)
-            return find_isochrones(context, minutes, direction, places.labels, parallel)
+            return find_isochrones(context, limits, direction, places.labels, parallel)
 
     def search_space(
         self,

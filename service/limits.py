@@ -26,7 +26,11 @@ _POINT_LIMITS = {
     "match": "max_match_points",
     "trip": "max_trip_points",
 }
-_LIST_LIMITS = {"closed_ways": "max_closed_ways", "minutes": "max_isochrones"}
+_LIST_LIMITS = {
+    "closed_ways": "max_closed_ways",
+    "minutes": "max_isochrones",
+    "meters": "max_isochrones",
+}
 
 
 def check_limits(loaded: LoadedDataset, query: Query) -> bool:
@@ -107,6 +111,7 @@ def _check_sizes(settings: Settings, query: Query) -> None:
     check("max_search_sample", options.get("sample", 0), "places in a sample")
     check("max_nearest_results", options.get("number", 0), "results")
     check("max_isochrone_minutes", max(options.get("minutes") or [0]), "minutes")
+    check("max_isochrone_meters", max(options.get("meters") or [0]), "meters")
     if service == "table":
         rows, columns = _table_shape(query)
         check("max_table_points", max(rows, columns), "sources or destinations")

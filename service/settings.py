@@ -60,6 +60,7 @@ class Settings(Struct, frozen=True):
     max_alternatives: Annotated[int, Meta(ge=0)]
     max_isochrones: Count
     max_isochrone_minutes: Amount
+    max_isochrone_meters: Amount
     max_polygon_vertices: Count
     max_closed_ways: Count
     max_search_sample: Count

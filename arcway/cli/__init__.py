@@ -22,7 +22,10 @@ _COMMANDS = {
     "batch": ("arcway.cli.batch.commands", "Route each row of a file."),
     "table": ("arcway.cli.batch.commands", "Write the table between the points of a file."),
     "match": ("arcway.cli.batch.commands", "Write the ways that GPS traces took."),
-    "isochrone": ("arcway.cli.batch.commands", "Write the areas within some minutes of points."),
+    "isochrone": (
+        "arcway.cli.batch.commands",
+        "Write the areas within a time or distance of points.",
+    ),
     "export": ("arcway.cli.batch.commands", "Write a dataset's roads for a GIS."),
     "paths": ("arcway.cli.paths", "Print shortest distances in any weighted graph."),
     "bench": ("arcway.cli.bench.commands", "Compare the techniques of a dataset."),

@@ -161,7 +161,10 @@ def _(waypoints: results.Waypoints) -> Features:
 @features_of.register
 def _(areas: results.Isochrones) -> Features:
     shapes: list[Geometry] = [{"type": "Polygon", "coordinates": area.rings} for area in areas]
-    return Features(_fields(areas, ["minutes"]), shapes, [area.waypoint.label for area in areas])
+    units = [unit for unit in ("minutes", "meters") if any(getattr(area, unit) for area in areas)]
+    return Features(
+        _fields(areas, units or ["minutes"]), shapes, [area.waypoint.label for area in areas]
+    )
 
 
 for _one, _many in (

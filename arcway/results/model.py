@@ -226,11 +226,12 @@ class Matching(Shown):
 
 @dataclass(slots=True, eq=False)
 class Isochrone(Shown):
-    minutes: float
+    minutes: float | None  # None for an area by distance
     rings: list[F64] = field(repr=False)  # the outline, and then the holes
     waypoint: Waypoint
     depart_at: datetime | None = None  # if a time was given
     arrive_at: datetime | None = None
+    meters: float | None = None  # None for an area by time
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -265,7 +266,7 @@ class Waypoints(list[Waypoint], Shown):
 
 
 class Isochrones(list[Isochrone], Shown):
-    """For each point in turn, one for each of the times."""
+    """For each point in turn, one for each of the times or distances."""
 
 
 class Matchings(list[Matching], Shown):

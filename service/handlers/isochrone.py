@@ -1,4 +1,4 @@
-"""/isochrone: the areas within some times of a point, as a GeoJSON feature collection."""
+"""/isochrone: the areas within some times or distances of a point, as GeoJSON features."""
 
 from ..loaded_dataset import LoadedDataset
 from ..protocol.answers import Json, add_waypoints, times_json
@@ -12,10 +12,11 @@ def answer(loaded: LoadedDataset, query: Query) -> Reply:
     areas = loaded.router.isochrones(
         query.points, options["minutes"], profile=query.profile, **query.keywords
     )
+    unit = "meters" if options["meters"] else "minutes"
     features = [
         {
             "type": "Feature",
-            "properties": {"minutes": area.minutes, **times_json(area)},
+            "properties": {unit: getattr(area, unit), **times_json(area)},
             "geometry": {"type": "Polygon", "coordinates": [json_array(r, 6) for r in area.rings]},
         }
         for area in areas

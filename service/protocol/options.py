@@ -166,6 +166,7 @@ OPTIONS_OF_SERVICE = {
     "isochrone": {
         **_GENERAL,
         "minutes": Option(list_of(NUMBER, ","), "A polygon is drawn for each.", [5.0, 10.0, 15.0]),
+        "meters": Option(list_of(NUMBER, ","), "In place of `minutes`: distances by road."),
         "direction": Option(one_of("from", "to"), "From the point, or to it.", "from"),
     },
 }
@@ -180,5 +181,5 @@ KEYWORDS_OF_SERVICE = {
     "match": (*_LEGS, "timestamps", "gaps", "tidy", "waypoints"),
     "trip": (*_LEGS, "roundtrip", "source", "destination"),
     "search": (*_ON_ROADS, "technique", "sample"),
-    "isochrone": (*_ON_ROADS, "direction"),
+    "isochrone": (*_ON_ROADS, "meters", "direction"),
 }

@@ -34,6 +34,7 @@ _SEPARATOR_OF_SET = {
     "exclude": ",",
     "closed_ways": ",",
     "minutes": ",",
+    "meters": ",",
     "details": ",",
     "avoid": "|",
 }
@@ -132,6 +133,8 @@ def read_options(service: str, given: dict[str, Any]) -> tuple[Options, Options]
     keywords = {name: values[name] for name in passed if values[name] != known[name].default}
     if "avoid" in keywords:
         keywords["avoid"] = read_polygons(keywords["avoid"])
+    if "meters" in keywords and given.get("minutes") in (None, []):
+        values["minutes"] = None
     if "maxspeed" in keywords.get("annotations", ()):
         keywords["details"] = [*values["details"], SPEED_LIMIT]
     return values, keywords

@@ -190,7 +190,7 @@ class TripAnswer(Ok):
 
 
 class IsochroneAnswer(Ok):
-    """The areas within some times of a coordinate, as GeoJSON."""
+    """The areas within some times or distances of a coordinate, as GeoJSON."""
 
     type: Literal["FeatureCollection"]
     features: list[Feature]

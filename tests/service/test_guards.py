@@ -24,6 +24,8 @@ THREE = f"v1/car/{WEST};{EAST};{WEST}"
         ("max_alternatives", 2, f"{ROUTE}?alternatives=2"),
         ("max_isochrones", 2, f"/isochrone/v1/car/{WEST}?minutes=1,2"),
         ("max_isochrone_minutes", 2, f"/isochrone/v1/car/{WEST}?minutes=1,2"),
+        ("max_isochrones", 2, f"/isochrone/v1/car/{WEST}?meters=100&meters=200"),
+        ("max_isochrone_meters", 200, f"/isochrone/v1/car/{WEST}?meters=100,200"),
         ("max_polygon_vertices", 6, f"{ROUTE}?avoid=0,0;1,1;1,0|0,0;1,1;1,0"),
         ("max_closed_ways", 2, f"{ROUTE}?closed_ways=1,2"),
         ("max_search_sample", 9, f"/search/{THREE}?sample=9"),

@@ -49,6 +49,8 @@ def test_the_document_is_valid_and_lists_every_address(api, helsinki):
         ("match", f"{WEST};0,0;{EAST}?radiuses=30;;30&{FULL}", 200),
         ("trip", f"{PLACES}?{FULL}&generate_hints=false", 200),
         ("isochrone", f"{WEST}?minutes=1,2", 200),
+        ("isochrone", f"{WEST}?meters=300", 200),
+        ("isochrone", f"{WEST}?meters=300&minutes=1", 400),
         ("search", f"{PLACES}?technique=tnr", 200),
     ],
 )

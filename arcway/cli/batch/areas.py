@@ -19,34 +19,35 @@ from .inputs import Rows, distinct_names
 
 
 def draw_areas(
-    jobs: Iterable[Rows], minutes: list[float], address: RouterAddress, pool: Pool
+    jobs: Iterable[Rows], unit: str, limits: list[float], address: RouterAddress, pool: Pool
 ) -> Iterator[Block]:
-    return pool(functools.partial(_around, address, minutes), jobs)
+    """`unit` is "minutes" or "meters"."""
+    return pool(functools.partial(_around, address, unit, limits), jobs)
 
 
-def _around(address: RouterAddress, minutes: list[float], rows: Rows) -> Block:
+def _around(address: RouterAddress, unit: str, limits: list[float], rows: Rows) -> Block:
     shapes: list[Any] = []
     statuses, gaps_m, far = list[str](), list[float](), dict[tuple[float, float], float]()
     for point, fault in zip(rows.numbers, rows.faults, strict=True):
         areas, status = list[Isochrone](), fault or OK
         try:
             if not fault:
-                options = {"radiuses": address.radius_m, **address.options}
+                options = {unit: limits, "radiuses": address.radius_m, **address.options}
                 # The run has a report of its own, in place of each point's warnings.
-                areas += with_warnings(address.open().isochrones, point, minutes, **options)[0]
+                areas += with_warnings(address.open().isochrones, point, **options)[0]
         except NoSegmentError as error:
             status = f"no road near a point ({error.advice})"
         gap_m = areas[0].waypoint.distance_m if areas else np.nan
         far |= {tuple(point.tolist()): gap_m} if gap_m > FAR_M else {}
-        shapes += [area.__geo_interface__ for area in areas] or [None] * len(minutes)
-        statuses += [status] * len(minutes)
-        gaps_m += [round(gap_m, 2)] * len(minutes)
-    input_columns = [[cell for cell in cells for _ in minutes] for cells in rows.columns.values()]
+        shapes += [area.__geo_interface__ for area in areas] or [None] * len(limits)
+        statuses += [status] * len(limits)
+        gaps_m += [round(gap_m, 2)] * len(limits)
+    input_columns = [[cell for cell in cells for _ in limits] for cells in rows.columns.values()]
     values: list[Any] = [
         *input_columns,
-        np.tile(minutes, len(rows.faults)),
+        np.tile(limits, len(rows.faults)),
         statuses,
         np.array(gaps_m),
     ]
-    names = distinct_names([*rows.columns, "minutes", "status", "snap_distance_m"])
+    names = distinct_names([*rows.columns, unit, "status", "snap_distance_m"])
     return Block(dict(zip(names, values, strict=True)), shapes, statuses, far)

@@ -157,18 +157,28 @@ def match(files: tuple[Path, ...], reading: Reading, **options: Any) -> None:
     click.argument(
         "places", metavar="POINTS|LON,LAT...", nargs=-1, required=True, callback=refuse_options
     ),
-    list_option("--minutes", default="5,10,15", help="An area is drawn for each."),
+    list_option("--minutes", help="An area is drawn for each.  [default: 5,10,15]"),
+    list_option("--meters", help="Distances by road, in place of --minutes."),
     _DIRECTION,
     _RADIUS,
     _OF_A_FILE,
 )
-def isochrone(places: tuple[str, ...], minutes: str, reading: Reading, **options: Any) -> None:
-    """Write the areas within some minutes of each point of a file, or of those that are given."""
+def isochrone(
+    places: tuple[str, ...],
+    minutes: str | None,
+    meters: str | None,
+    reading: Reading,
+    **options: Any,
+) -> None:
+    """Write the areas within some minutes or metres of a file's points, or of typed ones."""
+    if minutes and meters:
+        raise click.UsageError("Give either --minutes or --meters.")
+    unit, text = ("meters", meters) if meters else ("minutes", minutes or "5,10,15")
     try:
-        times = [float(word) for word in minutes.split(",")]
+        limits = [float(word) for word in text.split(",")]
     except ValueError:
         raise click.UsageError(
-            f"Cannot read the minutes '{minutes}'. Write them as 5,10,15."
+            f"Cannot read the {unit} '{text}'. Write them as {'500,1000' if meters else '5,10,15'}."
         ) from None
     jobs: Iterable[Rows]
     if len(places) == 1 and not _POINT.fullmatch(places[0]):
@@ -179,7 +189,11 @@ def isochrone(places: tuple[str, ...], minutes: str, reading: Reading, **options
         points = np.array([read_point(place) for place in places])
         lonlat = projection_from(reading.crs)(points) if reading.crs else points
         jobs = [Rows({"point": list(places)}, lonlat, [""] * len(places))]
-    _run(lambda address, pool, _: draw_areas(jobs, times, address, pool), total=None, **options)
+    _run(
+        lambda address, pool, _: draw_areas(jobs, unit, limits, address, pool),
+        total=None,
+        **options,
+    )
 
 
 @click.command()

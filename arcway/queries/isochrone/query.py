@@ -1,4 +1,4 @@
-"""Isochrones: one search for the longest of the times, and an outline for each."""
+"""Isochrones: one search for the longest of the times or distances, and an outline for each."""
 
 import contextlib
 import datetime
@@ -20,11 +20,12 @@ from arcway.roads.anchors import list_anchors
 from arcway.roads.geodesy import degrees_per_m
 from arcway.roads.model import OPEN, UNITS_PER_WHOLE
 
+from .by_length import by_length
 from .outline import SEGMENT_COLUMNS, lay_grid, outline
 from .segments import Reached, list_segments, mark_far_streets
 from .shortest_path_tree import TreeSearch, grow
 
-_MOST_MINUTES = 10_000
+_MOST_MINUTES, _MOST_METERS = 10_000, 5_000_000
 _ISLAND_GAP_M = 250  # a point stays on its island if the mainland is this much farther
 _SEGMENTS_PER_NODE = 4  # a first guess
 
@@ -45,21 +46,42 @@ def read_minutes(times: Any) -> F64:
     return minutes
 
 
+class Limits(NamedTuple):
+    values: F64  # minutes, or metres
+    are_meters: bool
+
+
+def read_limits(minutes: Any, meters: Any) -> Limits:
+    if (minutes is None) == (meters is None):
+        raise InvalidOptionsError("Give either minutes or meters.")
+    if meters is None:
+        return Limits(read_minutes(minutes), are_meters=False)
+    given = np.ravel(meters)
+    with contextlib.suppress(TypeError, ValueError):
+        values = given.astype(np.float64)
+        if (
+            given.dtype.kind != "m"
+            and len(values)
+            and 0 < values.min() <= values.max() <= _MOST_METERS
+        ):
+            return Limits(values, are_meters=True)
+    raise InvalidOptionsError(f"Give meters above 0 and up to {_MOST_METERS:,}, as in 500,1000.")
+
+
 def find_isochrones(
-    context: QueryContext, minutes: Any, direction: str, labels: Any, parallel: Parallel
+    context: QueryContext, limits: Limits, direction: str, labels: Any, parallel: Parallel
 ) -> Isochrones:
     """A lone point must have a road. Of several, those without one are left out."""
-    times, points = read_minutes(minutes), context.query_points
+    points = context.query_points
 
     def around(row: int) -> list[Isochrone]:
         with context.in_this_thread() as local, contextlib.suppress(NoSegmentError):
-            return with_warnings(_around_one, local.about(points[row : row + 1]), times, direction)[
-                0
-            ]
+            alone = local.about(points[row : row + 1])
+            return with_warnings(_around_one, alone, limits, direction)[0]
         return []
 
     if len(points) == 1:
-        found = [_around_one(context, times, direction)]
+        found = [_around_one(context, limits, direction)]
     else:
         found = parallel.run("isochrones", around, range(len(points)))
         warn_of_lost(np.array([not areas for areas in found]))
@@ -109,8 +131,11 @@ def _far_beyond(limit_cs: float) -> float:
     return float(1.05 * limit_cs + MINUTE_CS)
 
 
-def _around_one(context: QueryContext, times: F64, direction: str) -> list[Isochrone]:
-    limits_cs, timing = times * 60 * UNITS_PER_WHOLE, context.timing
+def _around_one(context: QueryContext, limits: Limits, direction: str) -> list[Isochrone]:
+    if limits.are_meters:
+        context = by_length(context)
+    limits_cs = limits.values * (1 if limits.are_meters else 60) * UNITS_PER_WHOLE
+    timing = context.timing
     snaps, anchors, search = grow_tree_from(context, _far_beyond(limits_cs.max()), direction)
     search = search._replace(limit_cs=int(limits_cs.max()))
     first_edge, first_position = int(snaps[0]["edge"]), float(snaps[0]["position"])
@@ -124,12 +149,13 @@ def _around_one(context: QueryContext, times: F64, direction: str) -> list[Isoch
         count = list_segments(context.roads, anchors, search, waypoint.location, segments)
 
     scale, found = degrees_per_m(waypoint.location[1]), []
-    for limit_minutes, limit_cs in zip(times.tolist(), limits_cs.tolist(), strict=True):
+    for limit, limit_cs in zip(limits.values.tolist(), limits_cs.tolist(), strict=True):
         check_deadline()
         grid, snapper = lay_grid(segments[:count], limit_cs), context.workspace.snapper
         mark_far_streets(grid, snapper, waypoint.location, reached, _far_beyond(limit_cs))
-        rings = outline(grid)
-        area = Isochrone(limit_minutes, [r * scale + waypoint.location for r in rings], waypoint)
+        rings = [ring * scale + waypoint.location for ring in outline(grid)]
+        minutes, meters = (None, limit) if limits.are_meters else (limit, None)
+        area = Isochrone(minutes, rings, waypoint, meters=meters)
         if timing:
             ends = sorted([timing.moment, timing.moment + timing.sign * limit_cs])
             area.depart_at, area.arrive_at = (timing.local(at, snaps[0]) for at in ends)
