@@ -74,20 +74,23 @@ class BulkQueries:
         origins: Any,
         destinations: Any,
         *,
+        details: str | Sequence[str] = (),
         threads: int | None = None,
         progress: bool = False,
         **options: Any,
     ) -> Routes:
         """Return the route from each origin to the destination in the same row, or None.
 
-        The options are those of `route`, and hold for each pair.
+        The options are those of `route`, and hold for each pair. With `details`, the frame has the
+        metres on each of their values, in columns such as surface_asphalt_m.
         """
         starts, ends = read_coordinates(origins), read_coordinates(destinations)
         pairs = interleaved(starts, ends).reshape(-1, 2, 2)
 
         def one(pair: Any) -> Route | None:
             with contextlib.suppress(NoRouteError, NoSegmentError):
-                return self.route(pair, **options) if np.isfinite(pair).all() else None
+                if np.isfinite(pair).all():
+                    return self.route(pair, details=details, **options)
             return None
 
         def some(first: int) -> tuple[list[Route | None], list[str]]:

@@ -15,6 +15,7 @@ from arcway.base.errors import InputError
 from arcway.base.folders import SAMPLE_MAP, cache_folder
 from arcway.building import build
 from arcway.cli.arguments import (
+    DETAILS,
     EXCLUDE,
     PROFILE,
     WITH_NEGATIVE_NUMBERS,
@@ -95,6 +96,7 @@ def demo(**flags: Any) -> None:
 @list_option("--annotations", default="false", help="true, or a list such as nodes,speed.")
 @click.option("--steps", flag_value="true", default="false", help="Add instructions.")
 @click.option("--alternatives", default="false", help="How many other routes to seek.")
+@DETAILS
 @EXCLUDE
 @cost_options
 @click.option("--search-space", flag_value="true", default="false", help="Count settled nodes.")

@@ -3,7 +3,9 @@
 import difflib
 import functools
 import logging
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import click
@@ -62,12 +64,35 @@ PROFILE = click.option(
     help="Whose roads to use.  [default: the dataset's first]",
 )
 EXCLUDE = list_option("--exclude", help="Classes of road to stay off, such as toll,ferry.")
+DETAILS = list_option("--details", help="Values of the roads to add, such as surface,road_class.")
+
+
+def _read_custom_model(context: click.Context, _: click.Parameter, given: str | None) -> str | None:
+    """Return a name or JSON. A file is read here, as other machines may not have it."""
+    if given is None:
+        return None
+    from arcway.costing.models.custom_model import built_in_models, model_text
+
+    if given in built_in_models() or given.lstrip().startswith("{"):
+        return given
+    if not ({*given} & {*"./\\"} or os.path.isfile(given)):  # noqa: PTH113 - which never raises
+        return given
+    text = model_text(Path(given), {}).decode()
+    if not text.lstrip().startswith(("{", "//")):
+        raise click.BadParameter(f"{given} holds no model. Give a file with one JSON object.")
+    return text
 
 
 def cost_options(command: Command) -> Command:
-    """Add the options of the traffic, the time and the vehicle. One that is not given is None."""
+    """Add the options of the model, the traffic, the time and the vehicle. They default to None."""
     when = "ISO 8601 in the map's local time, or now."
     options = [
+        click.option(
+            "--custom-model",
+            metavar="NAME|FILE",
+            callback=_read_custom_model,
+            help="Your own costs: a JSON file, or a model's name such as shortest.",
+        ),
         click.option(
             "--no-traffic",
             "traffic",

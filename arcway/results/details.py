@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from arcway.base.errors import InvalidOptionsError
-from arcway.roads.geodesy import gaps_m
 
+from .distances import segment_lengths_m
 from .features import Features, Geometry
 from .frames import as_frame
 from .model import Route
@@ -19,8 +19,7 @@ def runs_frame(route: Route, name: str) -> Any:
         if name not in (leg.details or ()):
             raise InvalidOptionsError(f"This route lacks {name!r}. Ask with details=[{name!r}].")
         assert leg.details
-        lengths_m = gaps_m(leg.geometry)
-        lengths_m *= leg.distance_m / (lengths_m.sum() or 1)
+        lengths_m = segment_lengths_m(leg)
         for first, end, value in leg.details[name]:
             for column, cell in zip(
                 columns.values(), (number, value, lengths_m[first:end].sum()), strict=True

@@ -10,6 +10,7 @@ import numpy as np
 from arcway.base.errors import InvalidValueError
 
 from . import model as results
+from .distances import distance_columns
 from .model import Line, Route, Waypoint
 
 Geometry = dict[str, Any] | None
@@ -117,7 +118,10 @@ def _(trip: results.Trip, rows: str = "legs") -> Features:
 @features_of.register
 def _(routes: results.Routes) -> Features:
     origins, destinations = routes.labels
-    totals = {n: [getattr(route, n) if route else np.nan for route in routes] for n in _TOTALS}
+    totals: dict[str, Any] = {
+        n: [getattr(route, n) if route else np.nan for route in routes] for n in _TOTALS
+    }
+    totals |= distance_columns(routes)
     return Features(
         {"origin": origins, "destination": destinations} | totals, _lines(routes), origins
     )

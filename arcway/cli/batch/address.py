@@ -17,6 +17,8 @@ class RouterAddress(NamedTuple):
     traffic_id: str | None
     options: dict[str, Any]  # keywords for each query
     radius_m: float
+    details: tuple[str, ...] = ()
+    detail_columns: tuple[str, ...] = ()  # one for each of their values on the map
 
     def open(self) -> Router:
         return _open(self.folder, self.dataset_id, self.traffic_id)

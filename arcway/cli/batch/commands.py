@@ -19,6 +19,7 @@ from arcway.base.files.traces import TraceReader
 from arcway.base.progress import new_progress
 from arcway.cli.arguments import (
     DATE_ORDER,
+    DETAILS,
     EXCLUDE,
     PROFILE,
     SCHEDULER,
@@ -35,6 +36,7 @@ from arcway.router import MAX_SNAP_DISTANCE_M, Router
 
 from .address import RouterAddress, address_of
 from .areas import draw_areas
+from .checks import checked
 from .formats import FORMATS, WITHOUT_GEOMETRY, Block
 from .inputs import Rows, read_blocks
 from .matches import match_traces
@@ -92,7 +94,12 @@ _DIRECTION = click.option(
 
 @click.command()
 @_with(
-    _ON_ROADS, click.argument("file", metavar="TRIPS", type=Path), _TECHNIQUE, _RADIUS, _OF_A_FILE
+    _ON_ROADS,
+    click.argument("file", metavar="TRIPS", type=Path),
+    DETAILS,
+    _TECHNIQUE,
+    _RADIUS,
+    _OF_A_FILE,
 )
 def batch(file: Path, reading: Reading, **options: Any) -> None:
     """Route each row of a file with lines, or the columns from_lon, from_lat, to_lon and to_lat."""
@@ -134,6 +141,7 @@ def table(file: Path, destinations: Path | None, reading: Reading, **options: An
         type=float,
         help="Of the fixes: one standard deviation.  [default: 10]",
     ),
+    DETAILS,
     DATE_ORDER,
     _OF_A_FILE,
 )
@@ -204,6 +212,7 @@ def isochrone(
     ),
     click.option("--point", metavar="LON,LAT", help="Write only what is within --minutes of this."),
     click.option("--minutes", type=float, help="How far to go from --point."),
+    DETAILS,
     _DIRECTION,
 )
 def export(
@@ -212,14 +221,25 @@ def export(
     form: str | None,
     nodes: bool,
     point: str | None,
+    details: str | None,
     **options: Any,
 ) -> None:
     """Write a profile's roads, with their lengths and times."""
+    if nodes and details:
+        raise click.UsageError("--details are values of the edges. Leave out --nodes.")
     form, place = format_for(output, form), point and read_point(point)
     minutes, direction, profile = map(options.pop, ("minutes", "direction", "profile"))
-    both = Router(folder)._features(place, minutes, direction, profile, _given(options))
+    both = Router(folder)._features(
+        place, minutes, direction, profile, _given(options), details or ()
+    )
     features = both[not nodes]
-    write_blocks([Block(features.columns, features.geometries, [], {})], output, form)
+    columns = {name: _as_written(column) for name, column in features.columns.items()}
+    write_blocks([Block(columns, features.geometries, [], {})], output, form)
+
+
+def _as_written(column: Any) -> Any:
+    """The writers take arrays for numbers, and lists for text."""
+    return column.tolist() if isinstance(column, np.ndarray) and column.dtype == object else column
 
 
 def _given(options: dict[str, Any]) -> Any:
@@ -235,10 +255,11 @@ def _run(
     threads: int | None,
     scheduler: str | None,
     radius_m: float = MAX_SNAP_DISTANCE_M,
+    details: str | None = None,
     **options: Any,
 ) -> None:
     form, progress, report = format_for(output, form), new_progress(output is None), Report()
-    address = address_of(folder, _given(options), radius_m)
+    address = checked(address_of(folder, _given(options), radius_m), details)
 
     def counted(blocks: Iterable[Block]) -> Iterator[Block]:
         for block in blocks:

@@ -10,6 +10,7 @@ from arcway.base.cluster import Pool
 from arcway.base.errors import NoMatchError, NoSegmentError
 from arcway.base.files.traces import Trace
 from arcway.results import Matching
+from arcway.results.distances import distance_columns
 
 from .address import RouterAddress
 from .answers import OK
@@ -28,7 +29,9 @@ def _match(address: RouterAddress, trace: Trace) -> Block:
             raise NoMatchError
         # One time for all fixes is that of the whole trip.
         times = trace.time_s if trace.time_s[-1] > trace.time_s[0] else None
-        parts += address.open().match(trace.lonlat, timestamps=times, **address.options)
+        parts += address.open().match(
+            trace.lonlat, timestamps=times, details=address.details, **address.options
+        )
     except NoSegmentError as error:
         status = f"no road near the trace ({error.advice})"
     except NoMatchError:
@@ -41,6 +44,7 @@ def _match(address: RouterAddress, trace: Trace) -> Block:
         "trip": [trace.name] * len(statuses),
         **dict(zip(names, values, strict=True)),
         "status": statuses,
+        **distance_columns([part.route for part in parts] or [None], address.detail_columns),
     }
     return Block(columns, lines, statuses, {})
 

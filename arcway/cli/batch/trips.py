@@ -10,6 +10,8 @@ from arcway.base.cluster import Pool
 from arcway.base.files.coordinates import TRIP_COLUMNS
 from arcway.base.files.point_tables import PointTable
 from arcway.base.notices import with_warnings
+from arcway.results import Route
+from arcway.results.distances import distance_columns
 
 from .address import RouterAddress
 from .answers import Answers, with_answers
@@ -31,13 +33,22 @@ def _route_rows(address: RouterAddress, with_lines: bool, rows: Rows) -> Block:
     options: dict[str, Any] = address.options | {"radiuses": address.radius_m}
     # The run has a report of its own, in place of each job's warnings.
     costs, _ = with_warnings(router.costs, pairs[:, 0], pairs[:, 1], threads=1, **options)
-    lines: list[object] | None = None
-    if with_lines:
-        lines = [
-            with_warnings(router.route, pair, **options)[0].geometry.tolist() if is_routed else None
+    routes: list[Route | None] = []
+    if with_lines or address.details:
+        options["details"] = address.details
+        routes = [
+            with_warnings(router.route, pair, **options)[0] if is_routed else None
             for pair, is_routed in zip(pairs, np.isfinite(costs.weights), strict=True)
         ]
+    lines: list[object] = [route and route.geometry.tolist() for route in routes if with_lines]
     assert costs.durations_s is not None
     assert costs.distances_m is not None
-    answers = Answers(pairs, costs.snap_distances_m, costs.durations_s, costs.distances_m, lines)
+    answers = Answers(
+        pairs,
+        costs.snap_distances_m,
+        costs.durations_s,
+        costs.distances_m,
+        lines=lines if with_lines else None,
+        details_m=distance_columns(routes, address.detail_columns),
+    )
     return with_answers(rows.columns, rows.faults, answers, address.radius_m)

@@ -13,7 +13,8 @@ import msgspec
 import xxhash
 
 from arcway.base.arrays import F64
-from arcway.base.errors import InvalidValueError, QueryError, suggest
+from arcway.base.errors import InputError, InvalidValueError, QueryError, suggest
+from arcway.base.files.text import read_pieces
 from arcway.base.folders import config_folder
 from arcway.roads.areas import Polygons, read_polygons
 
@@ -99,15 +100,15 @@ def built_in_models() -> dict[str, bytes]:
 
 
 def _read_file(path: Path) -> bytes:
+    """Stop once it is too long, which the parser then says."""
+    data = b""
     try:
-        with path.open("rb") as file:
-            data = file.read(2 * MOST_BYTES + 4)
-        is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-        return data.decode("utf-16" if is_wide else "utf-8-sig").encode()
-    except (OSError, UnicodeError) as error:
-        raise InvalidValueError(
-            f"Cannot read the model {path}: {error}. Give a JSON file in UTF-8."
-        ) from error
+        for piece in read_pieces(path):
+            if len(data := data + piece.encode()) > MOST_BYTES:
+                break
+    except InputError as error:
+        raise InvalidValueError(f"Cannot read the model. {error}") from error
+    return data
 
 
 def _plain(value: Any) -> Any:

@@ -1,0 +1,43 @@
+"""Trying a run's model and details on the dataset, once and before any row."""
+
+import numpy as np
+
+from arcway.base.errors import InvalidOptionsError
+from arcway.base.notices import warn
+from arcway.costing.metrics import timeless_metric
+from arcway.costing.models.road_values import road_values
+from arcway.queries.route.details import read_value_names
+from arcway.results.distances import column_name
+from arcway.snapshot.profile_graph import ProfileGraph
+
+from .address import RouterAddress
+
+_MOST_VALUES = 200
+
+
+def checked(address: RouterAddress, details: str | None) -> RouterAddress:
+    """Return the address with the details, whose columns all blocks of rows then share."""
+    model = address.options.get("custom_model")
+    if model is None and details is None:
+        return address
+    costing = address.open()._take_costing(address.options.get("profile"), {"custom_model": model})
+    profile = costing.profile
+    with profile.borrow() as buffers:
+        for warning in timeless_metric(costing, buffers).warnings:
+            warn(warning)
+    names = read_value_names(profile, details or ())
+    columns = [column for name in names for column in _columns_of(profile, name)]
+    return address._replace(details=names, detail_columns=tuple(dict.fromkeys(columns)))
+
+
+def _columns_of(profile: ProfileGraph, detail: str) -> list[str]:
+    values = road_values(profile)
+    if values.column(detail).is_grouped:
+        one_of_each = np.unique(values.group, return_index=True)[1]
+        found = np.unique(values.on_edges(detail, one_of_each))
+        if len(found) <= _MOST_VALUES:
+            return [column_name(detail, value) for value in found.tolist()]
+    raise InvalidOptionsError(
+        f"{detail} has too many values to give each a column. Leave it out of --details, or "
+        "get it for each road with arcway export."
+    )
