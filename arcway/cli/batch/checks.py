@@ -6,6 +6,7 @@ from arcway.base.errors import InvalidOptionsError
 from arcway.base.notices import warn
 from arcway.costing.metrics import timeless_metric
 from arcway.costing.models.road_values import road_values
+from arcway.queries.context import RoadOptions
 from arcway.queries.route.details import read_value_names
 from arcway.results.distances import column_name
 from arcway.snapshot.profile_graph import ProfileGraph
@@ -20,7 +21,8 @@ def checked(address: RouterAddress, details: str | None) -> RouterAddress:
     model = address.options.get("custom_model")
     if model is None and details is None:
         return address
-    costing = address.open()._take_costing(address.options.get("profile"), {"custom_model": model})
+    options: RoadOptions = {} if model is None else {"custom_model": model}
+    costing = address.open()._take_costing(address.options.get("profile"), options)
     profile = costing.profile
     with profile.borrow() as buffers:
         for warning in timeless_metric(costing, buffers).warnings:
