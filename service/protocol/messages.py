@@ -3,6 +3,7 @@
 import functools
 import http.client
 import operator
+import re
 import urllib.parse
 from collections.abc import Callable
 
@@ -68,7 +69,16 @@ def status_line(status: int) -> str:
 
 
 def joined_target(path: str, query_string: bytes | None) -> str:
-    return f"{path}?{urllib.parse.unquote(query_string)}" if query_string else path
+    if not query_string:
+        return path
+    if b"custom_model=" in query_string:
+        query_string = re.sub(rb"custom_model=[^&]*", _with_spaces, query_string)
+    return f"{path}?{urllib.parse.unquote(query_string)}"
+
+
+def _with_spaces(model: re.Match[bytes]) -> bytes:
+    """Most clients write a space as "+", and a plus as %2B. Those that write %20 mean a plus."""
+    return model[0] if b"%20" in model[0] else model[0].replace(b"+", b" ")
 
 
 def error_reply(error: QueryError) -> Reply:

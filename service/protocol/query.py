@@ -29,6 +29,7 @@ _TARGET = re.compile(
     re.DOTALL,
 )
 _NOT_BRACKETS = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[^][{}"]++', re.DOTALL)
+_LONE_AMPERSAND = re.compile(r"(?<!&)&(?!&)")  # as two of them are a model's "and"
 # Given again, these add up. Of any other option, the last value holds.
 _SEPARATOR_OF_SET = {
     "exclude": ",",
@@ -93,7 +94,8 @@ def _split_target(target: str) -> tuple[str, str, str, str]:
 
 def _split_options(text: str) -> dict[str, Any]:
     options: dict[str, str] = {}
-    for name, _, value in (item.partition("=") for item in text.split("&") if item):
+    items = _LONE_AMPERSAND.split(text) if "custom_model={" in text else text.split("&")
+    for name, _, value in (item.partition("=") for item in items if item):
         earlier = [options.get(name, "")] if name in _SEPARATOR_OF_SET else []
         options[name] = _SEPARATOR_OF_SET.get(name, "").join(filter(None, [*earlier, value]))
     return options
