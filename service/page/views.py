@@ -2,15 +2,17 @@
 
 import importlib.util
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import flask
+import msgspec
 import numpy as np
 
 from arcway.algorithms.techniques.registry import FOR_ANY_WEIGHTS, TECHNIQUES
 from arcway.base.errors import InputError
+from arcway.costing.models.custom_model import built_in_models
 
 from ..api import Api
 from ..protocol.messages import JSON, Request, encode_json
@@ -20,6 +22,7 @@ SLOW_PATHS = "/page/setup", "/page/roads/", "/page/names/"
 
 _STATIC = Path(__file__).parent / "static"
 _DEEPEST_ZOOM, _LONGEST_NAME = 22, 200
+_COMMENT_LINES = re.compile(r"(?m)^\s*//.*$")
 _TILE_URL = re.compile(r"(https?://)(\{s\}\.)?([\w.:-]+)/\S*", re.ASCII)
 
 
@@ -84,12 +87,23 @@ def _setup(api: Api) -> dict[str, Any]:
         ],
         "take_any_weights": FOR_ANY_WEIGHTS,
         "motor_profiles": [name for name, mode in loaded.manifest.modes.items() if mode == "car"],
+        "models": {name: _models(graph.models) for name, graph in loaded.snapshot.profiles.items()},
         "traffic": loaded.snapshot.traffic() is not None,
         "bounds": loaded.atlas.roads(first).bounds,
         "example": loaded.example_points(first),
         "tile_url": api.settings.tile_url,
         "tile_attribution": api.settings.tile_attribution,
     }
+
+
+def _models(stored: Mapping[str, str]) -> dict[str, dict[str, str]]:
+    texts = {name: text.decode() for name, text in built_in_models().items()} | dict(stored)
+    models = {}
+    for name, text in sorted(texts.items()):
+        content = msgspec.json.decode(_COMMENT_LINES.sub("", text))
+        shown = text if "\n" in text.strip() else msgspec.json.format(text)
+        models[name] = {"text": shown, "description": str(content.get("description", ""))}
+    return models
 
 
 def _content_policy(tile_url: str) -> str:

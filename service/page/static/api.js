@@ -1,6 +1,6 @@
 // Requests to the server. The key stays in this tab, and out of every URL.
 
-import { queryText, spell, state } from "./state.js";
+import { OWN_MODEL, queryText, spell, state } from "./state.js";
 
 const KEY = "arcway-key";
 
@@ -13,11 +13,13 @@ export class Refusal extends Error {
 
 export const setKey = (key) => sessionStorage.setItem(KEY, key);
 
-export async function ask(path, signal) {
+// The target is a path, or has one and perhaps a body.
+export async function ask(target, signal) {
+  const { url = target, body } = target;
   const key = sessionStorage.getItem(KEY);
   let reply, content;
   try {
-    reply = await fetch(path, { signal, headers: key ? { "X-API-Key": key } : {} });
+    reply = await fetch(url, { signal, body, method: body ? "POST" : "GET", headers: key ? { "X-API-Key": key } : {} });
     content = await reply.json();
   } catch (error) {
     if (signal?.aborted) throw error;
@@ -31,23 +33,31 @@ function path(service, points, own) {
   const options = { ...own, ...state.conditions };
   if (state.areas.length) options.avoid = state.areas.map(spell).join("|");
   const profile = encodeURIComponent(state.profile);
-  return `${service}/v1/${profile}/${spell(points)}?${queryText(options)}`;
+  // A model's text may be too long for the URLs that a proxy takes.
+  const { custom_model, ...others } = options;
+  const body = state.model === OWN_MODEL && custom_model ? JSON.stringify({ custom_model }) : undefined;
+  return { url: `${service}/v1/${profile}/${spell(points)}?${queryText(body ? others : options)}`, body };
 }
 
 export const searchPath = (technique, sample) => path("search", state.points, { technique, sample });
 
-export function mainPath(minutes, showsDelays) {
+const colouring = () => (state.colour ? { details: state.colour } : {});
+
+export function mainPath(limits, showsDelays) {
   if (state.view === "isochrones") {
-    return path("isochrone", state.points.slice(0, 1), { minutes, direction: state.direction });
+    return path("isochrone", state.points.slice(0, 1), { [state.unit]: limits, direction: state.direction });
   }
   const details = { steps: true, instructions: true, alternatives: 2, overview: "full", geometries: "geojson" };
   if (showsDelays) details.annotations = "duration,free_duration";
-  return path("route", state.points, { technique: state.technique, ...details });
+  return path("route", state.points, { technique: state.technique, ...details, ...colouring() });
 }
 
-export const previewPath = (points) => path("route", points, { overview: "full", geometries: "geojson" });
+export const previewPath = (points) => path("route", points, { overview: "full", geometries: "geojson", ...colouring() });
 
-export function asCurl(ownPath) {
+const forShell = (text) => `'${String(text).replaceAll("'", "'\\''")}'`;
+
+export function asCurl({ url, body }) {
   const header = sessionStorage.getItem(KEY) ? ' -H "X-API-Key: $API_KEY"' : "";
-  return `curl${header} '${new URL(ownPath, location.href)}'`;
+  const data = body ? ` -H 'Content-Type: application/json' -d ${forShell(body)}` : "";
+  return `curl${header}${data} ${forShell(new URL(url, location.href))}`;
 }

@@ -19,8 +19,8 @@ export function bindControls(setup, change) {
   const radio = (value) => make("input", { type: "radio", name: "profile", value });
   byId("profile").replaceChildren(...names.map((name) => make("label", {}, radio(name), make("span", {}, name))));
   byId("profile").hidden = names.length < 2;
-  for (const name of ["view", "profile", "technique", "minutes", "direction"]) {
-    const fits = name === "view" || name === "minutes";
+  for (const name of ["view", "profile", "technique", "unit", "minutes", "meters", "direction"]) {
+    const fits = ["view", "unit", "minutes", "meters"].includes(name);
     byId(name).onchange = (event) => change({ [name]: event.target.value }, { fits });
   }
   byId("search").onchange = (event) => change({ search: event.target.checked });
@@ -28,14 +28,16 @@ export function bindControls(setup, change) {
   byId("controls").hidden = false;
 }
 
-export function showControls(setup, minutes, change) {
+export function showControls(setup, limits, change) {
   for (const input of document.querySelectorAll("[type=radio]")) input.checked = state[input.name] === input.value;
   for (const part of document.querySelectorAll("[data-view]")) part.hidden = part.dataset.view !== state.view;
   const options = ["auto", ...usableTechniques(setup)].map((name) => make("option", {}, name));
   byId("technique").replaceChildren(...options);
   byId("technique").value = state.technique;
   byId("direction").value = state.direction;
-  byId("minutes").value = minutes;
+  byId("unit").value = state.unit;
+  byId(state.unit).value = limits;
+  for (const unit of ["minutes", "meters"]) byId(unit).hidden = unit !== state.unit;
   byId("search").checked = state.search;
   byId("clear-areas").hidden = !state.areas.length;
   showStops(setup, change);

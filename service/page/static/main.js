@@ -6,6 +6,7 @@ import { bindControls, showControls, shownPoints, usableTechniques } from "./con
 import { byId, pinFor, setStatus } from "./dom.js";
 import { bindFinder } from "./finder.js";
 import { MapView } from "./map.js";
+import { bindModels, isAboutOwnModel, modelOptions, showMistake, showModels } from "./models.js";
 import { compare, markChosenTechnique, showEffort, showRoutes, showWarnings } from "./results.js";
 import { loadState, outside, saveState, state } from "./state.js";
 
@@ -20,8 +21,9 @@ let lastChanged = "";
 let request = new AbortController();
 let comparison = new AbortController();
 
-function minutes() {
+function limits() {
   const isSmall = setup.bounds[3] - setup.bounds[1] < SMALL_MAP_DEG;
+  if (state.unit === "meters") return state.meters.replaceAll(" ", "") || (isSmall ? "250,500,750" : "1000,2000,3000");
   return state.minutes.replaceAll(" ", "") || (isSmall ? (state.profile === "foot" ? "3,6,9" : "1,2,3") : "5,10,15");
 }
 
@@ -31,15 +33,16 @@ function change(changes, { fits = false } = {}) {
   const isStep = changed !== "" && !(changed === "time" && lastChanged === "time");
   lastChanged = changed;
   Object.assign(state, changes);
-  state.conditions = conditionOptions(setup);
+  state.conditions = { ...conditionOptions(setup), ...modelOptions() };
   if (!usableTechniques(setup).includes(state.technique)) state.technique = "auto";
   if (!Object.keys(changes).length || Object.keys(changes).some((name) => name !== "technique" && name !== "search")) {
     comparison.abort();
     byId("comparison").hidden = true;
   }
   saveState(isStep);
-  showControls(setup, minutes(), change);
+  showControls(setup, limits(), change);
   showConditions(setup);
+  showModels(setup);
   markChosenTechnique();
   if (fits) view.fit(shownPoints().filter((point) => outside(point, setup.bounds) < 1));
   view.showRoads(state.profile);
@@ -57,7 +60,7 @@ function clearAnswer() {
   byId("result").hidden = byId("gpx").disabled = true;
 }
 
-const wantedPath = () => mainPath(minutes(), isTimed(state.conditions) || (setup.traffic && state.traffic));
+const wantedPath = () => mainPath(limits(), isTimed(state.conditions) || (setup.traffic && state.traffic));
 
 // One request at a time, and then one for wherever the pin has got to.
 async function follow(index, point) {
@@ -109,7 +112,10 @@ async function attempt(signal, work, onFailure) {
     if (signal?.aborted) return;
     onFailure?.();
     byId("key-form").hidden = error.code !== "Unauthorized";
-    if (error.code === "NoRoute") setStatus("No route joins these points. Move one, or close fewer roads.", "error");
+    if (isAboutOwnModel(error)) {
+      setStatus("Your model has a mistake, which the editor shows.", "error");
+      showMistake(error.message);
+    } else if (error.code === "NoRoute") setStatus("No route joins these points. Move one, or close fewer roads.", "error");
     else if (error.code === "NoSegment") setStatus(inOwnWords(error.message), "error");
     else if (error.code === "Unauthorized") setStatus(byId("key").value ? "That key was refused." : "", "error");
     else setStatus(error.message, "error");
@@ -180,6 +186,7 @@ function showAddress() {
   corners = null;
   loadState(setup);
   bindConditions(setup, change);
+  bindModels(setup, change);
   change({}, { fits: true });
 }
 

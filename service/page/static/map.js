@@ -1,8 +1,10 @@
 // All that is drawn on the map.
 
+import { colourRuns } from "./colouring.js";
 import { byId, make, pinFor } from "./dom.js";
 import { Roads } from "./roads.js";
 import { SearchSpace } from "./search-space.js";
+import { state } from "./state.js";
 
 const CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
 const BANDS = ["#2553d9", "#3d8fe0", "#3fb9c4", "#6fcf9b", "#b5d96a"];
@@ -30,7 +32,7 @@ export class MapView {
       const attribution = make("span", {}, setup.tile_attribution).innerHTML;
       L.tileLayer(setup.tile_url, { attribution, maxZoom: 20, maxNativeZoom: 18 }).addTo(map);
     }
-    Object.assign(this, { setup, onPlace, delays: [] });
+    Object.assign(this, { setup, onPlace, routeLegend: [], searchLegend: [] });
     this.search = new SearchSpace().addTo(map);
     for (const name of ["answer", "links", "mark", "areas", "pins"]) this[name] = L.layerGroup().addTo(map);
     // The second click of a double click adds nothing.
@@ -82,18 +84,28 @@ export class MapView {
         .on("click", (event) => (this.isDrawing ? this.onPlace(fromLeaflet(event.latlng)) : onChoose(index)))
         .addTo(this.answer);
     }
-    this.showDelays(routes[chosen]);
+    this.routeLegend = state.colour ? this.showDetail(routes[chosen]) : this.showDelays(routes[chosen]);
+    showLegend([...this.routeLegend, ...this.searchLegend]);
+  }
+
+  showDetail(route) {
+    const groups = colourRuns(route, toLeaflet(route.geometry.coordinates), state.colour.trim());
+    for (const { pieces, colour } of groups) {
+      L.polyline(pieces, { color: colour, className: "detail", weight: 5, interactive: false }).addTo(this.answer);
+    }
+    return groups;
   }
 
   showDelays({ legs, geometry }) {
     const slowness = legs.flatMap(({ annotation: own }) => own?.duration.map((s, at) => (s + 0.05) / (own.free_duration[at] + 0.05)) ?? []);
     const line = toLeaflet(geometry.coordinates);
     const levels = slowness.map((own) => DELAYS.findLast(({ from }) => own >= from));
-    this.delays = DELAYS.filter((level) => levels.includes(level));
-    for (const level of this.delays) {
+    const delays = DELAYS.filter((level) => levels.includes(level));
+    for (const level of delays) {
       const pieces = levels.flatMap((own, at) => (own === level ? [line.slice(at, at + 2)] : []));
       L.polyline(pieces, { color: level.colour, className: "delay", weight: 5, interactive: false }).addTo(this.answer);
     }
+    return delays;
   }
 
   showLinks(points, waypoints) {
@@ -103,10 +115,11 @@ export class MapView {
 
   showIsochrones(features) {
     this.clearAnswer();
+    const limit = ({ properties }) => properties.minutes ?? properties.meters;
     const bands = features
-      .sort((a, b) => a.properties.minutes - b.properties.minutes)
+      .sort((a, b) => limit(a) - limit(b))
       .map(({ properties, geometry }, index) => ({
-        label: `Within ${properties.minutes} min`,
+        label: properties.meters ? `Within ${properties.meters} m` : `Within ${properties.minutes} min`,
         colour: BANDS[index % BANDS.length],
         rings: geometry.coordinates.map(toLeaflet),
       }));
@@ -118,12 +131,13 @@ export class MapView {
   }
 
   showSearch(space) {
-    showLegend([...this.delays, ...this.search.show(space)]);
+    this.searchLegend = this.search.show(space);
+    showLegend([...this.routeLegend, ...this.searchLegend]);
   }
 
   clearAnswer() {
     for (const layer of [this.answer, this.links, this.mark]) layer.clearLayers();
-    this.delays = [];
+    this.routeLegend = [];
     this.showSearch(null);
   }
 

@@ -1,13 +1,16 @@
 // What is being asked. The address bar holds all of it, so that a link shows the same.
 
 export const SIZES = ["height", "width", "length", "weight", "axle_load"];
+export const OWN_MODEL = "*"; // in place of a name
 
 export const state = {
   view: "route",
   profile: "",
   technique: "auto",
   search: false,
+  unit: "minutes",
   minutes: "",
+  meters: "",
   direction: "from",
   when: "",
   time: "",
@@ -15,9 +18,12 @@ export const state = {
   tolls: true,
   hazmat: false,
   traffic: true,
+  model: "",
+  own_model: "", // JSON, as it was typed
+  colour: "", // the detail to colour the route by
   points: [], // [lon, lat]
   areas: [], // lists of such corners
-  conditions: {}, // the request's options for the time and the vehicle, which follow from the rest
+  conditions: {}, // the request's options for the time, the vehicle and the model, which follow from the rest
 };
 
 export const spell = (points) => points.map((point) => point.join(",")).join(";");
@@ -47,6 +53,7 @@ export function loadState(setup) {
   const choose = (name, choices) => (choices.includes(given.get(name)) ? given.get(name) : choices[0]);
   state.view = choose("view", ["route", "isochrones"]);
   state.direction = choose("direction", ["from", "to"]);
+  state.unit = choose("unit", given.has("meters") && !given.has("minutes") ? ["meters", "minutes"] : ["minutes", "meters"]);
   state.profile = choose("profile", Object.keys(setup.profiles));
   const techniques = setup.profiles[state.profile];
   // The demo opens on a search that is worth looking at.
@@ -55,7 +62,8 @@ export function loadState(setup) {
   for (const name of ["tolls", "traffic"]) state[name] = given.get(name) !== "false";
   state.hazmat = given.get("hazmat") === "true";
   state.when = choose("when", ["", "now", "depart_at", "arrive_by"]);
-  for (const name of ["minutes", "time", ...SIZES]) state[name] = given.get(name) ?? "";
+  for (const name of ["minutes", "meters", "time", "model", "colour", ...SIZES]) state[name] = given.get(name) ?? "";
+  state.own_model = (given.get("own_model") ?? "").replace(/\r\n?/g, "\n"); // as the editor gives it back
   const pasted = given.get("points")?.split(";").map((text) => readPasted(text, setup.bounds));
   state.points = pasted?.filter(Boolean) ?? setup.example.slice();
   state.areas = (given.get("avoid") ?? "").split("|").map(readPoints).filter((area) => area.length > 2);

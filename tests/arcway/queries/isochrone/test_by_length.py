@@ -90,6 +90,17 @@ def test_a_private_road_is_reached_but_is_no_shortcut(draw, access):
     assert covered(town, "a", limit_m, "bd", closed_ways=[town.drawing.way_ids["aefc"]]) == "bd"
 
 
+def test_an_area_on_a_city_map_holds_what_the_shortest_routes_reach(helsinki):
+    router, centre = arcway.Router(helsinki), (24.9475, 60.1720)
+    asked = np.random.default_rng(0).uniform((24.936, 60.165), (24.953, 60.178), (300, 2))
+    table = router.table([centre, *asked], sources=[0], custom_model="shortest")
+    (area,) = router.isochrones(centre, meters=700)
+    places = [waypoint.location for waypoint in table.destinations]
+    is_inside = shapely.contains_xy(shapely.geometry.shape(area), places)
+    assert is_inside[table.distances_m[0] <= 700].all()
+    assert is_inside[table.distances_m[0] > 900].mean() < 0.1
+
+
 def test_a_time_decides_which_roads_are_open(draw):
     hours = {"access:conditional": "no @ (08:00-10:00)"}
     town = draw(LOOP, ways={"ab": {}, "bc": hours, "aefc": {}, "cd": {}}, techniques="none")
