@@ -11,6 +11,7 @@ import shapely
 
 import arcway
 from arcway.roads.geodesy import gaps_m
+from tests.arcway.test_traffic import speeds_file
 
 # Streets lie 400 m apart, so that the margin of one never covers another.
 _NAMES = ["abcd", "efgh", "ijkl", "mnop"]
@@ -130,3 +131,15 @@ def test_meters_name_the_column_of_frames_and_files(run, helsinki):
 def test_bad_limits_are_refused(helsinki, limits):
     with pytest.raises(arcway.InvalidOptionsError, match="meters"):
         arcway.Router(helsinki).isochrones((24.9475, 60.1720), **limits)
+
+
+def test_a_gate_is_no_shortcut_and_of_traffic_only_closures_count(draw, tmp_path):
+    ways, gate = ["ab", "bc", "aefc", "cd"], {"b": {"barrier": "gate", "access": "private"}}
+    gated = draw(LOOP, ways=ways, nodes=gate, techniques="none")
+    limit_m = length_m(gated, "abcd") + 10
+    assert covered(gated, "a", limit_m, "bd") == "b"
+    town = draw(LOOP, ways=ways, techniques="none")
+    for kmh, expected in ((1, "bd"), (0, "b")):
+        arcway.apply_traffic(town.folder, speeds_file(tmp_path, bc=kmh))
+        town.router = arcway.Router(town.folder)
+        assert covered(town, "a", limit_m, "bd") == expected
