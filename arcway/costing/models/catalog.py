@@ -243,8 +243,10 @@ VALUES = {
     "lit": Value(
         SWITCH, lambda road: road.tags.get("lit", "no") not in ("no", "disused"), ("lit",)
     ),
-    "sidewalk": _choice("missing yes separate no", lambda road: road.at_curb("sidewalk")),
-    "cycleway": _choice("missing track lane shared_lane separate no other", _cycleway),
+    "sidewalk": _choice(
+        "missing yes separate no", lambda road: road.at_curb("sidewalk"), "sidewalk"
+    ),
+    "cycleway": _choice("missing track lane shared_lane separate no other", _cycleway, "cycleway"),
     "bike_network": _tagged("bike_network", _NETWORKS),
     "mtb_network": _tagged("mtb_network", _NETWORKS),
     "foot_network": _tagged("foot_network", _NETWORKS),

@@ -113,6 +113,8 @@ def test_older_datasets_take_models_and_name_what_they_lack(stored, stored_2):
         )
         with pytest.raises(arcway.InvalidOptionsError, match="Build it again"):
             router.route(points, custom_model=halved(lacking))
+    for name in ("shortest", "quiet", "paved", "road_bike"):
+        assert router.route(points, custom_model=name).distance_m > 0
 
 
 def test_a_graph_of_format_2_gives_its_answers(stored_2):
