@@ -12,6 +12,7 @@ import numpy as np
 
 import arcway
 from arcway.base.arrays import F64
+from arcway.base.notices import with_warnings
 from arcway.costing.recurrence import USES_TO_RECUR, wait_for_background
 
 from .rivals import install_peers
@@ -75,7 +76,7 @@ def _route_s(
 ) -> float:
     def one(pair: F64) -> float:
         options = {"custom_model": make_model()} if make_model else {}
-        return seconds_of(lambda: router.route(pair, **options))
+        return with_warnings(seconds_of, lambda: router.route(pair, **options))[0]
 
     return float(np.median(np.min([list(map(one, pairs)) for _ in range(setting.rounds)], axis=0)))
 
