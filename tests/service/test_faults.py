@@ -73,6 +73,7 @@ def test_a_new_dataset_is_picked_up_and_a_broken_one_is_not(
     assert {answer.status for answer in answers} == {200}
 
 
+@pytest.mark.slow
 def test_a_server_moves_from_format_1_to_today_and_back(start, run, tmp_path):
     shutil.unpack_archive(Path(__file__).parents[1] / "data/format-1.zip", tmp_path)
     live = tmp_path / "roads"

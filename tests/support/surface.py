@@ -51,7 +51,10 @@ def _signature(name, function):
     parameters = inspect.signature(function).parameters.values()
     required = [own.name for own in parameters if own.default is own.empty and own.kind < 2]
     needed = [own.name for own in parameters if own.default is own.empty and own.kind == 3]
-    yield f"call {name} requires ({', '.join(required + needed)})"
+    positional = [own.name for own in parameters if own.kind < 2]
+    # A program that gives an argument keeps working when that argument gains a default.
+    for count in range(len(required), len(positional) + 1):
+        yield f"call {name} requires ({', '.join(positional[:count] + needed)})"
     for place, own in enumerate(parameters):
         if own.kind is own.VAR_KEYWORD and "RoadOptions" in str(own.annotation):
             options = inspect.getmodule(function).RoadOptions.__optional_keys__
@@ -60,6 +63,7 @@ def _signature(name, function):
             default = "" if own.default is own.empty else f"={own.default!r}"
             position = f" at {place}" if own.kind is own.POSITIONAL_OR_KEYWORD else ""
             yield f"call {name} takes {own.name}{default}{position}"
+            yield f"call {name} takes {own.name}{position}"
 
 
 def _commands():

@@ -156,6 +156,7 @@ def test_a_process_that_forks_meanwhile_can_customize(folder):
     assert child.exitcode == 0
 
 
+@pytest.mark.slow
 def test_processes_share_the_bounds_for_the_hour(folder, customized, tmp_path, monkeypatch):
     monkeypatch.setattr(shared_arrays, "LEAST_BYTES", 0)
     monkeypatch.setattr(shared_arrays, "cache_folder", lambda: tmp_path)
