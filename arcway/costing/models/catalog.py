@@ -84,6 +84,7 @@ class Value(NamedTuple):
     read: Callable[[Road], Any] | None  # None if it follows from each edge's shape or costs
     keys: tuple[str, ...] = ()  # that the dataset must have stored
     choices: tuple[str, ...] = ()
+    mode: str = ""  # that the profile must have
 
 
 def find_value(name: str) -> Value | None:
@@ -266,6 +267,8 @@ VALUES = {
     "max_weight": _limit(parse_weight_t, "maxweight", "maxweightrating", "maxgcweight"),
     "max_axle_load": _limit(parse_weight_t, "maxaxleload"),
     "average_speed": Value(NUMBER, None),
+    **{f"{mode}_average_speed": Value(NUMBER, None, mode=mode) for mode in _VEHICLES_OF_MODE},
+    **{f"{mode}_access": Value(SWITCH, None, mode=mode) for mode in _VEHICLES_OF_MODE},
     "curvature": Value(NUMBER, None),
     "distance": Value(NUMBER, None),
 }

@@ -12,6 +12,7 @@ import numpy as np
 from arcway.base.arrays import F64, U32, AnyArray, frozen
 from arcway.base.errors import InvalidOptionsError, suggest
 from arcway.base.packed_vector import take, unpack
+from arcway.roads.components import open_edges
 from arcway.roads.geodesy import segment_lengths_m
 from arcway.roads.model import COLUMNS, LENGTH, TIME, UNITS_PER_WHOLE, Attributes
 from arcway.roads.tags.stored import is_stored
@@ -27,17 +28,25 @@ class Column(NamedTuple):
     is_grouped: bool = True  # or else it has a value for each directed edge
 
 
+class _Groups(NamedTuple):
+    of_edge: U32  # of each directed edge
+    roads: list[Road]
+
+
 class RoadValues:
     def __init__(self, profile: ProfileGraph) -> None:
-        self._profile, edges = profile, profile.roads.edges
-        self._groups, self.keys = list[Road](), set[str]()
-        self.group: U32 = frozen(np.zeros(len(edges.kind), np.uint32))
+        self._profile, self.keys = profile, set[str]()
         if profile.has("attributes"):
-            self._find_groups(profile.stored("attributes", Attributes))
+            sets = profile.stored("attributes", Attributes).tag_sets
+            self.keys = set(map(sets.texts.read, np.unique(sets.tags[:, 0]).tolist()))
+
+    @property
+    def group(self) -> U32:
+        return self._groups().of_edge
 
     @property
     def group_count(self) -> int:
-        return max(len(self._groups), 1)
+        return max(len(self._groups().roads), 1)
 
     def column(self, name: str) -> Column:
         found: Column | None = self._profile.cache.find((self, name))
@@ -64,9 +73,15 @@ class RoadValues:
         models = sorted({*built_in_models(), *self._profile.models})
         return {"models": models, "values": known, "tags": sorted(self.keys)}
 
-    def _find_groups(self, attributes: Attributes) -> None:
-        edges, sets = self._profile.roads.edges, attributes.tag_sets
-        way = unpack(edges.way).repeat(2)
+    def _groups(self) -> _Groups:
+        return self._profile.memo.get("groups of roads", self._find_groups)
+
+    def _find_groups(self) -> _Groups:
+        edges = self._profile.roads.edges
+        if not self._profile.has("attributes"):
+            return _Groups(frozen(np.zeros(len(edges.kind), np.uint32)), [])
+        attributes = self._profile.stored("attributes", Attributes)
+        sets, way = attributes.tag_sets, unpack(edges.way).repeat(2)
         tag_set, zone = take(attributes.way_tags, way), take(attributes.way_zone, way)
         traits = (tag_set << 10 | zone) << 17 | edges.kind.astype(np.int64) << 1
         traits[1::2] |= 1
@@ -79,12 +94,11 @@ class RoadValues:
             return {text(key): text(value) for key, value in pairs}
 
         rows = np.column_stack([tag_set[first], first & 1, edges.kind[first], zone[first]]).tolist()
-        self._groups = [
+        roads = [
             Road(tags_of(tags), side, kind, zone_name(place), self._profile.entry.mode)
             for tags, side, kind, place in rows
         ]
-        self.group = frozen(group.astype(np.uint32))
-        self.keys = set(map(text, np.unique(sets.tags[:, 0]).tolist()))
+        return _Groups(frozen(group.astype(np.uint32)), roads)
 
     def _read(self, name: str) -> Column:
         if not (value := find_value(name)):
@@ -94,14 +108,16 @@ class RoadValues:
             raise InvalidOptionsError(f"Cannot tell {name[:60]}: {lack}")
         if value.read is None:
             return Column(frozen(self._measure(name)), is_grouped=False)
-        read = list(map(value.read, self._groups))
+        read = list(map(value.read, self._groups().roads))
         if value.type in (SWITCH, NUMBER):
             return Column(frozen(np.array(read, np.bool_ if value.type == SWITCH else np.float64)))
         numbers = {label: number for number, label in enumerate(dict.fromkeys(read))}
         return Column(frozen(np.array([numbers[x] for x in read], np.int32)), tuple(numbers))
 
     def _lack(self, value: Value) -> str:
-        if value.read and not self._groups:
+        if value.mode not in ("", mode := self._profile.entry.mode):
+            return f"it is for a profile of the mode {value.mode}, and this one's is {mode}."
+        if value.read and not self._profile.has("attributes"):
             return "this dataset holds no tags. Build it again from its map."
         named = self._profile.entry.options.get("stored_tags")
         for key in value.keys:
@@ -115,13 +131,15 @@ class RoadValues:
                 ).strip()
         return ""
 
-    def _measure(self, name: str) -> F64:
+    def _measure(self, name: str) -> AnyArray:
         roads = self._profile.roads
+        if name.endswith("_access"):
+            return open_edges(roads.connections)
         totals = unpack(roads.metric.totals).reshape(-1, COLUMNS)
         length_cm = totals[:, LENGTH].repeat(2).astype(np.float64)
         if name == "distance":
             return length_cm / UNITS_PER_WHOLE
-        if name == "average_speed":
+        if name.endswith("average_speed"):
             return 3.6 * length_cm / np.maximum(totals[:, TIME : TIME + 2].ravel(), 1)
         ends = roads.shapes.lonlat_e7[roads.edges.span.ravel()]
         beeline_cm = segment_lengths_m(ends)[::2].repeat(2) * UNITS_PER_WHOLE

@@ -127,6 +127,7 @@ def priority(condition, amount=0.5):
         (priority("lit ||"), "ends too early"),
         (priority("in_town"), "no area 'town'"),
         (priority("change_angle > 5"), "under turn_penalty"),
+        (priority("bike_access"), "mode bike"),
         (priority("average_slope > 5"), "no heights"),
         (priority("tag('colour') == 'red'"), "stored_tags"),
         (priority("__import__('os')"), "no function"),
@@ -159,6 +160,7 @@ def test_a_mistake_is_named_with_its_place(street, model, words):
         ("Math.min(max_speed, 40) / 2 / 2 == p_ten", True),
         ("PRIMARY == road_class && backward_road_class != TRACK", True),
         ("edge.getDistance() > 101", False),
+        ("backward_car_access && car_average_speed > 5", True),
         ("tag('lit') == \"\"", True),
     ],
 )
