@@ -22,6 +22,7 @@ def build(
     speeds: PathLike | Iterable[PathLike] | None = None,
     typical_speeds: PathLike | None = None,
     models: PathLike | Iterable[PathLike] | None = None,
+    elevation: PathLike | Iterable[PathLike] | None = None,
     threads: int | None = None,
     memory: float | None = None,
     scheduler: str | None = None,
@@ -42,6 +43,7 @@ def build(
     speeds by the time of the week. `threads` defaults to all cores, and `memory`, in GB, to what
     the machine has. `scheduler` is the address of a Dask cluster. The sizes of the indexes follow
     the size of the graph. `models` names custom models, or their JSON files, to prepare.
+    `elevation` names SRTM tiles, GeoTIFFs or their folders, or is "download".
 
     `source` may also be a GeoDataFrame of lines, or a file with such a `layer`. The lines join
     where their vertices are within `tolerance_m`. `columns` gives the headers of "speed",
@@ -65,6 +67,7 @@ def build(
         scheduler,
         typical_speeds,
         models,
+        elevation,
         **sizes,
         **lines,
     )

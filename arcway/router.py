@@ -18,8 +18,8 @@ from .base.errors import InputError, InvalidOptionsError
 from .base.parallel import Parallel
 from .bulk import BulkQueries
 from .costing.costing import Costing, take_costing
-from .costing.models.custom_model import CustomModel
-from .costing.models.edge_costs import on_top_of, read_edge_costs
+from .costing.models.custom_model import CustomModel, chained
+from .costing.models.edge_costs import read_edge_costs
 from .dataset.manifest import read_manifest
 from .dataset.reader import Dataset
 from .dataset.traffic import SECONDS_BETWEEN_LOOKS
@@ -53,8 +53,8 @@ class Router(BulkQueries):
     Every query takes `radiuses`, `bearings`, `approaches`, `snapping`, `exclude`, `avoid` and
     `closed_ways`, which docs/api.md explains. It also takes `traffic`, `depart_at` or `arrive_by`,
     and the vehicle's `height`, `width`, `length`, `weight`, `axle_load` and `hazmat`, for which see
-    docs/traffic.md; and a `custom_model`, for which see docs/models.md. A Router
-    follows the live traffic in its folder.
+    docs/traffic.md; and a `custom_model`, for which see docs/models.md. `pace_kmh` is a walker's
+    or a rider's own speed on the level. A Router follows the live traffic in its folder.
     """
 
     def __init__(
@@ -129,6 +129,7 @@ class Router(BulkQueries):
         steps: bool = False,
         annotations: bool = False,
         details: str | Sequence[str] = (),
+        elevation: bool = False,
         **options: Unpack[RoadOptions],
     ) -> Route:
         """Return the best route that visits two or more points in their order.
@@ -137,10 +138,10 @@ class Router(BulkQueries):
         `waypoints` numbers the points at which a leg ends, by default all. Between two points, up
         to `alternatives` other routes are found. `steps` adds instructions to the legs, and
         `annotations` the values of each segment. `details` names values of the roads to give along
-        each leg, such as surface. `queue` is Dijkstra's.
+        each leg, such as surface, and `elevation` adds the height profile. `queue` is Dijkstra's.
         """
         costing = self._take_costing(profile, options)
-        wanted = read_details(costing.profile, steps, annotations, details)
+        wanted = read_details(costing.profile, steps, annotations, details, elevation)
         is_plain = not (options or alternatives or details or costing.moment)
         if is_plain and queue is None and waypoints is None:
             with costing.profile.borrow() as buffers:
@@ -221,6 +222,7 @@ class Router(BulkQueries):
         steps: bool = False,
         annotations: bool = False,
         details: str | Sequence[str] = (),
+        elevation: bool = False,
         profile: str | None = None,
         **options: Unpack[RoadOptions],
     ) -> Trip:
@@ -232,7 +234,7 @@ class Router(BulkQueries):
                 roundtrip=roundtrip,
                 source=source,
                 destination=destination,
-                details=read_details(costing.profile, steps, annotations, details),
+                details=read_details(costing.profile, steps, annotations, details, elevation),
             )
         visits = trip.route.waypoints
         set_labels(visits, places.labels[(trip.order * 2)[: len(visits)]])
@@ -249,6 +251,7 @@ class Router(BulkQueries):
         steps: bool = False,
         annotations: bool = False,
         details: str | Sequence[str] = (),
+        elevation: bool = False,
         profile: str | None = None,
         **options: Unpack[RoadOptions],
     ) -> Matchings:
@@ -268,7 +271,7 @@ class Router(BulkQueries):
                 gaps=gaps,
                 tidy=tidy,
                 stops=waypoints,
-                details=read_details(costing.profile, steps, annotations, details),
+                details=read_details(costing.profile, steps, annotations, details, elevation),
             )
         for matching in found:
             set_labels(matching.route.waypoints, places.labels[matching.fixes])
@@ -327,7 +330,7 @@ class Router(BulkQueries):
             raise InvalidOptionsError(
                 f"This router's own costs are for the profile {self._profile}. Use another router."
             )
-        return msgspec.structs.replace(costing, model=on_top_of(self._edge_costs, costing.model))
+        return msgspec.structs.replace(costing, model=chained(self._edge_costs, costing.model))
 
 
 def _reopen(folder: Path, profile: str, radius_m: float, cache_bytes: int = 0) -> Router:

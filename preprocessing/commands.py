@@ -51,6 +51,12 @@ _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not techn
     multiple=True,
     help="Custom models to prepare: built-in names or JSON files, comma-separated.",
 )
+@click.option(
+    "--elevation",
+    metavar="PATH|download",
+    multiple=True,
+    help="Heights of the ground: SRTM .hgt or GeoTIFF files, a folder of them, or a download.",
+)
 @THREADS
 @SCHEDULER
 @click.option(

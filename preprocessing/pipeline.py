@@ -13,6 +13,7 @@ import msgspec
 import numpy as np
 
 from arcway.algorithms.techniques.registry import TECHNIQUES, techniques_to_build
+from arcway.base.arrays import F32
 from arcway.base.cluster import open_pool
 from arcway.base.compiled.ahead import compiling_ahead
 from arcway.base.errors import InputError
@@ -32,10 +33,12 @@ from arcway.dataset.manifest import (
 )
 from arcway.dataset.writer import DatasetWriter, Stage, writing_dataset
 from arcway.digraph import Digraph
-from arcway.roads.model import Attributes, Edges, HierarchyMeasures, Shapes
+from arcway.roads.model import Attributes, Edges, Heights, HierarchyMeasures, Shapes
 
 from .download import download, is_url
+from .elevation.terrain import Terrain, open_terrain
 from .graphs import describe_graph, import_graph
+from .heights.importer import import_heights
 from .indexes.context import IndexSizes
 from .lines.importer import LineMap, LineOptions, import_lines, read_line_map
 from .memory import MemoryBudget
@@ -67,6 +70,7 @@ class Plan:
     lines: LineOptions
     speeds: Speeds | None
     typical: TypicalRows | None
+    terrain: Terrain | None
     models: dict[str, str]  # as JSON, by name
     budget: MemoryBudget
     scheduler: str | None
@@ -86,6 +90,7 @@ def make_plan(
     scheduler: str | None,
     typical_speeds: PathLike | None = None,
     models: PathLike | Iterable[PathLike] | None = None,
+    elevation: PathLike | Iterable[PathLike] | None = None,
     **others: Any,
 ) -> Plan:
     """Check all that can be checked before the work starts."""
@@ -114,6 +119,7 @@ def make_plan(
         lines=lines,
         speeds=measured,
         typical=typical,
+        terrain=open_terrain(sources) if (sources := _listed(elevation or ())) else None,
         models=texts,
         budget=MemoryBudget(memory),
         scheduler=scheduler,
@@ -171,8 +177,9 @@ def _build_networks(
             return source, *_build_roads(plan, path, source, writer, progress)
         with progress.stage("read the graph"):
             graph = Digraph.read(path, **plan.reading)
-    if plan.speeds or plan.typical:
-        raise InputError("Speeds apply to maps, and this is a plain graph. Leave them out.")
+    if plan.speeds or plan.typical or plan.terrain:
+        what = "Heights" if plan.terrain else "Speeds"
+        raise InputError(f"{what} apply to maps, and this is a plain graph. Leave them out.")
     source = describe_graph(graph, name)
     stage = run_import(
         writer, GRAPH_MODE, lambda: (import_graph(graph), {}), source.sha256, progress
@@ -227,6 +234,9 @@ def _build_roads(
     contents = origin.digest if isinstance(origin, LineMap) else source.sha256
     ingredients = [contents, msgspec.to_builtins(profiles)]
     roads = run_import(writer, "roads", read_map, ingredients, progress)
+    own_heights = origin.extract.height_m if isinstance(origin, LineMap) else None
+    if plan.terrain or own_heights is not None:
+        roads = _with_heights(roads, contents, plan.terrain, own_heights, writer, progress)
 
     def build(name: str, profile_progress: Progress) -> tuple[str, NetworkEntry]:
         profile_progress.prefix = f"{name}: " if len(profiles) > 1 else ""
@@ -235,6 +245,24 @@ def _build_roads(
     points = len(StoredParts(writer.folder, roads.parts).view("shapes", Shapes).lonlat_e7)
     at_once = plan.at_once(points, len(profiles))
     return roads.parts, dict(side_by_side(build, list(plan.profiles), at_once, progress))
+
+
+def _with_heights(
+    roads: Stage,
+    map_digest: str,
+    terrain: Terrain | None,
+    of_node: F32 | None,
+    writer: DatasetWriter,
+    progress: Progress,
+) -> Stage:
+    def importer() -> Imported:
+        with progress.stage("heights"):
+            road_map = StoredParts(writer.folder, roads.parts).bundle(RoadMap)
+            return {"heights": import_heights(road_map, terrain, of_node, progress)}, {}
+
+    ingredients = [contents_of(roads.parts), map_digest, terrain and terrain.digest]
+    stage = run_import(writer, "ground", importer, ingredients, progress)
+    return Stage(roads.parts | stage.parts, roads.skipped)
 
 
 def _build_profile(
@@ -252,8 +280,10 @@ def _build_profile(
         ).hexdigest()
 
     def importer() -> Imported:
-        road_map = StoredParts(writer.folder, roads.parts).bundle(RoadMap)
-        return import_profile(road_map, source.name, reader, speeds, typical, progress)
+        stored = StoredParts(writer.folder, roads.parts)
+        road_map = stored.bundle(RoadMap)
+        heights = stored.view("heights", Heights) if "heights" in roads.parts else None
+        return import_profile(road_map, heights, source.name, reader, speeds, typical, progress)
 
     tag_sets = StoredParts(writer.folder, roads.parts).view("attributes", Attributes).tag_sets
     ingredients = [contents_of(roads.parts), options, conditions_in_force(tag_sets, reader.day)]

@@ -17,6 +17,7 @@ Kmh = Annotated[float, Meta(ge=0.5, le=1000)]
 Factor = Annotated[float, Meta(gt=0, le=1000)]
 Cost = Annotated[float, Meta(ge=0, le=1_000_000)]
 Amount = Annotated[float, Meta(ge=0, le=1000)]
+Grade = Annotated[float, Meta(ge=-1000, le=1000)]  # in percent, uphill
 TagList = dict[str, list[str]]
 Selector = Annotated[str, Meta(pattern=SELECTOR)]
 
@@ -83,10 +84,31 @@ class BarrierRules(Struct):
     never_shut: list[Selector] = []
 
 
+class SlopeSpeeds(Struct):
+    speeds: Annotated[list[tuple[Grade, Kmh]], Meta(min_length=1, max_length=200)]
+    is_limit: bool = False
+
+
+class RoughGround(Struct):
+    ways: list[Selector] = []
+    relief_m: Cost = 0
+    speed: Kmh = 1000
+    reluctance: Factor = 1
+
+
+class Slope(SlopeSpeeds):
+    up_or_down: Amount = 0
+    level_ways: list[Selector] = []
+    rough: RoughGround = field(default_factory=RoughGround)
+
+
 class Pushing(Struct):
     speed: Kmh
     reluctance: Factor
     highway: dict[str, Kmh]
+    above: Grade = 1000
+    below: Grade = -1000
+    slope: SlopeSpeeds | None = None
 
 
 class Costs(Struct):
@@ -125,6 +147,7 @@ class Profile(Struct):
     squares: list[Selector] = []
     toll_categories: dict[str, Amount] = {}
     incline_reluctance: list[tuple[Amount, Factor]] = []
+    slope: Slope | None = None
     stored_tags: list[str] = []
 
 

@@ -12,7 +12,8 @@ from arcway.snapshot.snapshot import LiveTraffic, Snapshot
 
 from .datetimes import read_datetime
 from .exclusions import Exclusions, read_exclusions
-from .models.custom_model import CustomModel, read_model
+from .models.custom_model import CustomModel, chained, read_model
+from .models.pace import pace_model
 from .vehicles import Size, read_size
 
 COSTING_OPTIONS = frozenset(
@@ -24,6 +25,7 @@ COSTING_OPTIONS = frozenset(
         "depart_at",
         "arrive_by",
         "custom_model",
+        "pace_kmh",
         *MEASURES,
     }
 )
@@ -65,5 +67,7 @@ def take_costing(snapshot: Snapshot, profile_name: str, options: Any) -> Costing
         moment = read_datetime("depart_at", depart_at)
     if (model := options.pop("custom_model", None)) is not None:
         model = read_model(model, profile.models)
+    if (pace_kmh := options.pop("pace_kmh", None)) is not None:
+        model = chained(pace_model(profile, pace_kmh), model)
     traffic = traffic if with_traffic else None
     return Costing(profile, traffic, exclusions, size, moment, is_arrival, model)

@@ -95,11 +95,13 @@ def view_parts(view: Callable[[str, Any], Any], bundle: Any) -> Any:
 def _view(fields: Fields, kind: type[Part], prefix: str) -> Part:
     values = {}
     for name, hint in typing.get_type_hints(kind).items():
-        if hasattr(hint, "_fields"):
+        is_nested = hasattr(hint, "_fields")
+        first = f"{prefix}{name}.{hint._fields[0]}" if is_nested else prefix + name
+        if first not in fields and name in getattr(kind, "_field_defaults", ()):
+            continue  # it was stored before the field was added
+        if is_nested:
             values[name] = _view(fields, hint, f"{prefix}{name}.")
             continue
-        if prefix + name not in fields and name in getattr(kind, "_field_defaults", ()):
-            continue  # it was stored before the field was added
         value = fields[prefix + name]
         is_number = hint in (int, float)
         is_array = isinstance(value, np.ndarray)

@@ -17,6 +17,7 @@ def summarise(manifest: Manifest) -> dict[str, Any]:
         "built_at": manifest.built_at,
         "source": msgspec.to_builtins(manifest.source),
         "bytes": stored_bytes(manifest),
+        "height_coverage": height_coverage(manifest),
         "profiles": {
             name: {
                 "mode": network.mode,
@@ -29,6 +30,12 @@ def summarise(manifest: Manifest) -> dict[str, Any]:
     }
 
 
+def height_coverage(manifest: Manifest) -> Any:
+    """Return the share of the roads' length that has heights."""
+    part = manifest.shared.get("heights")
+    return part.fields["covered_share"] if part else 0.0
+
+
 def stored_bytes(manifest: Manifest) -> int:
     return sum(part.bytes for part in manifest.all_parts)
 
@@ -39,6 +46,8 @@ def describe(manifest: Manifest) -> str:
         f"Dataset {manifest.id} (format {manifest.format}), built at {manifest.built_at}",
         f"Source: {manifest.source.name}, {_megabytes(manifest.source.bytes)}",
     ]
+    if "heights" in manifest.shared:
+        lines += [f"Heights cover {height_coverage(manifest):.1%} of the roads."]
     if manifest.shared:
         lines += ["", "The roads, for all profiles:", *_sizes(manifest.shared)]
     for name, network in manifest.profiles.items():

@@ -39,6 +39,7 @@ class RoadOptions(TypedDict, total=False):
     avoid: Any  # polygons: GeoJSON, objects with a __geo_interface__, or lists of corners
     closed_ways: Iterable[int]  # OpenStreetMap's ids
     custom_model: Mapping[str, Any] | str | os.PathLike[str]  # see docs/models.md
+    pace_kmh: float | None  # a walker's or a rider's own speed on a good and level road
     traffic: bool  # False asks without the live traffic
     depart_at: Moment  # a datetime, ISO 8601 or "now". Without a zone, it is the map's local time.
     arrive_by: Moment

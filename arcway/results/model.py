@@ -61,6 +61,15 @@ class Annotations:
 
 
 @dataclass(slots=True, eq=False)
+class HeightProfile:
+    """A value for each vertex of a line, and for some places inside its long segments."""
+
+    distance_m: F64  # from the line's start
+    height_m: F64  # or NaN, where it is unknown
+    is_vertex: Bools
+
+
+@dataclass(slots=True, eq=False)
 class Line(Shown):
     """A way over the roads."""
 
@@ -131,6 +140,9 @@ class Leg(Line):
     summary: str = ""  # its two main roads, if steps were asked for
     annotations: Annotations | None = field(default=None, repr=False)
     details: dict[str, list[Run]] | None = field(default=None, repr=False)
+    ascent_m: float | None = field(default=None, repr=False)  # None without heights
+    descent_m: float | None = field(default=None, repr=False)
+    elevation: HeightProfile | None = field(default=None, repr=False)  # if it was asked for
 
 
 @dataclass(slots=True)
@@ -151,6 +163,9 @@ class Route(Line):
     depart_at: datetime | None = field(default=None, repr=False)  # if a time was given
     arrive_at: datetime | None = field(default=None, repr=False)  # in the local time of its end
     waiting_s: float = field(default=0.0, repr=False)  # of the duration, for roads to open
+    ascent_m: float | None = field(default=None, repr=False)  # None without heights
+    descent_m: float | None = field(default=None, repr=False)
+    elevation: HeightProfile | None = field(default=None, repr=False)  # if it was asked for
 
     def details_frame(self, name: str) -> Any:
         """Return a GeoDataFrame with a line for each run of one of the `details`."""

@@ -4,7 +4,7 @@ from arcway.base.compiled import helper, inlined, wide
 from arcway.base.packed_vector import PackedVector, item
 
 from .edges import directed_edge_of
-from .model import COLUMNS, LENGTH, TIME, WEIGHT, Roads
+from .model import COLUMNS, LENGTH, TIME, WEIGHT, WHOLE_SHARE, Roads
 
 
 @inlined
@@ -39,6 +39,11 @@ def sum_before(roads: Roads, directed_edge: int, position: float, column: int) -
     if row >= 0:
         at = COLUMNS * row + column + (directed_edge & (column != LENGTH))
         value = _interpolated(roads.metric.sums, at, wide(COLUMNS), share)
+    elif roads.metric.shares.size and LENGTH < column <= WEIGHT - roads.metric.weighs_length:
+        at = 2 * wide(position) + (directed_edge & 1)
+        done = float(item(roads.metric.shares, at - 2) if position >= first + 1 else 0)
+        done += share * (item(roads.metric.shares, at) - done)
+        value = wide(total * done / WHOLE_SHARE + 0.5)
     else:
         lengths, whole_cm = roads.shapes.length_cm, edge_total(roads, directed_edge, wide(LENGTH))
         done_cm = _interpolated(lengths, wide(position), wide(1), share)

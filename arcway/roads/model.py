@@ -47,6 +47,9 @@ WHOLE_SCALE = 1 << 14
 
 PLACES = "city", "town", "suburb", "village", "quarter", "neighbourhood", "hamlet"
 
+SAMPLE_CM = 3000  # the longest piece of a segment between two heights
+WHOLE_SHARE = (1 << 14) - 1  # of Metric.shares
+
 FANOUT = 8  # of the segment tree
 POINTS_PER_BLOCK = 4  # of Edges.first_in_block
 
@@ -130,6 +133,21 @@ class Attributes(NamedTuple):
     zones: Texts  # the names of time zones
 
 
+@packed
+class Heights(NamedTuple):
+    """A *level* counts decimetres above `floor_dm`, and is 0 where the height is unknown.
+
+    A segment runs straight, unless it is cut into equal pieces by inner samples.
+    """
+
+    at_point: PackedVector  # twice the level, plus 1 if the next segment has inner samples
+    floor_dm: int
+    uneven_segment: U32  # sorted
+    first_inner: U32  # of each of those
+    inner: PackedVector  # levels
+    covered_share: float  # of the roads' length
+
+
 class Scenery(NamedTuple):
     """What the page draws beside the roads. A dataset has it only if its map has any."""
 
@@ -178,7 +196,10 @@ class Connections(NamedTuple):
 
 @packed
 class Metric(NamedTuple):
-    """All weights and times. An edge's costs grow evenly along it, unless it has running sums."""
+    """All weights and times. An edge's costs grow evenly along it, unless it has running sums.
+
+    On a map with heights, `shares` say how they grow on the edges without such sums.
+    """
 
     arc_weight: U32
     arc_time_cs: PackedVector
@@ -195,6 +216,8 @@ class Metric(NamedTuple):
     closed_segments: I64 = _NO_NUMBERS  # sorted: the side, shifted by 32 bits, and the segment
     cut_arc: I64 = _NO_NUMBERS  # sorted
     cut_weight: I64 = _NO_NUMBERS
+    shares: PackedVector = NO_ITEMS  # [segment, side]: of its edge's time, up to the segment's end
+    weighs_length: int = 0  # 1 if the weights grow evenly all the same
 
 
 class Conditions(NamedTuple):

@@ -11,7 +11,7 @@ from arcway.base.byte_cache import ByteCache
 from arcway.base.memo import Memo
 from arcway.dataset.reader import Dataset
 from arcway.roads.anchors import most_anchors
-from arcway.roads.model import UNITS_PER_WHOLE, Roads, Rules
+from arcway.roads.model import UNITS_PER_WHOLE, Heights, Roads, Rules
 
 from .buffers import Buffers, RoadWorkspace, new_road_workspace
 from .indexed_graph import IndexedGraph
@@ -42,6 +42,7 @@ class ProfileGraph(IndexedGraph):
         self.text = functools.lru_cache(maxsize=1 << 14)(self.roads.names.texts.read)
         self.memo, self.cache = Memo(), cache
         self.dissection = self.stored("dissection", Dissection) if self.has("dissection") else None
+        self.heights = self.stored("heights", Heights) if self.has("heights") else None
         self.hierarchy_technique = next((n for n in ("ch", "cch") if n in self.engines), None)
 
     def stored(self, part: str, kind: type[Part]) -> Part:

@@ -1,5 +1,6 @@
 """What the tags of a way mean to one profile: who may go which way, and how fast."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -43,15 +44,25 @@ class Passage(NamedTuple):
     reluctance: float = 1.0
     is_pushed: bool = False
     is_toll: bool = False
+    limit_kmh: float = math.inf  # which binds downhill too
 
 
 NO_PASSAGE = Passage(Access.CLOSED, 50.0)
+
+
+class Ground(NamedTuple):
+    """What the tags add to the heights."""
+
+    incline: float = 0.0  # in percent, along the way
+    is_level: bool = False  # the slope does not matter, as on a ferry
+    is_rough: bool = False  # if it lies among hills
 
 
 class WayRule(NamedTuple):
     sides: tuple[Passage, Passage]  # along the way, and against it
     kind: int
     duration_s: float  # of the whole way, if its tags give one in place of a speed; or 0
+    ground: Ground
 
 
 class WayReader:
@@ -74,7 +85,8 @@ class WayReader:
         self.keys = {*KIND_KEYS, *_ADVICE_KEYS, "area", "duration", "bicycle", "width"}.union(
             self._any_oneway_keys,
             ["oneway:foot", "ferry", "est_width", OPENING_HOURS, ADDED_FOR],
-            ["incline"] if profile.incline_reluctance else [],
+            ["incline"] if profile.incline_reluctance or profile.slope else [],
+            keys_of(profile.slope.level_ways, profile.slope.rough.ways) if profile.slope else [],
             self._tolls.keys,
             keys_of(rules.other_hours, profile.squares),
             *self._vehicle_keys,
@@ -108,7 +120,19 @@ class WayReader:
         forward, backward = (NO_PASSAGE if isinstance(side, str) else side for side in sides)
         is_timed = is_ferry or tags.get("bridge") == "movable"
         duration = parse_duration(tags.get("duration", "")) if is_timed else None
-        return WayRule((forward, backward), kind_of(tags, is_ferry), duration or 0.0)
+        ground = Ground(is_level=True) if is_ferry or duration else self._ground(tags)
+        return WayRule((forward, backward), kind_of(tags, is_ferry), duration or 0.0, ground)
+
+    def _ground(self, tags: Tags) -> Ground:
+        if not (slope := self._profile.slope):
+            return Ground()
+        text = tags.get("incline", "").strip()
+        incline = {"up": slope.up_or_down, "down": -slope.up_or_down}.get(text)
+        return Ground(
+            incline=(parse_incline_percent(text) or 0.0) if incline is None else incline,
+            is_level=any_selects(slope.level_ways, tags),
+            is_rough=any_selects(slope.rough.ways, tags),
+        )
 
     def _refusal(self, tags: Tags) -> str:
         mode, rules = self._profile.mode, self._profile.access
@@ -153,7 +177,8 @@ class WayReader:
                 return _NO_SPEED
         elif not is_ferry:
             speed = self._speed(tags, side, speed, all(directions))
-        return Passage(access, speed, self._reluctance(tags))
+        limit_kmh = (self._profile.slope and self._limit(tags, side)) or math.inf
+        return Passage(access, speed, self._reluctance(tags), limit_kmh=limit_kmh)
 
     def _class_speed(self, tags: Tags, side: int, is_ferry: bool) -> tuple[float, bool]:
         """Return the usual speed or 0, and whether only a tag for the vehicle opens the way."""
@@ -201,7 +226,7 @@ class WayReader:
 
     def _reluctance(self, tags: Tags) -> float:
         factors = [1.0, *_values_for(tags, self._profile.reluctance)]
-        steepness = parse_incline_percent(tags["incline"]) or 0 if "incline" in tags else 0
+        steepness = abs(parse_incline_percent(tags["incline"]) or 0) if "incline" in tags else 0
         slopes = [
             factor for least, factor in self._profile.incline_reluctance if steepness >= least
         ]
@@ -232,11 +257,14 @@ class WayReader:
         is_invited = self._access.stated(tags, self._vehicle_keys[side][:1]) == Access.OPEN
         return is_invited or has_any(tags, self._profile.contraflow)
 
-    def _speed(self, tags: Tags, side: int, class_speed: float, is_two_way: bool) -> float:
-        rules = self._profile.speed
+    def _limit(self, tags: Tags, side: int) -> float | None:
+        named = self._profile.speed.named_limits
         keys = [] if self._is_walking else self._limit_keys[side]
-        limits = (parse_speed_limit(tags[key], rules.named_limits) for key in keys if key in tags)
-        limit = next(filter(None, limits), None)
+        limits = (parse_speed_limit(tags[key], named) for key in keys if key in tags)
+        return next(filter(None, limits), None)
+
+    def _speed(self, tags: Tags, side: int, class_speed: float, is_two_way: bool) -> float:
+        rules, limit = self._profile.speed, self._limit(tags, side)
         speeds = [(limit or 0) * rules.maxspeed_share or class_speed, rules.top]
         speeds += [limit] if limit and rules.maxspeed_share == 0 else []
         speeds += [

@@ -15,7 +15,8 @@ from arcway.base.errors import InputError
 from arcway.base.progress import Progress
 from arcway.roads.components import with_mainland
 from arcway.roads.geodesy import E7
-from arcway.roads.model import Connections, Metric, Roads, TurnGraph
+from arcway.roads.kinds import PUSHING
+from arcway.roads.model import Connections, Heights, Metric, Roads, TurnGraph
 
 from ..indexes.positions import positions_from_lonlat
 from ..memory import MemoryBudget
@@ -36,6 +37,7 @@ from .rule_tables import store_rules
 from .rules import judge_ways, read_rules, read_tag_sets
 from .scenery import store_scenery
 from .shared import RoadMap, share_roads, store_tag_sets
+from .slopes import slope_costs
 from .speeds import Speeds, refuse_unmatched
 from .turns import build_turn_graph
 from .typical import TypicalRows
@@ -91,6 +93,7 @@ def import_extract(
 
 def import_profile(
     shared: RoadMap,
+    heights: Heights | None,
     label: str,
     reader: TagReader,
     speeds: Speeds | None,
@@ -114,9 +117,12 @@ def import_profile(
         parts: dict[str, Any] = {"rules": store_rules(shared, network, rules, turns, arc_cases)}
     with progress.stage("metric"):
         barred = _barred_arcs(network, turns, arc_cases)
+        slopes = slope_costs(shared.shapes, heights, network, rules, profile)
         metric = build_metric(
-            shared.shapes, network, rules, junctions, turns, barred, profile, skipped
+            shared.shapes, network, rules, junctions, turns, barred, slopes, profile, skipped
         )
+        if slopes:
+            network.edges.kind[slopes.is_pushed.ravel()] |= PUSHING
         roads = _as_roads(shared, network, junctions, turns, metric)
         if speeds:
             roads, _, is_used = with_speeds(roads, speeds, profile.optimize == "fastest")

@@ -25,6 +25,7 @@ from ..profile import Profile
 from .edges import Network
 from .junctions import Junctions
 from .rules import RoadRules
+from .slopes import SlopeCosts
 from .turn_costs import restricted_entry_weight, turn_costs
 
 # The finest is taken in which all distances fit. With the last, a path may go round the Earth.
@@ -40,11 +41,12 @@ def build_metric(
     junctions: Junctions,
     turns: TurnGraph,
     is_shut: Bools,
+    slopes: SlopeCosts | None,
     profile: Profile,
     skipped: Counter[str],
 ) -> Metric:
     """`is_shut` says of each arc whether it is closed, until a request opens it."""
-    totals = _edge_totals(shapes, network, rules, profile, skipped)
+    totals = _edge_totals(shapes, network, rules, slopes, profile, skipped)
     leaving = turns.directed_edge[owners_from_offsets(turns.first_out)]
     time_cs, weight, open_weight = turn_costs(
         network, junctions, profile, leaving, turns.directed_edge[turns.head]
@@ -79,6 +81,8 @@ def build_metric(
         barred_arc=barred_arc,
         barred_weight=barred_weight.astype(np.uint32),
         closed_edges=np.zeros(0, np.uint32),
+        shares=slopes.shares if slopes else NO_ITEMS,
+        weighs_length=int(profile.optimize != "fastest"),
     )
     return frozen(metric)
 
@@ -94,7 +98,12 @@ def _in_units(weights: I64, unit: int) -> I64:
 
 
 def _edge_totals(
-    shapes: Shapes, network: Network, rules: RoadRules, profile: Profile, skipped: Counter[str]
+    shapes: Shapes,
+    network: Network,
+    rules: RoadRules,
+    slopes: SlopeCosts | None,
+    profile: Profile,
+    skipped: Counter[str],
 ) -> I64:
     rule, span = network.rule, network.edges.span
     # Every second sum is over a gap between two edges.
@@ -115,6 +124,11 @@ def _edge_totals(
     totals[:, LENGTH] = np.diff(take(shapes.length_cm, span))[:, 0]
     time_s = length_m[:, None] * seconds_per_m
     weight = (time_s if profile.optimize == "fastest" else length_m[:, None]) * reluctance
+    if slopes:
+        time_s = time_s * slopes.time_factor
+        weight *= slopes.weight_factor / (
+            1 if profile.optimize == "fastest" else slopes.time_factor
+        )
     totals[:, TIME : TIME + 2] = np.rint(time_s * UNITS_PER_WHOLE)
     # Weights are rounded up, or one very short edge would spoil A*'s top speed.
     totals[:, WEIGHT : WEIGHT + 2] = np.ceil(weight * UNITS_PER_WHOLE)

@@ -20,15 +20,14 @@ from arcway.roads.tags.values import (
     parse_weight_t,
     split_list,
 )
+from arcway.base.arrays import AnyArray
+from arcway.snapshot.profile_graph import ProfileGraph
+
+from . import measures
 
 SWITCH, NUMBER, CHOICE, TEXT = "true or false", "a number", "one of several words", "a text"
 SPEED_LIMIT = "speed_limit"
 MISSING, OTHER = "MISSING", "OTHER"
-
-_NO_HEIGHTS = (
-    "This dataset has no heights, and so no slopes. Use incline, which is what the map's tags say."
-)
-LACKING = {"average_slope": _NO_HEIGHTS, "max_slope": _NO_HEIGHTS}
 
 _VEHICLES_OF_MODE = {
     "car": ("motorcar", "motor_vehicle", "vehicle", "access"),
@@ -81,10 +80,12 @@ class Road(NamedTuple):
 
 class Value(NamedTuple):
     type: str
-    read: Callable[[Road], Any] | None  # None if it follows from each edge's shape or costs
+    read: Callable[[Road], Any] | None = None  # from what a group of edges has in common
     keys: tuple[str, ...] = ()  # that the dataset must have stored
     choices: tuple[str, ...] = ()
     mode: str = ""  # that the profile must have
+    measure: Callable[[ProfileGraph], AnyArray] | None = None  # or else for each directed edge
+    needs_heights: bool = False
 
 
 def find_value(name: str) -> Value | None:
@@ -178,8 +179,7 @@ def _hike_rating(road: Road) -> int:
 
 
 def _incline(road: Road) -> float:
-    text = road.tags.get("incline", "")
-    return (parse_incline_percent(text) or 0) * (-1 if ("-" in text) != road.side else 1)
+    return (parse_incline_percent(road.tags.get("incline", "")) or 0) * (1 - 2 * road.side)
 
 
 @functools.cache
@@ -266,9 +266,18 @@ VALUES = {
     "max_length": _limit(parse_length_m, "maxlength"),
     "max_weight": _limit(parse_weight_t, "maxweight", "maxweightrating", "maxgcweight"),
     "max_axle_load": _limit(parse_weight_t, "maxaxleload"),
-    "average_speed": Value(NUMBER, None),
-    **{f"{mode}_average_speed": Value(NUMBER, None, mode=mode) for mode in _VEHICLES_OF_MODE},
-    **{f"{mode}_access": Value(SWITCH, None, mode=mode) for mode in _VEHICLES_OF_MODE},
-    "curvature": Value(NUMBER, None),
-    "distance": Value(NUMBER, None),
+    "average_speed": Value(NUMBER, measure=measures.speed_kmh),
+    **{
+        f"{mode}_average_speed": Value(NUMBER, mode=mode, measure=measures.speed_kmh)
+        for mode in _VEHICLES_OF_MODE
+    },
+    **{
+        f"{mode}_access": Value(SWITCH, mode=mode, measure=measures.is_open)
+        for mode in _VEHICLES_OF_MODE
+    },
+    "curvature": Value(NUMBER, measure=measures.straightness),
+    "distance": Value(NUMBER, measure=measures.length_m),
+    "average_slope": Value(NUMBER, measure=measures.average_slope, needs_heights=True),
+    "max_slope": Value(NUMBER, measure=measures.steepest_slope, needs_heights=True),
+    "climb": Value(NUMBER, measure=measures.climb, needs_heights=True),
 }

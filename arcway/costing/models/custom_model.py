@@ -74,6 +74,21 @@ def read_model(given: Any, stored: Mapping[str, str]) -> CustomModel | None:
     return (_remembered if len(text) <= _LONGEST_REMEMBERED else _parse)(text)
 
 
+def chained(first: CustomModel | None, then: CustomModel | None) -> CustomModel | None:
+    """Return the model that runs one after the other. Only the second may have areas."""
+    if not (first and then):
+        return first or then
+    return CustomModel(
+        digest=first.digest + then.digest,
+        sections={n: first.sections.get(n, ()) + then.sections.get(n, ()) for n in _OPERATIONS},
+        distance_influence=first.distance_influence + then.distance_influence,
+        areas=then.areas,
+        only_raises=first.only_raises and then.only_raises,
+        byte_count=first.byte_count + then.byte_count,
+        edge_costs=first.edge_costs,
+    )
+
+
 def model_text(given: Any, stored: Mapping[str, str]) -> bytes:
     if isinstance(given, os.PathLike):  # and never a text, which may come from a request
         return _read_file(Path(given))

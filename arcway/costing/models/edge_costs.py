@@ -42,19 +42,6 @@ def read_edge_costs(
     )
 
 
-def on_top_of(own: CustomModel, model: CustomModel | None) -> CustomModel:
-    """Return the model that runs another's statements on a user's own values."""
-    if model is None:
-        return own
-    return dataclasses.replace(
-        model,
-        digest=own.digest + model.digest,
-        only_raises=own.only_raises and model.only_raises,
-        byte_count=own.byte_count + model.byte_count,
-        edge_costs=own.edge_costs,
-    )
-
-
 def _edges_of(profile: ProfileGraph, frame: Any) -> I64:
     """The way shows whether the rows come from this very graph."""
     if not {EDGE, "way"} <= set(getattr(frame, "columns", ())):

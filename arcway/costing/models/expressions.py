@@ -9,7 +9,7 @@ import numpy as np
 
 from arcway.base.errors import suggest
 
-from .catalog import CHOICE, LACKING, NUMBER, SWITCH, TEXT, VALUES
+from .catalog import CHOICE, NUMBER, SWITCH, TEXT, VALUES
 
 MOST_CHARACTERS, MOST_DEPTH = 1000, 30
 
@@ -218,8 +218,6 @@ class _Parser:
         self._tokens.pop()
 
     def _unknown(self, name: str) -> ExpressionError:
-        if name in LACKING:
-            return ExpressionError(LACKING[name])
         if not self._names.is_turn and (name == ANGLE or name.startswith("prev_")):
             return ExpressionError(f"{name} describes a turn. Use it under turn_penalty.")
         known = [*VALUES, *_CONSTANTS, *(f"in_{area}" for area in sorted(self._names.areas))]

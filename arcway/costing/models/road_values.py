@@ -18,8 +18,10 @@ from arcway.roads.model import COLUMNS, LENGTH, TIME, UNITS_PER_WHOLE, Attribute
 from arcway.roads.tags.stored import is_stored
 from arcway.snapshot.profile_graph import ProfileGraph
 
-from .catalog import CHOICE, LACKING, NUMBER, SWITCH, TEXT, VALUES, Road, Value, find_value
+from .catalog import CHOICE, NUMBER, SWITCH, TEXT, VALUES, Road, Value, find_value
 from .custom_model import built_in_models
+
+NO_HEIGHTS = "this dataset has no heights. Build it again with --elevation."
 
 
 class Column(NamedTuple):
@@ -103,11 +105,12 @@ class RoadValues:
     def _read(self, name: str) -> Column:
         if not (value := find_value(name)):
             advice = suggest(name[:40], [*VALUES, *(f"tag:{key}" for key in sorted(self.keys))])
-            raise InvalidOptionsError(LACKING.get(name, f"Roads have no {name[:40]!r}. {advice}"))
+            raise InvalidOptionsError(f"Roads have no {name[:40]!r}. {advice}")
         if lack := self._lack(value):
             raise InvalidOptionsError(f"Cannot tell {name[:60]}: {lack}")
-        if value.read is None:
-            return Column(frozen(self._measure(name)), is_grouped=False)
+        if value.measure:
+            return Column(frozen(value.measure(self._profile)), is_grouped=False)
+        assert value.read
         read = list(map(value.read, self._groups().roads))
         if value.type in (SWITCH, NUMBER):
             return Column(frozen(np.array(read, np.bool_ if value.type == SWITCH else np.float64)))
@@ -117,6 +120,8 @@ class RoadValues:
     def _lack(self, value: Value) -> str:
         if value.mode not in ("", mode := self._profile.entry.mode):
             return f"it is for a profile of the mode {value.mode}, and this one's is {mode}."
+        if value.needs_heights and not self._profile.heights:
+            return NO_HEIGHTS
         if value.read and not self._profile.has("attributes"):
             return "this dataset holds no tags. Build it again from its map."
         named = self._profile.entry.options.get("stored_tags")
@@ -130,21 +135,6 @@ class RoadValues:
                     "the profile, and build again. " + close * close.startswith("Did")
                 ).strip()
         return ""
-
-    def _measure(self, name: str) -> AnyArray:
-        roads = self._profile.roads
-        if name.endswith("_access"):
-            return open_edges(roads.connections)
-        totals = unpack(roads.metric.totals).reshape(-1, COLUMNS)
-        length_cm = totals[:, LENGTH].repeat(2).astype(np.float64)
-        if name == "distance":
-            return length_cm / UNITS_PER_WHOLE
-        if name.endswith("average_speed"):
-            return 3.6 * length_cm / np.maximum(totals[:, TIME : TIME + 2].ravel(), 1)
-        ends = roads.shapes.lonlat_e7[roads.edges.span.ravel()]
-        beeline_cm = segment_lengths_m(ends)[::2].repeat(2) * UNITS_PER_WHOLE
-        straightness: F64 = np.minimum((beeline_cm + 1) / (length_cm + 1), 1).round(3)
-        return straightness
 
 
 def road_values(profile: ProfileGraph) -> RoadValues:

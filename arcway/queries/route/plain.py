@@ -30,6 +30,7 @@ from arcway.snapshot.buffers import Buffers, RoadWorkspace
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from .annotations import annotate
+from .climbs import add_climbs
 from .details import Details, add_steps
 
 _Place = tuple[tuple[float, float], float, int, tuple[int, int]]  # a waypoint, with a name's number
@@ -71,18 +72,23 @@ def find_plain_route(
         weight / profile.weights_per_whole,
         line,
     )
-    if details.steps or details.annotations:
+    if details.steps or details.annotations or profile.heights:
         pieces = [FoundLeg(workspace.nodes[:size], *measures)]
         if details.steps:
             add_steps(profile, metric.roads, leg, pieces, asked=(lon, lat, end_lon, end_lat))
         if details.annotations:
             leg.annotations = annotate(profile, metric.roads, metric.roads, pieces)
+        if profile.heights:
+            add_climbs(profile.heights, metric.roads, leg, pieces, details.elevation)
     waypoints = [
         Waypoint(start[0], start[1], profile.text(start[2]), start[3]),
         Waypoint(end[0], end[1], profile.text(end[2]), end[3]),
     ]
     search = Search(technique, settled, lookups)
-    return Route(leg.distance_m, leg.duration_s, leg.weight, line, [leg], waypoints, search, [])
+    route = Route(leg.distance_m, leg.duration_s, leg.weight, line, [leg], waypoints, search, [])
+    if profile.heights:
+        route.ascent_m, route.descent_m, route.elevation = leg.ascent_m, leg.descent_m, leg.elevation
+    return route
 
 
 def _choose(metric: WeightedRoads, technique: str) -> tuple[str, Engine]:

@@ -20,6 +20,7 @@ from arcway.snapshot.profile_graph import ProfileGraph
 
 from .alternatives import find_alternatives
 from .annotations import annotate
+from .climbs import add_climbs, sum_up_climbs
 from .details import Details, add_steps, runs_along
 
 _segment_count = operator.attrgetter("segment_count")
@@ -102,13 +103,14 @@ def make_route(
             leg.annotations = annotate(profile, roads, live, moving)
         if details.values:
             leg.details = runs_along(profile, moving, details.values)
+        if profile.heights:
+            add_climbs(profile.heights, roads, leg, moving, details.elevation)
         legs.append(leg)
     waypoints = waypoints_at(profile, snaps)
-    if len(legs) == 1:
-        return Route(
-            leg.distance_m, leg.duration_s, leg.weight, leg.geometry, legs, waypoints, search
-        )
-    return Route(*_totals(profile, found), geometry[: vertex + 1], legs, waypoints, search)
+    route = Route(*_totals(profile, found), geometry[: vertex + 1], legs, waypoints, search)
+    if profile.heights:
+        sum_up_climbs(route)
+    return route
 
 
 def _moving(pieces: list[FoundLeg]) -> list[FoundLeg]:

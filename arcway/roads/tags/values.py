@@ -82,11 +82,12 @@ def _least_amount(value: str, units: Mapping[str, float]) -> float | None:
 
 
 def parse_incline_percent(value: str) -> float | None:
-    """Read -14%, 8° or 10 as a steepness, uphill or down."""
+    """Read -14%, 8° or 10 as a grade along the way."""
     if not (match := _INCLINE.fullmatch(value.strip())):
         return None
     amount = float(match[1].replace(",", "."))
-    return 100 * math.tan(math.radians(min(amount, 89))) if match[2] == "°" else amount
+    percent = 100 * math.tan(math.radians(min(amount, 89))) if match[2] == "°" else amount
+    return -percent if "-" in value else percent
 
 
 def parse_duration(value: str) -> float | None:

@@ -1,0 +1,1 @@
+"""The heights of the roads: from those of the ground to the stored part."""

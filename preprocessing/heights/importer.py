@@ -1,0 +1,165 @@
+"""Sampling the ground under the roads, and storing the heights that the roads themselves have."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arcway.base.arrays import (
+    F32,
+    I32,
+    I64,
+    AnyArray,
+    Bools,
+    concatenated_ranges,
+    offsets_from_counts,
+    places_among,
+    sorted_distinct,
+)
+from arcway.base.packed_vector import pack, unpack
+from arcway.base.progress import Progress
+from arcway.roads.geodesy import E7
+from arcway.roads.model import SAMPLE_CM, Heights
+from arcway.roads.tags.values import Tags
+
+from ..elevation.terrain import Terrain
+from ..roads.rules import read_tag_sets
+from ..roads.shared import RoadMap
+from .smoothing import Samples, smooth
+
+
+class _Bed(NamedTuple):
+    """How a class of road lies in the land."""
+
+    reach_m: float  # bumps of the ground that are much shorter than this are levelled
+    priority: float  # where roads meet, the lesser adapt to the greater
+
+
+_BEDS = {
+    **dict.fromkeys(["motorway", "trunk"], _Bed(300, 1000)),
+    **dict.fromkeys(["primary", "secondary"], _Bed(200, 300)),
+    **dict.fromkeys(["tertiary", "link"], _Bed(120, 30)),
+    **dict.fromkeys(["unclassified", "residential", "living_street", "road"], _Bed(70, 10)),
+    **dict.fromkeys(["service", "track", "cycleway", "pedestrian", "footway"], _Bed(60, 3)),
+}
+_PATH = _Bed(40, 1)
+_SURVEYED_REACH_M = 30  # of lines that bring their own heights
+_PINNED_M, _ADRIFT_M = 1e5, 1e-9  # weights, as so many metres of road on the ground
+_SHORTEST_PIECE_M = 2
+_EVEN_WITHIN_M = 1.0  # a segment needs no inner samples if they all are this near its line
+
+
+def import_heights(
+    roads: RoadMap, terrain: Terrain | None, of_node: F32 | None, progress: Progress
+) -> Heights:
+    """`of_node` holds any heights that the map brings itself, by the nodes' ids from 1."""
+    first_point, node_id = unpack(roads.attributes.first_point), unpack(roads.shapes.node_id)
+    length_cm = np.append(np.diff(unpack(roads.shapes.length_cm)), 0)
+    length_cm[first_point[1:] - 1] = 0
+    tag_set = unpack(roads.attributes.way_tags, np.uint32).repeat(np.diff(first_point))
+    sets = read_tag_sets(roads.attributes.tag_sets)
+    reach_m, priority = np.array(list(map(_bed_of, sets)), np.float32).T[:, tag_set]
+    own_m = np.full(len(node_id), np.nan, np.float32) if of_node is None else of_node[node_id - 1]
+    has_own = ~np.isnan(own_m)
+    reach_m[has_own], priority[has_own] = _SURVEYED_REACH_M, _PATH.priority
+    is_adrift = np.array(list(map(_leaves_ground, sets)))[tag_set] & ~has_own
+
+    is_straight = is_adrift | has_own & np.roll(has_own, -1) | (terrain is None)
+    pieces = np.where(is_straight, 1, np.maximum(-(-length_cm // SAMPLE_CM), 1))
+    first_sample = np.cumsum(pieces) - pieces
+    ground_m = own_m.repeat(pieces)
+    if terrain:
+        ground_m = terrain.heights_m(_places(roads.shapes.lonlat_e7, pieces), progress)
+        ground_m[first_sample[has_own]] = own_m[has_own]
+    is_known = _known(ground_m, first_sample, first_point, is_adrift)
+    is_linked = is_known & np.roll(is_known, -1)
+    is_linked[first_sample[first_point[1:] - 1]] = False
+
+    piece_m = (length_cm / pieces / 100).astype(np.float32).repeat(pieces) * is_linked
+    weight = (piece_m + np.roll(piece_m, 1)) / 2
+    weight[is_adrift.repeat(pieces) | np.isnan(ground_m)] = 0
+    stiffness = (priority * reach_m**2).repeat(pieces) / np.maximum(piece_m, _SHORTEST_PIECE_M)
+    chains, junction = _chains(node_id, first_point)
+    pinned = first_sample[_loose_ends(chains, junction, priority, is_adrift)]
+    weight[pinned] = _PINNED_M * ~np.isnan(ground_m[pinned])
+    weight = (weight + _ADRIFT_M) * priority.repeat(pieces)
+    samples = Samples(np.nan_to_num(ground_m), weight, stiffness * is_linked)
+    height_m = np.where(is_known, smooth(samples, first_sample[chains], junction), np.nan)
+    share = piece_m.sum(dtype=np.float64) * 100 / max(length_cm.sum(), 1)
+    return _stored(height_m, first_sample, pieces, min(round(float(share), 4), 1.0))
+
+
+def _bed_of(tags: Tags) -> _Bed:
+    highway = tags.get("highway", "")
+    return _BEDS.get("link" if highway.endswith("_link") else highway, _PATH)
+
+
+def _leaves_ground(tags: Tags) -> bool:
+    is_tunnel = tags.get("tunnel", "no") not in ("no", "building_passage")
+    is_carried = tags.get("route") in ("ferry", "shuttle_train") and "highway" not in tags
+    return is_tunnel or is_carried or tags.get("bridge", "no") != "no"
+
+
+def _places(lonlat_e7: I32, pieces: I64) -> I32:
+    places, long = lonlat_e7.repeat(pieces, axis=0), np.flatnonzero(pieces > 1)
+    step = (lonlat_e7[long + 1].astype(np.int64) - lonlat_e7[long] + 180 * E7) % (360 * E7)
+    step = (step - 180 * E7) / pieces[long, None]
+    inner = concatenated_ranges((np.cumsum(pieces) - pieces)[long] + 1, pieces[long] - 1)
+    number = concatenated_ranges(np.ones_like(long), pieces[long] - 1)
+    moved = places[inner] + step.repeat(pieces[long] - 1, axis=0) * number[:, None]
+    places[inner] = np.rint((moved + 180 * E7) % (360 * E7) - 180 * E7)
+    return places
+
+
+def _known(ground_m: F32, first_sample: I64, first_point: I64, is_adrift: Bools) -> Bools:
+    """A bridge has heights even where the water beneath it has none."""
+    is_known: Bools = ~np.isnan(ground_m)
+    has_any = np.logical_or.reduceat(is_known, first_sample[first_point[:-1]])
+    is_known[first_sample[has_any.repeat(np.diff(first_point)) & is_adrift]] = True
+    return is_known
+
+
+def _chains(node_id: I64, first_point: I64) -> tuple[I64, I64]:
+    """Return the first and the last point of each chain, and the numbers of their junctions."""
+    ordered = np.sort(node_id)
+    is_junction = np.zeros(len(node_id), np.bool_)
+    shared = sorted_distinct(ordered[1:][ordered[1:] == ordered[:-1]])
+    is_junction[places_among(node_id, shared)[0]] = True
+    is_junction[first_point[:-1]] = is_junction[first_point[1:] - 1] = True
+    starts, ends = is_junction.copy(), is_junction
+    starts[first_point[1:] - 1] = ends[first_point[:-1]] = False
+    chains = np.column_stack([np.flatnonzero(starts), np.flatnonzero(ends)])
+    return chains, np.unique(node_id[chains], return_inverse=True)[1].reshape(-1, 2)
+
+
+def _loose_ends(chains: I64, junction: I64, priority: F32, is_adrift: Bools) -> I64:
+    """Return the points at which a road ends, or meets only much lesser ones.
+
+    They stay on the ground, as smoothing would bend a slope's end. A tunnel may end below it.
+    """
+    points, junction = chains.ravel(), junction.ravel()
+    is_alone = np.bincount(junction, priority[points])[junction] < 1.5 * priority[points]
+    is_grounded = np.bincount(junction, ~is_adrift[points])[junction] > 0
+    ends: I64 = points[is_alone & is_grounded]
+    return ends
+
+
+def _stored(height_m: AnyArray, first_sample: I64, pieces: I64, covered_share: float) -> Heights:
+    height_dm, long = np.rint(height_m * 10), np.flatnonzero(pieces > 1)
+    floor_dm = int(np.nanmin(height_dm, initial=0 if covered_share == 0 else 1e6)) - 1
+    level = np.nan_to_num(height_dm - floor_dm).astype(np.int32)
+    counts = pieces[long] - 1
+    inner = concatenated_ranges(first_sample[long] + 1, counts)
+    start_m, end_m = (height_m[first_sample[long + end]].repeat(counts) for end in (0, 1))
+    share = concatenated_ranges(np.ones_like(long), counts) / pieces[long].repeat(counts)
+    is_off = np.abs(start_m + share * (end_m - start_m) - height_m[inner]) > _EVEN_WITHIN_M
+    is_uneven = np.bincount(np.arange(len(long)).repeat(counts), is_off, len(long)) > 0
+    at_point = level[first_sample] << 1
+    at_point[long[is_uneven]] |= 1
+    return Heights(
+        at_point=pack(at_point),
+        floor_dm=floor_dm,
+        uneven_segment=long[is_uneven].astype(np.uint32),
+        first_inner=offsets_from_counts(counts[is_uneven]),
+        inner=pack(level[inner[is_uneven.repeat(counts)]]),
+        covered_share=covered_share,
+    )

@@ -1,0 +1,106 @@
+"""Smoothing heights over a whole network, by least squares.
+
+Each sample is pulled towards the ground by its `weight`, and towards its neighbours by the
+`stiffness` of the pieces between them. So an even slope stays as it is, roads agree where they
+meet, and where samples have no weight the road runs straight, as in a tunnel.
+
+The samples inside a *chain*, which leads from one junction to the next, are eliminated exactly.
+Conjugate gradients then solve the much smaller system of the junctions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arcway.base.arrays import F32, F64, I64, frozen
+from arcway.base.compiled import helper, kernel
+
+_TOLERANCE_M, _MOST_ROUNDS = 1e-4, 3000
+_LINK, _WEIGHT, _PULL = 0, 1, 3  # columns of a reduced chain. Add 1 for its last end.
+
+
+class Samples(NamedTuple):
+    ground_m: F32
+    weight: F32
+    stiffness: F32  # of the piece to the next sample
+
+
+def smooth(samples: Samples, chains: I64, junction: I64) -> F32:
+    """`chains` holds the first and the last sample of each, and `junction` the numbers of those."""
+    samples, chains = frozen(samples), frozen(chains)
+    scratch = np.empty((np.diff(chains).max() + 1, 3))
+    reduced, heights = np.empty((len(chains), 5)), np.empty(len(samples.weight), np.float32)
+    _reduce(samples, chains, scratch, reduced)
+    ends, ground_m = junction.ravel(), samples.ground_m[chains].ravel()
+    own_weight = samples.weight[chains].ravel().astype(np.float64)
+    weight = np.bincount(ends, reduced[:, _WEIGHT : _WEIGHT + 2].ravel() + own_weight)
+    pull = np.bincount(ends, reduced[:, _PULL : _PULL + 2].ravel() + own_weight * ground_m)
+    guess = np.zeros(len(weight))
+    guess[ends] = ground_m
+    link = reduced[:, _LINK] * (junction[:, 0] != junction[:, 1])
+    heights[chains] = _solve(*junction.T.copy(), link, weight, pull, guess)[junction]
+    _fill_in(samples, chains, scratch, heights)
+    return heights
+
+
+def _solve(one: I64, other: I64, link: F64, weight: F64, pull: F64, height: F64) -> F64:
+    def forces(values: F64) -> F64:
+        tension, count = link * (values[one] - values[other]), len(values)
+        return (
+            weight * values + np.bincount(one, tension, count) - np.bincount(other, tension, count)
+        )
+
+    diagonal = weight + np.bincount(one, link, len(weight)) + np.bincount(other, link, len(weight))
+    residual = pull - forces(height)
+    direction, last_size = np.zeros(len(weight)), 1.0
+    for _ in range(_MOST_ROUNDS):
+        step_m = residual / diagonal
+        if np.abs(step_m).max() < _TOLERANCE_M:
+            break
+        size = (residual * step_m).sum()
+        direction, last_size = step_m + size / last_size * direction, size
+        response = forces(direction)
+        reach = size / (direction * response).sum()
+        height += reach * direction
+        residual -= reach * response
+    return height
+
+
+@kernel
+def _reduce(samples: Samples, chains: I64, scratch: F64, reduced: F64) -> None:
+    for chain in range(len(chains)):
+        found = _eliminate(samples, chains[chain, 0], chains[chain, 1], scratch)
+        for column in range(len(found)):
+            reduced[chain, column] = found[column]
+
+
+@kernel
+def _fill_in(samples: Samples, chains: I64, scratch: F64, heights: F32) -> None:
+    for chain in range(len(chains)):
+        first, last = chains[chain, 0], chains[chain, 1]
+        _eliminate(samples, first, last, scratch)
+        height_m = np.float64(heights[last])
+        for sample in range(last - 1, first, -1):
+            row = scratch[sample - first]
+            heights[sample] = height_m = row[0] * heights[first] + row[1] * height_m + row[2]
+
+
+@helper
+def _eliminate(
+    samples: Samples, first: int, last: int, scratch: F64
+) -> tuple[float, float, float, float, float]:
+    """Return what a chain's inner samples come to at its ends.
+
+    `scratch` gets each one's height as shares of the first's and of the next one's, and a rest.
+    """
+    link = np.float64(samples.stiffness[first])
+    first_weight = weight = first_pull = pull = 0.0
+    for sample in range(first + 1, last):
+        onward = np.float64(samples.stiffness[sample])
+        weight += samples.weight[sample]
+        pull += np.float64(samples.weight[sample]) * samples.ground_m[sample]
+        whole, row = link + onward + weight, scratch[sample - first]
+        row[0], row[1], row[2] = link / whole, onward / whole, pull / whole
+        first_weight, first_pull = first_weight + row[0] * weight, first_pull + row[0] * pull
+        link, weight, pull = link * row[1], weight * row[1], pull * row[1]
+    return link, first_weight, weight, first_pull, pull
