@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from arcway.base.arrays import AnyArray
 from arcway.base.files.toml import read_toml
 from arcway.base.folders import config_folder
 from arcway.roads import kinds
@@ -20,7 +21,6 @@ from arcway.roads.tags.values import (
     parse_weight_t,
     split_list,
 )
-from arcway.base.arrays import AnyArray
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from . import measures

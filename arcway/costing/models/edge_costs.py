@@ -1,6 +1,5 @@
 """A user's own speeds and priorities for the edges that `Router.network` exports."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np

@@ -9,12 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arcway.base.arrays import F64, U32, AnyArray, frozen
+from arcway.base.arrays import U32, AnyArray, frozen
 from arcway.base.errors import InvalidOptionsError, suggest
 from arcway.base.packed_vector import take, unpack
-from arcway.roads.components import open_edges
-from arcway.roads.geodesy import segment_lengths_m
-from arcway.roads.model import COLUMNS, LENGTH, TIME, UNITS_PER_WHOLE, Attributes
+from arcway.roads.model import Attributes
 from arcway.roads.tags.stored import is_stored
 from arcway.snapshot.profile_graph import ProfileGraph
 

@@ -87,7 +87,11 @@ def find_plain_route(
     search = Search(technique, settled, lookups)
     route = Route(leg.distance_m, leg.duration_s, leg.weight, line, [leg], waypoints, search, [])
     if profile.heights:
-        route.ascent_m, route.descent_m, route.elevation = leg.ascent_m, leg.descent_m, leg.elevation
+        route.ascent_m, route.descent_m, route.elevation = (
+            leg.ascent_m,
+            leg.descent_m,
+            leg.elevation,
+        )
     return route
 
 
