@@ -1,8 +1,9 @@
-"""Fetching a map that is given by a URL. A URL may hold a password, so no message shows one."""
+"""Fetching a file that is given by a URL. A URL may hold a password, so no message shows one."""
 
 import base64
 import gzip
 import http.client
+import math
 import re
 import urllib.error
 import urllib.parse
@@ -18,37 +19,57 @@ from arcway.base.version import __version__
 _TIMEOUT_S = 60
 
 
+class DownloadError(Exception):
+    def __init__(self, cause: str, status: int | None = None) -> None:
+        super().__init__(cause)
+        self.status = status
+
+
+class _UnreadableUrlError(DownloadError):
+    pass
+
+
 def is_url(source: str) -> bool:
     return bool(re.match(r"\s*[a-z][a-z0-9+]*://", source, re.IGNORECASE))
 
 
 def download(url: str, target: Path, progress: Progress) -> str:
-    """Return the file's name."""
+    """Fetch a map, and return the file's name."""
     try:
-        request = _request(url)
+        fetch(url, target, progress)
+    except _UnreadableUrlError:
+        raise InputError(
+            "Cannot read the map's URL. Write http(s)://[user:password@]host/path, with special "
+            "characters percent-encoded, or download the map and pass the file."
+        ) from None
+    except DownloadError as error:
+        raise InputError(
+            f"Cannot download the map: {error}. Check the URL, or download it and pass the file."
+        ) from None
+    return PurePosixPath(urllib.parse.urlsplit(_request(url).full_url).path).name or "map"
+
+
+def fetch(url: str, target: Path, progress: Progress, most_bytes: float = math.inf) -> None:
+    try:
         with (
-            urllib.request.urlopen(request, timeout=_TIMEOUT_S) as reply,
+            urllib.request.urlopen(_request(url), timeout=_TIMEOUT_S) as reply,
             target.open("wb") as file,
         ):
             announced, content = reply.length, _decoded(reply)
             while chunk := content.read(1 << 20):
+                if file.tell() + len(chunk) > most_bytes:
+                    raise OSError(f"it is longer than {most_bytes:,} bytes")
                 file.write(chunk)
                 progress.update(announced - reply.length if announced else file.tell(), announced)
             if reply.length:
                 raise OSError(f"it broke off {reply.length:,} bytes before its end")
     except (ValueError, http.client.InvalidURL):
-        raise InputError(
-            "Cannot read the map's URL. Write http(s)://[user:password@]host/path, with special "
-            "characters percent-encoded, or download the map and pass the file."
-        ) from None
+        raise _UnreadableUrlError("its URL cannot be read") from None
+    except urllib.error.HTTPError as error:  # whose own words may quote a redirect
+        cause = f"HTTP Error {error.code}: {http.client.responses.get(error.code, '')}"
+        raise DownloadError(cause, error.code) from None
     except (OSError, EOFError, zlib.error, http.client.HTTPException) as error:
-        cause = str(error)
-        if isinstance(error, urllib.error.HTTPError):  # whose own words may quote a redirect
-            cause = f"HTTP Error {error.code}: {http.client.responses.get(error.code, '')}"
-        raise InputError(
-            f"Cannot download the map: {cause}. Check the URL, or download it and pass the file."
-        ) from None
-    return PurePosixPath(urllib.parse.urlsplit(request.full_url).path).name or "map"
+        raise DownloadError(str(error)) from None
 
 
 def _request(url: str) -> urllib.request.Request:
@@ -83,9 +104,11 @@ class _Inflated:
         self._reply, self._inflater = reply, zlib.decompressobj()
 
     def read(self, size: int) -> bytes:
-        while packed := self._reply.read(size):
-            if chunk := self._inflater.decompress(packed):
+        while packed := self._inflater.unconsumed_tail or self._reply.read(size):
+            if chunk := self._inflater.decompress(packed, size):
                 return chunk
+        if chunk := self._inflater.decompress(b"", size):
+            return chunk
         if not self._inflater.eof:
             raise EOFError("it broke off before its end")
         return b""

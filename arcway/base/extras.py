@@ -9,6 +9,7 @@ _EXTRA_OF = {
     **dict.fromkeys(["geopandas", "pandas", "pyogrio", "pyproj", "shapely"], "geo"),
     "pyarrow": "parquet",
     "python_calamine": "excel",
+    "rasterio": "elevation",
 }
 
 

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from arcway.base.arrays import (
+    F32,
     I32,
     I64,
     U32,
@@ -72,6 +73,7 @@ class Extract:
     way_count: U32  # of each tag set
     places: list[Place]
     waters: Waters
+    height_m: F32 | None = None  # of each node, if lines have a Z: NaN where unknown
 
 
 def read_extract(path: Path, readers: list[TagReader], threads: int, progress: Progress) -> Extract:

@@ -1,0 +1,1 @@
+"""Heights of the ground, from elevation models."""
