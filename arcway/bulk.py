@@ -75,6 +75,7 @@ class BulkQueries:
         destinations: Any,
         *,
         details: str | Sequence[str] = (),
+        elevation: bool = False,
         threads: int | None = None,
         progress: bool = False,
         **options: Any,
@@ -82,7 +83,8 @@ class BulkQueries:
         """Return the route from each origin to the destination in the same row, or None.
 
         The options are those of `route`, and hold for each pair. With `details`, the frame has the
-        metres on each of their values, in columns such as surface_asphalt_m.
+        metres on each of their values, in columns such as surface_asphalt_m. With `elevation`,
+        its lines have heights.
         """
         starts, ends = read_coordinates(origins), read_coordinates(destinations)
         pairs = interleaved(starts, ends).reshape(-1, 2, 2)
@@ -90,7 +92,7 @@ class BulkQueries:
         def one(pair: Any) -> Route | None:
             with contextlib.suppress(NoRouteError, NoSegmentError):
                 if np.isfinite(pair).all():
-                    return self.route(pair, details=details, **options)
+                    return self.route(pair, details=details, elevation=elevation, **options)
             return None
 
         def some(first: int) -> tuple[list[Route | None], list[str]]:

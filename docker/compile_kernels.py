@@ -10,6 +10,8 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import numpy as np
+
 import arcway
 from arcway.algorithms.paths.solver import ALGORITHMS
 from arcway.algorithms.techniques.queued_dijkstra import QUEUES
@@ -54,6 +56,15 @@ def compile_speeds():
         create_app(folder, reload=False)
 
 
+def compile_heights():
+    """The sample map gets made-up hills."""
+    with tempfile.TemporaryDirectory() as folder:
+        tile, waves = Path(folder, "N60E024.hgt"), np.sin(np.arange(1201) / 2)
+        (100 + 20 * np.add.outer(waves, waves)).astype(">i2").tofile(tile)
+        dataset = arcway.build(SAMPLE_MAP, Path(folder, "hills"), profile="bike", elevation=tile)
+        create_app(dataset, reload=False)
+
+
 def compile_analyses():
     with tempfile.TemporaryDirectory() as folder:
         for techniques in (DEFAULT_TECHNIQUES, "dijkstra"):
@@ -79,6 +90,7 @@ if __name__ == "__main__":
     is_common = sys.argv[1:] == ["--common"]
     for techniques in ("all", DEFAULT_TECHNIQUES):
         serve_roads(techniques)
+    compile_heights()
     if not is_common:
         compile_paths()
         compile_speeds()

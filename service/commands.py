@@ -16,6 +16,7 @@ from arcway.base.folders import SAMPLE_MAP, cache_folder
 from arcway.building import build
 from arcway.cli.arguments import (
     DETAILS,
+    ELEVATION,
     EXCLUDE,
     PROFILE,
     WITH_NEGATIVE_NUMBERS,
@@ -97,6 +98,7 @@ def demo(**flags: Any) -> None:
 @click.option("--steps", flag_value="true", default="false", help="Add instructions.")
 @click.option("--alternatives", default="false", help="How many other routes to seek.")
 @DETAILS
+@ELEVATION
 @EXCLUDE
 @cost_options
 @click.option("--search-space", flag_value="true", default="false", help="Count settled nodes.")

@@ -57,6 +57,7 @@ def for_all_services(profile: str, place: str, techniques: list[str]) -> list[st
         *(f"/route/{twice}?annotations=true&queue={queue}" for queue in QUEUES),
         *(f"/{service}/{twice}" for service in ("table", "match", "trip")),
         f"/route/{twice}?custom_model=shortest&details=curvature",
+        f"/route/{twice}?elevation=true&details=average_slope",
         f"/table/{twice}?technique=dijkstra",
         f"/match/{twice}?exclude=ferry",
         f"/route/{twice}?exclude=ferry&bearings=0,179;",

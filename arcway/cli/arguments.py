@@ -65,6 +65,12 @@ PROFILE = click.option(
 )
 EXCLUDE = list_option("--exclude", help="Classes of road to stay off, such as toll,ferry.")
 DETAILS = list_option("--details", help="Values of the roads to add, such as surface,road_class.")
+ELEVATION = click.option(
+    "--elevation",
+    is_flag=True,
+    default=None,
+    help="Add heights, if the dataset was built with them.",
+)
 
 
 def _read_custom_model(context: click.Context, _: click.Parameter, given: str | None) -> str | None:
@@ -92,6 +98,13 @@ def cost_options(command: Command) -> Command:
             metavar="NAME|FILE",
             callback=_read_custom_model,
             help="Your own costs: a JSON file, or a model's name such as shortest.",
+        ),
+        click.option(
+            "--pace",
+            "pace_kmh",
+            metavar="KM/H",
+            type=float,
+            help="A walker's or a rider's own speed on the level.",
         ),
         click.option(
             "--no-traffic",

@@ -9,6 +9,7 @@ from arcway.base.errors import InvalidOptionsError
 from .distances import segment_lengths_m
 from .features import Features, Geometry
 from .frames import as_frame
+from .heights import coordinates_of
 from .model import Route
 
 
@@ -19,13 +20,13 @@ def runs_frame(route: Route, name: str) -> Any:
         if name not in (leg.details or ()):
             raise InvalidOptionsError(f"This route lacks {name!r}. Ask with details=[{name!r}].")
         assert leg.details
-        lengths_m = segment_lengths_m(leg)
+        lengths_m, line = segment_lengths_m(leg), coordinates_of(leg)
         for first, end, value in leg.details[name]:
             for column, cell in zip(
                 columns.values(), (number, value, lengths_m[first:end].sum()), strict=True
             ):
                 column.append(cell)
-            lines.append({"type": "LineString", "coordinates": leg.geometry[first : end + 1]})
+            lines.append({"type": "LineString", "coordinates": line[first : end + 1]})
     return as_frame(Features(columns, lines))
 
 

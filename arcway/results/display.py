@@ -1,4 +1,4 @@
-"""Results in a notebook: a small map and the first rows, with nothing from the network."""
+"""Results in a notebook: a small map, any heights and the first rows. Nothing is fetched."""
 
 import html
 import math
@@ -14,6 +14,7 @@ from .model import Table
 
 _ROWS, _MOST_SHAPES, _MOST_VERTICES = 8, 2000, 400
 _SIZE, _MARGIN = np.array([360, 240]), 8
+_CHART_HEIGHT, _CHART_CORNERS = 110, np.array([[56, 90], [352, 12]])
 _STYLES = {
     "Point": 'stroke-width="5"',
     "LineString": 'stroke-width="2.5" fill="none"',
@@ -27,7 +28,7 @@ def html_of(result: Any) -> str:
     if isinstance(result, Table):
         count = len(result.sources) * len(result.destinations)
     title = f"<b>{type(result).__name__}</b>: {count:,} row{'s' * (count != 1)}"
-    return f"<div><p>{title}</p>{_map(features)}{_table(features)}</div>"
+    return f"<div><p>{title}</p>{_map(features)}{_height_profile(result)}{_table(features)}</div>"
 
 
 def _table(features: Features) -> str:
@@ -72,8 +73,40 @@ def _map(features: Features) -> str:
     )
 
 
+def _height_profile(result: Any) -> str:
+    if isinstance(result, list) and len(result) == 1:
+        result = result[0]
+    profile = getattr(getattr(result, "route", result), "elevation", None)
+    if profile is None or np.isnan(profile.height_m).all():
+        return ""
+    points = np.column_stack([profile.distance_m, profile.height_m])
+    low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+    high = np.maximum(high, np.add(low, (1, 20)))  # so that level ground looks level
+    (left, bottom), (right, top) = origin, corner = _CHART_CORNERS
+    pixels = (origin + (points - low) / (high - low) * (corner - origin)).round(1)
+    pixels = np.append(pixels[: -1 : len(pixels) // _MOST_VERTICES + 1], pixels[-1:], axis=0)
+    known = np.flatnonzero(~np.isnan(pixels[:, 1]))
+    areas = "".join(
+        f"M{run[0, 0]},{bottom} {' '.join(f'{x},{y}' for x, y in run)}V{bottom}z"
+        for run in np.split(pixels[known], np.flatnonzero(np.diff(known) > 1) + 1)
+        if len(run)
+    )
+    labels = (
+        (left - 5, top + 4, f"{high[1]:,.0f} m"),
+        (left - 5, bottom, f"{low[1]:,.0f} m"),
+        (right, bottom + 14, f"{high[0] / 1000:,.2f} km"),
+    )
+    texts = "".join(f'<text x="{x}" y="{y}">{text}</text>' for x, y, text in labels)
+    return (
+        f'<br><svg xmlns="http://www.w3.org/2000/svg" width="{_SIZE[0]}" height="{_CHART_HEIGHT}" '
+        'role="img" aria-label="Height profile" style="background:#f2f4f8;font:11px sans-serif" '
+        f'text-anchor="end" fill="#5b667a"><path stroke="#2553d9" fill="#c9d5f6" d="{areas}"/>'
+        f"{texts}</svg>"
+    )
+
+
 def _runs(geometry: dict[str, Any]) -> Iterator[F64]:
     given = geometry["coordinates"]
     for coordinates in given if geometry["type"] == "Polygon" else [given]:
-        run = np.array(coordinates, np.float64, ndmin=2)
+        run = np.array(coordinates, np.float64, ndmin=2)[:, :2]
         yield np.append(run[: -1 : len(run) // _MOST_VERTICES + 1], run[-1:], axis=0)

@@ -11,6 +11,7 @@ from arcway.base.errors import InvalidValueError
 
 from . import model as results
 from .distances import distance_columns
+from .heights import climb_columns, coordinates_of, profile_points
 from .model import Line, Route, Waypoint
 
 Geometry = dict[str, Any] | None
@@ -33,9 +34,14 @@ def _fields(items: Sequence[Any], names: Sequence[str]) -> dict[str, Any]:
     return {name: [getattr(item, name) for item in items] for name in names}
 
 
+def _totals(lines: Sequence[Line], *others: str) -> dict[str, Any]:
+    return _fields(lines, (*_TOTALS, *others)) | climb_columns(lines)
+
+
 def _lines(items: Sequence[Line | None]) -> list[Geometry]:
     return [
-        {"type": "LineString", "coordinates": item.geometry} if item else None for item in items
+        {"type": "LineString", "coordinates": coordinates_of(item)} if item else None
+        for item in items
     ]
 
 
@@ -63,7 +69,7 @@ def _labels(waypoints: Sequence[Waypoint]) -> list[Any]:
 
 @features_of.register
 def _(line: Line) -> Features:
-    return Features(_fields([line], _TOTALS), _lines([line]))
+    return Features(_totals([line]), _lines([line]))
 
 
 @features_of.register
@@ -72,23 +78,25 @@ def _(route: Route, rows: str = "legs") -> Features:
     if rows == "routes":
         routes = [route, *route.alternatives]
         times = ("depart_at", "arrive_at") if route.depart_at else ()
-        return Features(_fields(routes, (*_TOTALS, "weight", *times)), _lines(routes))
+        return Features(_totals(routes, "weight", *times), _lines(routes))
     if rows == "legs":
         # A leg ends at the next waypoint that lies where its line does.
         labels, places = _labels(route.waypoints), enumerate(route.waypoints[1:], 1)
         stops = [0, *(next(p for p, waypoint in places if _is_end(waypoint, leg)) for leg in legs)]
         ends = [labels[stop] for stop in stops]
         columns = {"origin": ends[:-1], "destination": ends[1:]}
-        return Features(columns | _fields(legs, (*_TOTALS, "weight")), _lines(legs))
+        return Features(columns | _totals(legs, "weight"), _lines(legs))
     if rows == "steps" and legs[0].steps:
         steps = [step for leg in legs for step in leg.steps]
         number = [place for place, leg in enumerate(legs) for _ in leg.steps]
         return Features({"leg": number} | _fields(steps, _OF_STEPS), _lines(steps))
     if rows == "segments" and legs[0].annotations:
         return _segments(legs)
+    if rows == "elevation" and route.elevation:
+        return _height_profiles([route])
     raise InvalidValueError(
         f"This route has no rows {rows!r}. It has 'legs' and 'routes', with steps=True also "
-        "'steps', and with annotations=True 'segments'."
+        "'steps', with annotations=True 'segments', and with elevation=True 'elevation'."
     )
 
 
@@ -110,6 +118,16 @@ def _segments(legs: list[results.Leg]) -> Features:
     return Features(joined, list(itertools.chain(*lines)))
 
 
+def _height_profiles(routes: list[Route], number_column: str = "") -> Features:
+    profiles = [route.elevation for route in routes if route.elevation]
+    points = np.concatenate(list(map(profile_points, routes)))
+    numbers = np.arange(len(routes)).repeat([len(profile.height_m) for profile in profiles])
+    columns = {number_column: numbers} if number_column else {}
+    columns["distance_m"] = np.concatenate([profile.distance_m for profile in profiles]).round(2)
+    columns["height_m"] = points[:, 2]
+    return Features(columns, _points(point[~np.isnan(point)] for point in points))
+
+
 @features_of.register
 def _(trip: results.Trip, rows: str = "legs") -> Features:
     return features_of(trip.route, rows)
@@ -121,7 +139,7 @@ def _(routes: results.Routes) -> Features:
     totals: dict[str, Any] = {
         n: [getattr(route, n) if route else np.nan for route in routes] for n in _TOTALS
     }
-    totals |= distance_columns(routes)
+    totals |= climb_columns(routes) | distance_columns(routes)
     return Features(
         {"origin": origins, "destination": destinations} | totals, _lines(routes), origins
     )
@@ -137,18 +155,18 @@ def _(matchings: results.Matchings, rows: str = "matchings") -> Features:
         return features._replace(columns={"matching": number} | features.columns)
     if rows == "segments" and routes[0].legs[0].annotations:
         return _segments([leg for route in routes for leg in route.legs])
+    if rows == "elevation" and routes[0].elevation:
+        return _height_profiles(routes, number_column="matching")
     if rows != "matchings":
         raise InvalidValueError(
-            f"A match has no rows {rows!r}. It has 'matchings' and 'fixes', and with "
-            "annotations=True 'segments'."
+            f"A match has no rows {rows!r}. It has 'matchings' and 'fixes', with "
+            "annotations=True 'segments', and with elevation=True 'elevation'."
         )
     ends = {
         name: [route.waypoints[end].label for route in routes]
         for name, end in (("first_fix", 0), ("last_fix", -1))
     }
-    return Features(
-        ends | _fields(matchings, ["confidence"]) | _fields(routes, _TOTALS), _lines(routes)
-    )
+    return Features(ends | _fields(matchings, ["confidence"]) | _totals(routes), _lines(routes))
 
 
 @features_of.register

@@ -1,5 +1,6 @@
 """Results as frames of pandas and GeoPandas."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -36,15 +37,14 @@ def as_frame(features: Features) -> Any:
 def as_shapes(geometries: Sequence[Geometry]) -> Any:
     """Points and lines are made all at once, which is many times quicker."""
     shapely, shapes = need("shapely", "A geometry"), np.full(len(geometries), None)
-    for kind in {geometry["type"] for geometry in geometries if geometry}:
-        rows = [
-            row for row, geometry in enumerate(geometries) if geometry and geometry["type"] == kind
-        ]
-        parts = [
-            geometry["coordinates"]
-            for geometry in geometries
-            if geometry and geometry["type"] == kind
-        ]
+    groups = defaultdict[tuple[str, int], dict[int, Any]](dict)  # lines may or may not have heights
+    for row, geometry in enumerate(geometries):
+        if geometry:
+            kind, given = geometry["type"], geometry["coordinates"]
+            axes = len(given[0] if kind == "LineString" else given) if kind != "Polygon" else 2
+            groups[kind, axes][row] = given
+    for (kind, _), group in groups.items():
+        rows, parts = list(group), list(group.values())
         if kind == "Point":
             shapes[rows] = shapely.points(parts)
         elif kind == "LineString":

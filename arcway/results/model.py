@@ -80,7 +80,9 @@ class Line(Shown):
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        return {"type": "LineString", "coordinates": self.geometry.tolist()}
+        from .heights import coordinates_of
+
+        return {"type": "LineString", "coordinates": coordinates_of(self).tolist()}
 
 
 @dataclass(slots=True)

@@ -2,7 +2,7 @@
 
 import importlib.util
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,10 @@ import numpy as np
 
 from arcway.algorithms.techniques.registry import FOR_ANY_WEIGHTS, TECHNIQUES
 from arcway.base.errors import InputError
-from arcway.costing.models.custom_model import built_in_models
+from arcway.costing.models.catalog import VALUES
+from arcway.costing.models.custom_model import built_in_models, read_model
+from arcway.costing.models.road_values import road_values
+from arcway.snapshot.profile_graph import ProfileGraph
 
 from ..api import Api
 from ..protocol.messages import JSON, Request, encode_json
@@ -22,6 +25,7 @@ SLOW_PATHS = "/page/setup", "/page/roads/", "/page/names/"
 
 _STATIC = Path(__file__).parent / "static"
 _DEEPEST_ZOOM, _LONGEST_NAME = 22, 200
+_TRAIL_DETAILS = {"foot": ["hike_rating"], "bike": ["hike_rating", "mtb_rating", "get_off_bike"]}
 _COMMENT_LINES = re.compile(r"(?m)^\s*//.*$")
 _TILE_URL = re.compile(r"(https?://)(\{s\}\.)?([\w.:-]+)/\S*", re.ASCII)
 
@@ -48,6 +52,10 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
     @app.get("/page/<name>")
     def own_file(name: str) -> flask.Response:
         return static(leaflet if name in ("leaflet.js", "leaflet.css") else _STATIC, name)
+
+    @app.get("/page/hills/<name>")
+    def hills_file(name: str) -> flask.Response:
+        return static(_STATIC / "hills", name)
 
     @app.get("/page/setup")
     def setup() -> flask.Response:
@@ -76,7 +84,7 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
 
 def _setup(api: Api) -> dict[str, Any]:
     loaded = api.reloader.current()
-    first = loaded.profile_for(None)
+    first, graphs = loaded.profile_for(None), loaded.snapshot.profiles
     return {
         "dataset": loaded.manifest.id,
         "source": loaded.manifest.source.name,
@@ -86,8 +94,10 @@ def _setup(api: Api) -> dict[str, Any]:
             name for name, technique in TECHNIQUES.items() if technique.takes_closures
         ],
         "take_any_weights": FOR_ANY_WEIGHTS,
-        "motor_profiles": [name for name, mode in loaded.manifest.modes.items() if mode == "car"],
-        "models": {name: _models(graph.models) for name, graph in loaded.snapshot.profiles.items()},
+        "modes": loaded.manifest.modes,
+        "models": {name: _models(graph) for name, graph in graphs.items()},
+        "has_heights": "heights" in loaded.manifest.shared,
+        "trail_details": {name: _trail_details(graph) for name, graph in graphs.items()},
         "traffic": loaded.snapshot.traffic() is not None,
         "bounds": loaded.atlas.roads(first).bounds,
         "example": loaded.example_points(first),
@@ -96,8 +106,24 @@ def _setup(api: Api) -> dict[str, Any]:
     }
 
 
-def _models(stored: Mapping[str, str]) -> dict[str, dict[str, str]]:
-    texts = {name: text.decode() for name, text in built_in_models().items()} | dict(stored)
+def _trail_details(graph: ProfileGraph) -> list[str]:
+    """A dataset of an older release may lack some."""
+    wanted = _TRAIL_DETAILS.get(graph.entry.mode, ())
+    return [name for name in wanted if name in road_values(graph).describe()["values"]]
+
+
+def _needs_heights(text: str) -> bool:
+    model = read_model(text, {})
+    names = {reference.name for reference in model.references(*model.sections)} if model else ()
+    return any(VALUES[name].needs_heights for name in names if name in VALUES)
+
+
+def _models(graph: ProfileGraph) -> dict[str, dict[str, str]]:
+    texts = {name: text.decode() for name, text in built_in_models().items()}
+    texts = {
+        name: text for name, text in texts.items() if graph.heights or not _needs_heights(text)
+    }
+    texts |= graph.models
     models = {}
     for name, text in sorted(texts.items()):
         content = msgspec.json.decode(_COMMENT_LINES.sub("", text))

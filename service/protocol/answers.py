@@ -9,6 +9,7 @@ from arcway.costing.models.catalog import SPEED_LIMIT
 from arcway.queries.guidance.steps import Steps
 from arcway.queries.route.overview import simplified
 from arcway.results import Annotations, Isochrone, Leg, Line, Route, Waypoint
+from arcway.results.heights import coordinates_of
 
 from . import polyline
 from .numbers import HALF, json_array
@@ -50,10 +51,12 @@ def route_json(route: Route, weight_name: str, options: Json) -> Json:
         stops.append(stops[-1] + len(leg.geometry) - 1)
     found: Json = {"legs": legs, "weight_name": weight_name}
     if options["overview"] == "simplified":
-        found["geometry"] = geometry_json(simplified(route.geometry, stops), options)
+        found["geometry"] = geometry_json(simplified(_line(route, options), stops), options)
     elif options["overview"] == "full":
-        found["geometry"] = geometry_json(route.geometry, options)
+        found["geometry"] = geometry_json(_line(route, options), options)
     found["weight"], found["duration"], found["distance"] = _totals(route)
+    if route.ascent_m is not None or route.elevation:
+        found |= _heights_json(route)
     if route.depart_at:
         found |= times_json(route) | {"waiting": round(route.waiting_s, 1)}
     return found
@@ -68,6 +71,22 @@ def geometry_json(line: F64, options: Json) -> str | Json:
     if options["geometries"] == "geojson":
         return {"coordinates": json_array(line, 6), "type": "LineString"}
     return polyline.encode(line, 6 if options["geometries"] == "polyline6" else 5)
+
+
+def _line(line: Leg | Route, options: Json) -> F64:
+    has_heights = line.elevation and options["geometries"] == "geojson"
+    return coordinates_of(line) if has_heights else line.geometry
+
+
+def _heights_json(line: Leg | Route) -> Json:
+    climbs = {"ascent": line.ascent_m, "descent": line.descent_m}
+    found: Json = {name: floor(m * 10 + HALF) / 10 for name, m in climbs.items() if m is not None}
+    if line.elevation:
+        found["elevation"] = {
+            "distance": json_array(line.elevation.distance_m, 1),
+            "height": json_array(line.elevation.height_m, 1),
+        }
+    return found
 
 
 def _totals(line: Line) -> tuple[float, float, float]:
@@ -91,8 +110,10 @@ def _leg_json(leg: Leg, options: Json) -> Json:
         "duration": duration_s,
         "distance": distance_m,
     }
+    if leg.ascent_m is not None or leg.elevation:
+        found |= _heights_json(leg)
     if options["overview"] == "by_legs":
-        found["geometry"] = geometry_json(leg.geometry, options)
+        found["geometry"] = geometry_json(_line(leg, options), options)
     if leg.annotations is not None:
         found["annotation"] = _annotation_json(leg, leg.annotations, options["annotations"])
     if leg.details and options["details"]:

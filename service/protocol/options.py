@@ -72,6 +72,7 @@ _ON_ROADS = {
         "Your own costs, in GraphHopper's form; or the name of such a model.",
         takes_json=True,
     ),
+    "pace_kmh": Option(NUMBER, "A walker's or a rider's own speed on a good and level road."),
     "traffic": Option(SWITCH, "`false` asks without the live traffic.", True),
     "depart_at": Option(
         MOMENT, "ISO 8601, in the map's local time unless it has an offset; or `now`."
@@ -110,6 +111,7 @@ _WITH_LEGS = {
         (),
     ),
     "details": Option(list_of(_TEXT, ","), "Values of the roads, as /info lists them.", []),
+    "elevation": Option(SWITCH, "Add the height profile, and heights to GeoJSON lines.", False),
     "continue_straight": Option(
         or_word(SWITCH, default=None), "Forbid turning round at a route's via points."
     ),
@@ -172,7 +174,7 @@ OPTIONS_OF_SERVICE = {
 }
 
 # The options that the library takes under the same names, and with the same defaults.
-_LEGS = (*_ON_ROADS, "steps", "annotations", "details")
+_LEGS = (*_ON_ROADS, "steps", "annotations", "details", "elevation")
 _FALLBACK = "fallback_speed", "fallback_coordinate"
 KEYWORDS_OF_SERVICE = {
     "route": (*_LEGS, "technique", "queue", "continue_straight", "waypoints", "alternatives"),

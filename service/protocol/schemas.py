@@ -13,6 +13,11 @@ def _one_of(words: tuple[str, ...]) -> Meta:
 
 
 Location = Annotated[tuple[float, float], Meta(description="Longitude and latitude.")]
+Position = Annotated[
+    list[float],
+    Meta(min_length=2, max_length=3, description="Longitude, latitude, and perhaps the height."),
+]
+Climb = Annotated[float, Meta(ge=0, description="Metres, where the dataset has heights.")]
 Bearing = Annotated[int, Meta(ge=0, lt=360)]
 Moment = Annotated[str, Meta(description="ISO 8601, in local time with its offset.")]
 Cells = list[list[float | None]]
@@ -20,7 +25,7 @@ Cells = list[list[float | None]]
 
 class LineString(Struct):
     type: Literal["LineString"]
-    coordinates: Annotated[list[Location], Meta(min_length=2)]
+    coordinates: Annotated[list[Position], Meta(min_length=2)]
 
 
 class Waypoint(Struct, kw_only=True):
@@ -108,14 +113,27 @@ class Annotation(Struct):
     metadata: dict[str, list[str]] | UnsetType = UNSET
 
 
-class Leg(Totals, kw_only=True):
+class Elevation(Struct):
+    """Heights at distances from the start, both in metres. An unknown height is null."""
+
+    distance: list[float]
+    height: list[float | None]
+
+
+class TotalsWithHeights(Totals, kw_only=True):
+    ascent: Climb | UnsetType = UNSET
+    descent: Climb | UnsetType = UNSET
+    elevation: Elevation | UnsetType = UNSET
+
+
+class Leg(TotalsWithHeights, kw_only=True):
     steps: list[Step]
     summary: str
     annotation: Annotation | UnsetType = UNSET
     details: dict[str, list[tuple[int, int, Any]]] | UnsetType = UNSET
 
 
-class Route(Totals, kw_only=True):
+class Route(TotalsWithHeights, kw_only=True):
     legs: list[Leg]
     weight_name: str
     depart_at: Moment | UnsetType = UNSET

@@ -17,6 +17,8 @@ class RouterAddress(NamedTuple):
     traffic_id: str | None
     options: dict[str, Any]  # keywords for each query
     radius_m: float
+    has_heights: bool = False
+    elevation: bool = False  # whether lines get heights
     details: tuple[str, ...] = ()
     detail_columns: tuple[str, ...] = ()  # one for each of their values on the map
 
@@ -25,10 +27,16 @@ class RouterAddress(NamedTuple):
 
 
 def address_of(folder: Path, options: dict[str, Any], radius_m: float) -> RouterAddress:
-    dataset_id = read_manifest(folder).id
+    manifest = read_manifest(folder)
+    dataset_id, has_heights = manifest.id, "heights" in manifest.shared
     traffic = live_state(folder, dataset_id)
     return RouterAddress(
-        folder.resolve(), dataset_id, traffic.id if traffic else None, options, radius_m
+        folder.resolve(),
+        dataset_id,
+        traffic.id if traffic else None,
+        options,
+        radius_m,
+        has_heights,
     )
 
 

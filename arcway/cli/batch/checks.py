@@ -1,4 +1,6 @@
-"""Trying a run's model and details on the dataset, once and before any row."""
+"""Trying a run's model, pace and details on the dataset, once and before any row."""
+
+from typing import Any
 
 import numpy as np
 
@@ -6,8 +8,7 @@ from arcway.base.errors import InvalidOptionsError
 from arcway.base.notices import warn
 from arcway.costing.metrics import timeless_metric
 from arcway.costing.models.road_values import road_values
-from arcway.queries.context import RoadOptions
-from arcway.queries.route.details import read_value_names
+from arcway.queries.route.details import read_details
 from arcway.results.distances import column_name
 from arcway.snapshot.profile_graph import ProfileGraph
 
@@ -16,20 +17,23 @@ from .address import RouterAddress
 _MOST_VALUES = 200
 
 
-def checked(address: RouterAddress, details: str | None) -> RouterAddress:
+def checked(address: RouterAddress, details: str | None, elevation: bool) -> RouterAddress:
     """Return the address with the details, whose columns all blocks of rows then share."""
-    model = address.options.get("custom_model")
-    if model is None and details is None:
+    options: Any = {n: v for n, v in address.options.items() if n in ("custom_model", "pace_kmh")}
+    if not (options or details or elevation):
         return address
-    options: RoadOptions = {} if model is None else {"custom_model": model}
     costing = address.open()._take_costing(address.options.get("profile"), options)
     profile = costing.profile
     with profile.borrow() as buffers:
         for warning in timeless_metric(costing, buffers).warnings:
             warn(warning)
-    names = read_value_names(profile, details or ())
+    names = read_details(
+        profile, steps=False, annotations=False, names=details, elevation=elevation
+    ).values
     columns = [column for name in names for column in _columns_of(profile, name)]
-    return address._replace(details=names, detail_columns=tuple(dict.fromkeys(columns)))
+    return address._replace(
+        elevation=elevation, details=names, detail_columns=tuple(dict.fromkeys(columns))
+    )
 
 
 def _columns_of(profile: ProfileGraph, detail: str) -> list[str]:

@@ -20,6 +20,7 @@ from arcway.base.progress import new_progress
 from arcway.cli.arguments import (
     DATE_ORDER,
     DETAILS,
+    ELEVATION,
     EXCLUDE,
     PROFILE,
     SCHEDULER,
@@ -97,6 +98,7 @@ _DIRECTION = click.option(
     _ON_ROADS,
     click.argument("file", metavar="TRIPS", type=Path),
     DETAILS,
+    ELEVATION,
     _TECHNIQUE,
     _RADIUS,
     _OF_A_FILE,
@@ -142,6 +144,7 @@ def table(file: Path, destinations: Path | None, reading: Reading, **options: An
         help="Of the fixes: one standard deviation.  [default: 10]",
     ),
     DETAILS,
+    ELEVATION,
     DATE_ORDER,
     _OF_A_FILE,
 )
@@ -256,10 +259,11 @@ def _run(
     scheduler: str | None,
     radius_m: float = MAX_SNAP_DISTANCE_M,
     details: str | None = None,
+    elevation: bool | None = None,
     **options: Any,
 ) -> None:
     form, progress, report = format_for(output, form), new_progress(output is None), Report()
-    address = checked(address_of(folder, _given(options), radius_m), details)
+    address = checked(address_of(folder, _given(options), radius_m), details, bool(elevation))
 
     def counted(blocks: Iterable[Block]) -> Iterator[Block]:
         for block in blocks:

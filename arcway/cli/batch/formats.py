@@ -3,6 +3,7 @@
 import io
 import json
 from collections.abc import Iterator, Sequence
+from itertools import starmap
 from typing import IO, Any, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -52,10 +53,10 @@ def _write_csv(blocks: Iterator[Block], file: IO[bytes]) -> None:
 def _as_wkt(geometry: Geometry) -> str:
     if not geometry:
         return ""
-    runs = ", ".join(
-        f"({', '.join(f'{x:.7f} {y:.7f}' for x, y in run)})" for run in _runs(geometry)
-    )
-    return f"{geometry['type'].upper()} {f'({runs})' if geometry['type'] == 'Polygon' else runs}"
+    kind, runs = geometry["type"].upper(), _runs(geometry)
+    mark, form = (" Z", "{:.7f} {:.7f} {:.1f}") if len(runs[0][0]) > 2 else ("", "{:.7f} {:.7f}")
+    text = ", ".join(f"({', '.join(starmap(form.format, run))})" for run in runs)
+    return f"{kind}{mark} {f'({text})' if kind == 'POLYGON' else text}"
 
 
 def _runs(geometry: dict[str, Any]) -> list[Any]:
@@ -105,16 +106,22 @@ def _write_gpx(blocks: Iterator[Block], file: IO[bytes]) -> None:
         assert geometry
         name, rest = next(iter(cells.values())), "; ".join(f"{k}: {v}" for k, v in cells.items())
         texts = f"<name>{_as_xml(name)}</name><desc>{_as_xml(rest)}</desc>"
-        runs = [[f'lat="{y:.7f}" lon="{x:.7f}"' for x, y in run] for run in _runs(geometry)]
-        segments = (
-            f"<trkseg>{''.join(f'<trkpt {position}/>' for position in run)}</trkseg>"
-            for run in runs
-        )
+        runs = _runs(geometry)
+        segments = (f"<trkseg>{''.join(starmap(_track_point, run))}</trkseg>" for run in runs)
         if geometry["type"] == "Point":
-            file.write(f"<wpt {runs[0][0]}>{texts}</wpt>\n".encode())
+            file.write(f"<wpt {_position(*runs[0][0])}>{texts}</wpt>\n".encode())
         else:
             file.write(f"<trk>{texts}{''.join(segments)}</trk>\n".encode())
     file.write(b"</gpx>\n")
+
+
+def _position(lon: float, lat: float) -> str:
+    return f'lat="{lat:.7f}" lon="{lon:.7f}"'
+
+
+def _track_point(lon: float, lat: float, height_m: float | None = None) -> str:
+    end = "/>" if height_m is None else f"><ele>{height_m:.1f}</ele></trkpt>"
+    return f"<trkpt {_position(lon, lat)}{end}"
 
 
 def _as_xml(value: Any) -> str:

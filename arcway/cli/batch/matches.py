@@ -9,8 +9,9 @@ import numpy as np
 from arcway.base.cluster import Pool
 from arcway.base.errors import NoMatchError, NoSegmentError
 from arcway.base.files.traces import Trace
-from arcway.results import Matching
+from arcway.results import Matching, Route
 from arcway.results.distances import distance_columns
+from arcway.results.heights import climb_columns
 
 from .address import RouterAddress
 from .answers import OK
@@ -30,7 +31,11 @@ def _match(address: RouterAddress, trace: Trace) -> Block:
         # One time for all fixes is that of the whole trip.
         times = trace.time_s if trace.time_s[-1] > trace.time_s[0] else None
         parts += address.open().match(
-            trace.lonlat, timestamps=times, details=address.details, **address.options
+            trace.lonlat,
+            timestamps=times,
+            details=address.details,
+            elevation=address.elevation,
+            **address.options,
         )
     except NoSegmentError as error:
         status = f"no road near the trace ({error.advice})"
@@ -40,11 +45,13 @@ def _match(address: RouterAddress, trace: Trace) -> Block:
     values = np.array(list(map(_numbers, parts)) or [[np.nan] * len(names)], np.float64).T
     statuses = [status] * values.shape[1]
     lines: list[Any] = [matching.route.__geo_interface__ for matching in parts] or [None]
+    routes: list[Route | None] = [part.route for part in parts] or [None]
     columns: dict[str, Any] = {
         "trip": [trace.name] * len(statuses),
         **dict(zip(names, values, strict=True)),
         "status": statuses,
-        **distance_columns([part.route for part in parts] or [None], address.detail_columns),
+        **climb_columns(routes, always=address.has_heights),
+        **distance_columns(routes, address.detail_columns),
     }
     return Block(columns, lines, statuses, {})
 

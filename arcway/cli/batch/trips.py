@@ -12,6 +12,7 @@ from arcway.base.files.point_tables import PointTable
 from arcway.base.notices import with_warnings
 from arcway.results import Route
 from arcway.results.distances import distance_columns
+from arcway.results.heights import climb_columns, coordinates_of
 
 from .address import RouterAddress
 from .answers import Answers, with_answers
@@ -34,13 +35,17 @@ def _route_rows(address: RouterAddress, with_lines: bool, rows: Rows) -> Block:
     # The run has a report of its own, in place of each job's warnings.
     costs, _ = with_warnings(router.costs, pairs[:, 0], pairs[:, 1], threads=1, **options)
     routes: list[Route | None] = []
-    if with_lines or address.details:
-        options["details"] = address.details
+    climbs_m = {}
+    if with_lines or address.details or address.elevation:
+        options |= {"details": address.details, "elevation": address.elevation}
         routes = [
             with_warnings(router.route, pair, **options)[0] if is_routed else None
             for pair, is_routed in zip(pairs, np.isfinite(costs.weights), strict=True)
         ]
-    lines: list[object] = [route and route.geometry.tolist() for route in routes if with_lines]
+        climbs_m = climb_columns(routes, always=address.has_heights)
+    lines: list[object] = [
+        route and coordinates_of(route).tolist() for route in routes if with_lines
+    ]
     assert costs.durations_s is not None
     assert costs.distances_m is not None
     answers = Answers(
@@ -49,6 +54,6 @@ def _route_rows(address: RouterAddress, with_lines: bool, rows: Rows) -> Block:
         costs.durations_s,
         costs.distances_m,
         lines=lines if with_lines else None,
-        details_m=distance_columns(routes, address.detail_columns),
+        details_m=climbs_m | distance_columns(routes, address.detail_columns),
     )
     return with_answers(rows.columns, rows.faults, answers, address.radius_m)

@@ -16,9 +16,12 @@ _BLOCK = 32
 
 
 def simplified(line: F64, stops: list[int]) -> F64:
-    """Return fewer vertices. `stops` lists the rows that must stay, the first and the last too."""
+    """Return fewer vertices. `stops` lists the rows that must stay, the first and the last too.
+
+    A column of heights comes along, and has no say.
+    """
     kept, buffer = (
-        np.empty((len(line) + len(stops), 2)),
+        np.empty((len(line) + len(stops), line.shape[1])),
         np.empty((3, len(line) + _BLOCK), np.float32),
     )
     return kept[: _simplify(line, array("q", stops), buffer, kept)]
@@ -36,7 +39,8 @@ def _simplify(line: F64, stops: Sequence[int], buffer: F32, kept: F64) -> int:
             if step:
                 waiting[depth], depth = done + step, depth + 1
             else:
-                kept[count, 0], kept[count, 1] = line[end, 0], line[end, 1]
+                for axis in range(line.shape[1]):
+                    kept[count, axis] = line[end, axis]
                 done, depth, count = end, depth - 1, count + 1
     return count
 

@@ -41,18 +41,22 @@ function path(service, points, own) {
 
 export const searchPath = (technique, sample) => path("search", state.points, { technique, sample });
 
-const colouring = () => (state.colour ? { details: state.colour } : {});
+// What the map and the height profile are drawn from
+function drawing(setup) {
+  const details = [state.colour, ...setup.trail_details[state.profile]].filter(Boolean).join();
+  return { overview: "full", geometries: "geojson", ...(details && { details }), ...(setup.has_heights && { elevation: true }) };
+}
 
-export function mainPath(limits, showsDelays) {
+export function mainPath(setup, limits, showsDelays) {
   if (state.view === "isochrones") {
     return path("isochrone", state.points.slice(0, 1), { [state.unit]: limits, direction: state.direction });
   }
-  const details = { steps: true, instructions: true, alternatives: 2, overview: "full", geometries: "geojson" };
+  const details = { steps: true, instructions: true, alternatives: 2 };
   if (showsDelays) details.annotations = "duration,free_duration";
-  return path("route", state.points, { technique: state.technique, ...details, ...colouring() });
+  return path("route", state.points, { technique: state.technique, ...details, ...drawing(setup) });
 }
 
-export const previewPath = (points) => path("route", points, { overview: "full", geometries: "geojson", ...colouring() });
+export const previewPath = (setup, points) => path("route", points, drawing(setup));
 
 const forShell = (text) => `'${String(text).replaceAll("'", "'\\''")}'`;
 

@@ -32,6 +32,7 @@ function change(changes, { fits = false } = {}) {
   const changed = Object.keys(changes).join();
   const isStep = changed !== "" && !(changed === "time" && lastChanged === "time");
   lastChanged = changed;
+  if (changes.profile) state.pace = ""; // a rider's is no walker's
   Object.assign(state, changes);
   state.conditions = { ...conditionOptions(setup), ...modelOptions() };
   if (!usableTechniques(setup).includes(state.technique)) state.technique = "auto";
@@ -60,7 +61,7 @@ function clearAnswer() {
   byId("result").hidden = byId("gpx").disabled = true;
 }
 
-const wantedPath = () => mainPath(limits(), isTimed(state.conditions) || (setup.traffic && state.traffic));
+const wantedPath = () => mainPath(setup, limits(), isTimed(state.conditions) || (setup.traffic && state.traffic));
 
 // One request at a time, and then one for wherever the pin has got to.
 async function follow(index, point) {
@@ -70,7 +71,7 @@ async function follow(index, point) {
   while (dragged) {
     const [points, { signal }] = [dragged, request];
     dragged = null;
-    const found = await ask(previewPath(points), signal).catch(() => null);
+    const found = await ask(previewPath(setup, points), signal).catch(() => null);
     if (!found || signal.aborted) continue;
     view.showRoutes(found.routes, 0, () => {});
     view.showLinks(points, found.waypoints);

@@ -2,6 +2,8 @@
 
 import { colourRuns } from "./colouring.js";
 import { byId, make, pinFor } from "./dom.js";
+import { HeightProfile } from "./hills/profile.js";
+import { Course, trailMarks } from "./hills/trails.js";
 import { Roads } from "./roads.js";
 import { SearchSpace } from "./search-space.js";
 import { state } from "./state.js";
@@ -33,6 +35,7 @@ export class MapView {
       L.tileLayer(setup.tile_url, { attribution, maxZoom: 20, maxNativeZoom: 18 }).addTo(map);
     }
     Object.assign(this, { setup, onPlace, routeLegend: [], searchLegend: [] });
+    this.profile = new HeightProfile(map);
     this.search = new SearchSpace().addTo(map);
     for (const name of ["answer", "links", "mark", "areas", "pins"]) this[name] = L.layerGroup().addTo(map);
     // The second click of a double click adds nothing.
@@ -81,11 +84,29 @@ export class MapView {
       const [color, className] = index === chosen ? ["#2553d9", "route"] : ["#97a6c9", "alternative"];
       L.polyline(line, { color: "#fff", weight: 9, interactive: false }).addTo(this.answer);
       L.polyline(line, { color, className, weight: 5, bubblingMouseEvents: false })
-        .on("click", (event) => (this.isDrawing ? this.onPlace(fromLeaflet(event.latlng)) : onChoose(index)))
+        .on("click", (event) => (this.isDrawing ? this.onPlace(fromLeaflet(event.latlng)) : index === chosen || onChoose(index)))
         .addTo(this.answer);
     }
-    this.routeLegend = state.colour ? this.showDetail(routes[chosen]) : this.showDelays(routes[chosen]);
+    const [route, course] = [routes[chosen], new Course(routes[chosen])];
+    const marks = state.colour ? [] : trailMarks(route, course, this.setup.modes[state.profile]);
+    this.routeLegend = state.colour ? this.showDetail(route) : [...this.showDelays(route), ...this.showTrails(course, marks)];
+    this.profile.show(route, course, marks);
+    // A finger that points at the route should not add a stop beside it.
+    if (course.heights && matchMedia("(pointer: coarse)").matches) {
+      L.polyline(course.line, { opacity: 0, weight: 24, bubblingMouseEvents: false })
+        .on("click", (event) => this.isDrawing && this.onPlace(fromLeaflet(event.latlng)))
+        .addTo(this.answer)
+        .bringToBack();
+    }
     showLegend([...this.routeLegend, ...this.searchLegend]);
+  }
+
+  showTrails(course, marks) {
+    for (const { stretches, colour, isFilled } of marks) {
+      const style = isFilled ? { className: "trail", weight: 5 } : { className: "steep", weight: 2 };
+      L.polyline(stretches.map((stretch) => course.piece(stretch)), { ...style, color: colour, interactive: false }).addTo(this.answer);
+    }
+    return marks.map(({ label, colour, isFilled }) => ({ label, colour, className: isFilled ? "" : "line" }));
   }
 
   showDetail(route) {
@@ -138,6 +159,7 @@ export class MapView {
   clearAnswer() {
     for (const layer of [this.answer, this.links, this.mark]) layer.clearLayers();
     this.routeLegend = [];
+    this.profile.clear();
     this.showSearch(null);
   }
 
@@ -157,8 +179,8 @@ export class MapView {
 }
 
 function showLegend(entries) {
-  const items = entries.map(({ label, colour }) => {
-    const swatch = make("i");
+  const items = entries.map(({ label, colour, className = "" }) => {
+    const swatch = make("i", { className });
     swatch.style.background = colour;
     return make("li", {}, swatch, label);
   });

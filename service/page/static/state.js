@@ -15,6 +15,7 @@ export const state = {
   when: "",
   time: "",
   ...Object.fromEntries(SIZES.map((name) => [name, ""])),
+  pace: "", // in km/h
   tolls: true,
   hazmat: false,
   traffic: true,
@@ -62,7 +63,7 @@ export function loadState(setup) {
   for (const name of ["tolls", "traffic"]) state[name] = given.get(name) !== "false";
   state.hazmat = given.get("hazmat") === "true";
   state.when = choose("when", ["", "now", "depart_at", "arrive_by"]);
-  for (const name of ["minutes", "meters", "time", "model", "colour", ...SIZES]) state[name] = given.get(name) ?? "";
+  for (const name of ["minutes", "meters", "time", "pace", "model", "colour", ...SIZES]) state[name] = given.get(name) ?? "";
   state.own_model = (given.get("own_model") ?? "").replace(/\r\n?/g, "\n"); // as the editor gives it back
   const pasted = given.get("points")?.split(";").map((text) => readPasted(text, setup.bounds));
   state.points = pasted?.filter(Boolean) ?? setup.example.slice();
