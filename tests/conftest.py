@@ -15,6 +15,7 @@ from arcway.base.folders import SAMPLE_MAP
 from arcway.cli import main
 from tests.support.drawing import Drawing, Town
 from tests.support.processes import ARCWAY, RedisServer, Server
+from tests.support.terrain import ORIGIN, write_tile
 
 SLOW_FILE = re.compile(r"^pytestmark = pytest.mark.slow$", re.MULTILINE)
 
@@ -58,17 +59,27 @@ def pytest_sessionfinish(session):
 
 @pytest.fixture
 def draw(tmp_path):
-    """Build a dataset from a picture. See `Drawing` for the arguments."""
+    """Build a dataset from a picture. See `Drawing` for the arguments, `write_tile` for `ground`."""
     numbers = itertools.count()
 
-    def build(picture, *, profile="car", techniques="all", speeds=None, typical=None, **details):
-        drawing = Drawing(picture, **details)
+    def build(
+        picture,
+        *,
+        profile="car",
+        techniques="all",
+        speeds=None,
+        typical=None,
+        ground=None,
+        **details,
+    ):
+        drawing = Drawing(picture, **details, **({"origin": ORIGIN} if ground else {}))
         folder = tmp_path / f"town{next(numbers)}"
         source = folder.with_suffix(".osm")
         source.write_text(drawing.xml(), encoding="utf-8")
         if typical:
             folder.with_suffix(".csv").write_text(textwrap.dedent(typical).lstrip())
         options = {"speeds": speeds, "typical_speeds": typical and folder.with_suffix(".csv")}
+        options["elevation"] = ground and write_tile(tmp_path, ground)
         arcway.build(source, folder, profile=profile, techniques=techniques, **options)
         return Town(drawing, folder)
 

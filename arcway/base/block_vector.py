@@ -18,6 +18,9 @@ class BlockVector(NamedTuple):
     data: U8  # with a spare word at its end
 
 
+NO_BLOCKS = frozen(BlockVector(np.zeros(0, np.uint32), np.zeros(0, np.uint8)))
+
+
 def pack_blocks(values: U32) -> BlockVector:
     widths = np.empty(-(-len(values) // 64), np.uint8)
     _find_widths(values, widths)

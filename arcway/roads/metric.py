@@ -1,5 +1,6 @@
 """Reading lengths, times and weights from a metric. `column` is LENGTH, TIME or WEIGHT."""
 
+from arcway.base.block_vector import block_item
 from arcway.base.compiled import helper, inlined, wide
 from arcway.base.packed_vector import PackedVector, item
 
@@ -39,10 +40,10 @@ def sum_before(roads: Roads, directed_edge: int, position: float, column: int) -
     if row >= 0:
         at = COLUMNS * row + column + (directed_edge & (column != LENGTH))
         value = _interpolated(roads.metric.sums, at, wide(COLUMNS), share)
-    elif roads.metric.shares.size and LENGTH < column <= WEIGHT - roads.metric.weighs_length:
-        at = 2 * wide(position) + (directed_edge & 1)
-        done = float(item(roads.metric.shares, at - 2) if position >= first + 1 else 0)
-        done += share * (item(roads.metric.shares, at) - done)
+    elif len(roads.metric.shares.data) and LENGTH < column <= WEIGHT - roads.metric.weighs_length:
+        done = float(_time_share(roads, directed_edge, wide(position)))
+        if share:
+            done += share * (_time_share(roads, directed_edge, wide(position) + 1) - done)
         value = wide(total * done / WHOLE_SHARE + 0.5)
     else:
         lengths, whole_cm = roads.shapes.length_cm, edge_total(roads, directed_edge, wide(LENGTH))
@@ -83,6 +84,18 @@ def is_measured(roads: Roads, directed_edge: int, segment: int) -> bool:
 def _sums_row(roads: Roads, edge: int, point: int) -> int:
     first_sum = item(roads.metric.first_sum, edge)
     return first_sum - 1 + point - wide(roads.edges.span[edge, 0]) if first_sum else -1
+
+
+@helper
+def _time_share(roads: Roads, directed_edge: int, point: int) -> int:
+    """Return the share of an edge's time that lies between its first point and another."""
+    first, lengths = wide(roads.edges.span[directed_edge >> 1, 0]), roads.shapes.length_cm
+    if point == first:
+        return 0
+    whole_cm = max(edge_total(roads, directed_edge, wide(LENGTH)), 1)
+    even = WHOLE_SHARE * (item(lengths, point) - item(lengths, first)) // whole_cm
+    excess = block_item(roads.metric.shares, 2 * point - 2 + (directed_edge & 1))
+    return even + (excess >> 1 ^ -(excess & 1))
 
 
 @helper

@@ -19,6 +19,7 @@ import numpy as np
 
 from arcway.algorithms.graph.csr import Graph
 from arcway.base.arrays import F32, F64, I32, I64, U8, U16, U32, Bools, frozen
+from arcway.base.block_vector import NO_BLOCKS, BlockVector
 from arcway.base.compiled import packed
 from arcway.base.packed_vector import NO_ITEMS, PackedVector
 
@@ -216,7 +217,9 @@ class Metric(NamedTuple):
     closed_segments: I64 = _NO_NUMBERS  # sorted: the side, shifted by 32 bits, and the segment
     cut_arc: I64 = _NO_NUMBERS  # sorted
     cut_weight: I64 = _NO_NUMBERS
-    shares: PackedVector = NO_ITEMS  # [segment, side]: of its edge's time, up to the segment's end
+    # [segment, side]: by how much the share of the edge's time up to the segment's end exceeds that
+    # of its length. It is doubled, and inverted if it is negative.
+    shares: BlockVector = NO_BLOCKS
     weighs_length: int = 0  # 1 if the weights grow evenly all the same
 
 

@@ -1,11 +1,12 @@
 """Sampling the ground under the roads, and storing the heights that the roads themselves have."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from arcway.base.arrays import (
     F32,
+    F64,
     I32,
     I64,
     AnyArray,
@@ -30,8 +31,8 @@ from .smoothing import Samples, smooth
 class _Bed(NamedTuple):
     """How a class of road lies in the land."""
 
-    reach_m: float  # bumps of the ground that are much shorter than this are levelled
-    priority: float  # where roads meet, the lesser adapt to the greater
+    reach_m: Any  # bumps of the ground that are much shorter than this are levelled
+    priority: Any  # where roads meet, the lesser adapt to the greater
 
 
 _BEDS = {
@@ -43,7 +44,7 @@ _BEDS = {
 }
 _PATH = _Bed(40, 1)
 _SURVEYED_REACH_M = 30  # of lines that bring their own heights
-_PINNED_M, _ADRIFT_M = 1e5, 1e-9  # weights, as so many metres of road on the ground
+_ADRIFT_M = 1e-9  # the weight of a sample off the ground, as so many metres of road on it
 _SHORTEST_PIECE_M = 2
 _EVEN_WITHIN_M = 1.0  # a segment needs no inner samples if they all are this near its line
 
@@ -78,12 +79,12 @@ def import_heights(
     weight = (piece_m + np.roll(piece_m, 1)) / 2
     weight[is_adrift.repeat(pieces) | np.isnan(ground_m)] = 0
     stiffness = (priority * reach_m**2).repeat(pieces) / np.maximum(piece_m, _SHORTEST_PIECE_M)
-    chains, junction = _chains(node_id, first_point)
-    pinned = first_sample[_loose_ends(chains, junction, priority, is_adrift)]
-    weight[pinned] = _PINNED_M * ~np.isnan(ground_m[pinned])
     weight = (weight + _ADRIFT_M) * priority.repeat(pieces)
     samples = Samples(np.nan_to_num(ground_m), weight, stiffness * is_linked)
-    height_m = np.where(is_known, smooth(samples, first_sample[chains], junction), np.nan)
+    chains, junction = _chains(node_id, first_point)
+    bed, chains = _Bed(reach_m[chains[:, 0]], priority[chains[:, 0]]), first_sample[chains]
+    lift = _lift(samples, piece_m, chains, junction, bed)
+    height_m = np.where(is_known, smooth(samples, chains, junction, lift), np.nan)
     share = piece_m.sum(dtype=np.float64) * 100 / max(length_cm.sum(), 1)
     return _stored(height_m, first_sample, pieces, min(round(float(share), 4), 1.0))
 
@@ -131,16 +132,20 @@ def _chains(node_id: I64, first_point: I64) -> tuple[I64, I64]:
     return chains, np.unique(node_id[chains], return_inverse=True)[1].reshape(-1, 2)
 
 
-def _loose_ends(chains: I64, junction: I64, priority: F32, is_adrift: Bools) -> I64:
-    """Return the points at which a road ends, or meets only much lesser ones.
+def _lift(samples: Samples, piece_m: F32, chains: I64, junction: I64, bed: _Bed) -> F64:
+    """Return the force with which a slope would go on, where a road ends or meets only lesser ones.
 
-    They stay on the ground, as smoothing would bend a slope's end. A tunnel may end below it.
+    Without it, smoothing would level the ends of every slope. `bed` is that of each chain.
     """
-    points, junction = chains.ravel(), junction.ravel()
-    is_alone = np.bincount(junction, priority[points])[junction] < 1.5 * priority[points]
-    is_grounded = np.bincount(junction, ~is_adrift[points])[junction] > 0
-    ends: I64 = points[is_alone & is_grounded]
-    return ends
+    reach_m, priority = (np.asarray(values, np.float64)[:, None] for values in bed)
+    is_loose = np.bincount(junction.ravel(), priority.repeat(2))[junction] < 1.5 * priority
+    along_m = np.cumsum(piece_m, dtype=np.float64) - piece_m
+    inward = along_m.searchsorted(along_m[chains] + reach_m * [3, -3])
+    inward = inward.clip(chains[:, :1], chains[:, 1:])
+    run_m = np.maximum(np.abs(along_m[chains] - along_m[inward]), reach_m)
+    grade = (samples.ground_m[chains] - samples.ground_m[inward]) / run_m
+    is_grounded = np.minimum(samples.weight[chains], samples.weight[inward]) > 1e-3
+    return np.where(is_loose & is_grounded, priority * reach_m**2 * grade, 0)
 
 
 def _stored(height_m: AnyArray, first_sample: I64, pieces: I64, covered_share: float) -> Heights:

@@ -25,8 +25,11 @@ class Samples(NamedTuple):
     stiffness: F32  # of the piece to the next sample
 
 
-def smooth(samples: Samples, chains: I64, junction: I64) -> F32:
-    """`chains` holds the first and the last sample of each, and `junction` the numbers of those."""
+def smooth(samples: Samples, chains: I64, junction: I64, lift: F64) -> F32:
+    """`chains` holds the first and the last sample of each, and `junction` the numbers of those.
+
+    `lift` is a further force on each of those.
+    """
     samples, chains = frozen(samples), frozen(chains)
     scratch = np.empty((np.diff(chains).max() + 1, 3))
     reduced, heights = np.empty((len(chains), 5)), np.empty(len(samples.weight), np.float32)
@@ -35,6 +38,7 @@ def smooth(samples: Samples, chains: I64, junction: I64) -> F32:
     own_weight = samples.weight[chains].ravel().astype(np.float64)
     weight = np.bincount(ends, reduced[:, _WEIGHT : _WEIGHT + 2].ravel() + own_weight)
     pull = np.bincount(ends, reduced[:, _PULL : _PULL + 2].ravel() + own_weight * ground_m)
+    pull += np.bincount(ends, lift.ravel())
     guess = np.zeros(len(weight))
     guess[ends] = ground_m
     link = reduced[:, _LINK] * (junction[:, 0] != junction[:, 1])

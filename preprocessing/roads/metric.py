@@ -6,6 +6,7 @@ import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, Graph
 from arcway.base.arrays import F64, I64, AnyArray, Bools, frozen, owners_from_offsets
+from arcway.base.block_vector import NO_BLOCKS
 from arcway.base.errors import InputError
 from arcway.base.packed_vector import NO_ITEMS, pack, take
 from arcway.roads.geodesy import segment_lengths_m
@@ -81,7 +82,7 @@ def build_metric(
         barred_arc=barred_arc,
         barred_weight=barred_weight.astype(np.uint32),
         closed_edges=np.zeros(0, np.uint32),
-        shares=slopes.shares if slopes else NO_ITEMS,
+        shares=slopes.shares if slopes else NO_BLOCKS,
         weighs_length=int(profile.optimize != "fastest"),
     )
     return frozen(metric)

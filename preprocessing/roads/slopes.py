@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.base.arrays import F64, I64, AnyArray, Bools, concatenated_ranges
-from arcway.base.packed_vector import NO_ITEMS, PackedVector, pack
+from arcway.base.block_vector import NO_BLOCKS, BlockVector, pack_blocks
+from arcway.base.packed_vector import take
 from arcway.roads.geodesy import E7
 from arcway.roads.heights import pieces_of
 from arcway.roads.model import WHOLE_SHARE, Heights, Shapes
@@ -24,7 +25,7 @@ class SlopeCosts(NamedTuple):
     time_factor: F64
     weight_factor: F64
     is_pushed: Bools
-    shares: PackedVector  # as in Metric
+    shares: BlockVector  # as in Metric
 
 
 def slope_costs(
@@ -40,7 +41,7 @@ def slope_costs(
             unknown, is_hilly = np.full(len(edges), np.nan), np.zeros(len(edges), np.bool_)
             found = ways.costs(network.rule[edges], side, unknown, is_hilly)
             factors[0, edges, side], factors[1, edges, side], is_pushed[edges, side] = found
-        return SlopeCosts(factors[0], factors[1], is_pushed, NO_ITEMS)
+        return SlopeCosts(factors[0], factors[1], is_pushed, NO_BLOCKS)
 
     all_pieces = list(pieces_of(shapes, heights, span))
     low_m, high_m = (
@@ -50,11 +51,14 @@ def slope_costs(
     is_hilly = (
         _relief_m(shapes.lonlat_e7[span[:, 0]], low_m, high_m) >= profile.slope.rough.relief_m
     )
-    shares = np.zeros((len(shapes.lonlat_e7), 2), np.uint16)
+    shares = np.zeros((len(shapes.lonlat_e7), 2), np.uint32)
     for edges_here, first, edge, ends_segment, length_m, _, grade in all_pieces:
         rule, hilly = network.rule[edges_here][edge], is_hilly[edges_here][edge]
         ends = span[edges_here].astype(np.int64)
         segments = concatenated_ranges(ends[:, 0], ends[:, 1] - ends[:, 0])
+        start_cm, end_cm = take(shapes.length_cm, ends)[edge[ends_segment]].T
+        done_cm = take(shapes.length_cm, segments + 1) - start_cm
+        even = WHOLE_SHARE * done_cm // np.maximum(end_cm - start_cm, 1)
         length_m = np.maximum(length_m, 0.001)
         for side in (0, 1):
             costs = ways.costs(rule, side, grade, hilly)
@@ -64,8 +68,9 @@ def slope_costs(
             factors[:, edges_here, side] = time / whole_m, weight / whole_m
             is_pushed[edges_here, side] = pushed > whole_m / 2
             done = np.cumsum(length_m * costs[0]) - (np.cumsum(time) - time)[edge]
-            shares[segments, side] = np.rint(WHOLE_SHARE * done / time[edge])[ends_segment]
-    return SlopeCosts(factors[0], factors[1], is_pushed, pack(shares))
+            excess = (WHOLE_SHARE * done / time[edge] + 0.01).astype(np.int64)[ends_segment] - even
+            shares[segments, side] = excess << 1 ^ excess >> 63
+    return SlopeCosts(factors[0], factors[1], is_pushed, pack_blocks(shares.ravel()))
 
 
 class _Ways:

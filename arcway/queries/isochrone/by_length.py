@@ -11,7 +11,8 @@ import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY
 from arcway.base.arrays import I64, U32
-from arcway.base.packed_vector import NO_ITEMS, pack, unpack
+from arcway.base.block_vector import NO_BLOCKS
+from arcway.base.packed_vector import pack, unpack
 from arcway.costing.metrics import MetricKey, WeightedRoads, unfiltered_metric
 from arcway.queries.context import QueryContext
 from arcway.roads.derived_metrics import uncut_weights, with_cuts
@@ -45,7 +46,7 @@ def _length_metric(key: MetricKey) -> Metric:
         arc_time_cs=pack(arc_cm),
         totals=pack(edge_cm.repeat(COLUMNS)),
         first_sum=pack(np.zeros_like(edge_cm)),
-        shares=NO_ITEMS,
+        shares=NO_BLOCKS,
         weight_unit=1,
         restricted_entry=_RESTRICTED_ENTRY_CM if old.restricted_entry else 0,
     )

@@ -143,6 +143,6 @@ def _top_speed(roads: Roads) -> tuple[float, float]:
     """Return m/s, and the metres at a route's two ends that may be covered even faster."""
     totals = unpack(roads.metric.totals).reshape(-1, COLUMNS)
     time_cs, length_cm = totals[:, TIME : TIME + 2].min(axis=1), totals[:, LENGTH]
-    is_uneven = (unpack(roads.metric.first_sum) > 0) | (roads.metric.shares.size > 0)
+    is_uneven = (unpack(roads.metric.first_sum) > 0) | (len(roads.metric.shares.data) > 0)
     uneven_cm = length_cm[is_uneven].max(initial=0)
     return float(np.max(length_cm / (time_cs + 0.5), initial=0.01)) * 1.05, 2 * uneven_cm / 100 + 10
