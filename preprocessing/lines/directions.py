@@ -7,9 +7,12 @@ one of them, and each dead end would be a hairpin.
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from arcway.base.arrays import I32
+import numpy as np
+
+from arcway.base.arrays import F32, I32
 
 from .cells import BOTH, FORWARD, NEITHER
+from .levels import HEADROOM_M
 from .tagging import TaggedRows
 
 _SAME_ON_BOTH_SIDES = "highway", "route", "name"
@@ -19,6 +22,7 @@ class Line(NamedTuple):
     row: int
     lonlat_e7: I32
     tags: dict[str, str]
+    height_m: F32 | None
 
 
 def direct_lines(lines: list[Line], rows: TaggedRows, report: Counter[str]) -> list[Line]:
@@ -30,8 +34,11 @@ def direct_lines(lines: list[Line], rows: TaggedRows, report: Counter[str]) -> l
     for line in usable:
         if line.tags.get("oneway") in twinned:
             kind = tuple(map(line.tags.get, _SAME_ON_BOTH_SIDES))
-            if twins := waiting.get((line.lonlat_e7[::-1].tobytes(), *kind)):
-                first = roads[place := twins.pop()]
+            reverses = waiting.get((line.lonlat_e7[::-1].tobytes(), *kind), [])
+            place = next((at for at in reversed(reverses) if _are_level(roads[at], line)), None)
+            if place is not None:
+                reverses.remove(place)
+                first = roads[place]
                 roads[place] = first._replace(tags=_of_both_sides(first.tags, line.tags))
                 continue
             waiting[line.lonlat_e7.tobytes(), *kind].append(len(roads))
@@ -41,6 +48,13 @@ def direct_lines(lines: list[Line], rows: TaggedRows, report: Counter[str]) -> l
         is_ring = line.tags.get("junction") in ("roundabout", "circular")
         line.tags.setdefault("oneway", FORWARD if is_directed or is_ring else BOTH)
     return roads
+
+
+def _are_level(along: Line, against: Line) -> bool:
+    """The two decks of a bridge stay two roads."""
+    if along.height_m is None or against.height_m is None:
+        return True
+    return not (np.abs(along.height_m - against.height_m[::-1]) > HEADROOM_M).any()
 
 
 def _of_both_sides(along: dict[str, str], against: dict[str, str]) -> dict[str, str]:

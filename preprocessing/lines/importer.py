@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 import msgspec
 import numpy as np
 
-from arcway.base.arrays import offsets_from_counts
+from arcway.base.arrays import F32, offsets_from_counts
 from arcway.base.errors import InputError
 from arcway.base.files.layers import TOLERANCE_M, Frame, Layer, layer_of_frame, read_layer
 from arcway.base.progress import Progress
@@ -27,6 +27,7 @@ from ..profile import Profile
 from ..roads.importer import Imported, import_extract
 from .directions import Line, direct_lines
 from .joining import Nodes, find_gaps, join_vertices
+from .levels import split_levels
 from .tagging import tag_rows
 
 log = logging.getLogger("arcway")
@@ -81,6 +82,11 @@ def read_line_map(
     line = np.repeat(np.arange(len(lines)), [len(line.lonlat_e7) for line in lines])
     lonlat_e7 = np.concatenate([line.lonlat_e7 for line in lines])
     nodes = join_vertices(lonlat_e7, line, options.tolerance_m, at_ends_only=rows.is_edge_list)
+    height_m = None
+    if heights := [line.height_m for line in lines if line.height_m is not None]:
+        in_plan = len(nodes.lonlat_e7)
+        nodes, height_m = split_levels(nodes, line, np.concatenate(heights), options.tolerance_m)
+        report["vertices: not joined, as they lie above others"] = len(height_m) - in_plan
     gaps = find_gaps(nodes, line)
     if gaps.share_on_islands > 0.5:
         log.warning(
@@ -93,7 +99,7 @@ def read_line_map(
         "loose ends: kept, though they meet no other line": gaps.loose_ends,
         "islands: kept, though cut off from the largest part": gaps.islands,
     }
-    extract = _as_extract(lines, nodes)
+    extract = _as_extract(lines, nodes, height_m)
     digest = _digest(extract, counts)
     return LineMap(
         extract=extract,
@@ -112,13 +118,15 @@ def import_lines(lines: LineMap, budget: MemoryBudget, progress: Progress) -> Im
 
 def _lines_of(layer: Layer, tags: list[dict[str, str]]) -> list[Line]:
     lonlat_e7 = np.rint(layer.lonlat * E7).astype(np.int32)
-    shapes = np.split(lonlat_e7, np.cumsum(layer.vertex_count)[:-1])
+    ends = np.cumsum(layer.vertex_count).tolist()
+    z = layer.height_m
     return [
-        Line(row, shape, tags[row]) for row, shape in zip(layer.row.tolist(), shapes, strict=True)
+        Line(row, lonlat_e7[start:end], tags[row], None if z is None else z[start:end])
+        for row, start, end in zip(layer.row.tolist(), [0, *ends[:-1]], ends, strict=True)
     ]
 
 
-def _as_extract(lines: list[Line], nodes: Nodes) -> Extract:
+def _as_extract(lines: list[Line], nodes: Nodes, height_m: F32 | None) -> Extract:
     """A way's id is its row's number, and a node's its own number, both from 1."""
     tag_sets, signs = Numbering(), dict[Sign, int]()
     tags = tag_sets.numbers(
@@ -144,6 +152,7 @@ def _as_extract(lines: list[Line], nodes: Nodes) -> Extract:
         way_count=np.bincount(tags).astype(np.uint32),
         places=[],
         waters=Waters([], [], []),
+        height_m=height_m,
     )
 
 
@@ -152,6 +161,8 @@ def _digest(extract: Extract, report: dict[str, int]) -> str:
     digest = hashlib.sha256(repr((extract.tag_sets, ways.signs, report)).encode())
     for array in (ways.osm_id, ways.tags, ways.sign, ways.first_ref, ways.refs, extract.lonlat_e7):
         digest.update(array.tobytes())
+    if extract.height_m is not None:
+        digest.update(extract.height_m.tobytes())
     return digest.hexdigest()
 
 

@@ -39,10 +39,14 @@ _DEGREES = re.compile(r"(.*[:/])?(CRS:?84h?|4326|4979)|WGS ?84", re.IGNORECASE)
 Projection = Callable[[F64], F64]  # from rows of (x, y) to rows of (lon, lat)
 
 
-def projection_from(crs: Any) -> Projection:
+def is_in_degrees(crs: Any) -> bool:
     # GeoParquet describes the system in full, with its code under "id".
     code = crs.get("id", {}).get("code") if isinstance(crs, dict) else crs
-    if _DEGREES.fullmatch(str(code)):
+    return bool(_DEGREES.fullmatch(str(code)))
+
+
+def projection_from(crs: Any) -> Projection:
+    if is_in_degrees(crs):
         return lambda lonlat: lonlat
     pyproj = need("pyproj", "A coordinate system")
     try:

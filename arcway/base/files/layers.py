@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from arcway.base.arrays import F64, I64
+from arcway.base.arrays import F32, F64, I64
 from arcway.base.errors import InputError
 from arcway.base.extras import need
 
-from .coordinates import projection_from
+from .coordinates import is_in_degrees, projection_from
 from .features import GDAL_STARTS, read_features
 from .text import first_bytes, first_letters
 
@@ -19,6 +19,8 @@ TOLERANCE_M = 0.5  # within which the vertices of two lines are one, unless the 
 
 _GEOJSON = re.compile(rb'"(Feature(Collection)?|(Multi)?LineString|features)"')
 _LOOKED_AT_BYTES = 1 << 16
+_NO_HEIGHT = -999, -999.9, -999.99, 9999
+_LOWEST_M, _HIGHEST_M = -500, 9000
 
 
 @runtime_checkable
@@ -38,6 +40,7 @@ class Layer(NamedTuple):
     row: I64  # of each line
     vertex_count: I64  # of each line: two or more
     lonlat: F64  # the vertices of one line after another
+    height_m: F32 | None  # of each vertex, NaN where unknown; None if there is none but 0
 
 
 def holds_layer(path: Path) -> bool:
@@ -114,12 +117,12 @@ def _first_with_lines(path: Path) -> str | None:
 
 
 def _lines_of(shape: Any) -> list[F64]:
-    """`shape` is GeoJSON, or one of Shapely's. Heights and measures are dropped."""
+    """`shape` is GeoJSON, or one of Shapely's. Return rows of x, y and Z or NaN."""
     if shape is None:
         return []
     if not isinstance(shape, dict):
         if shape.geom_type in ("LineString", "LinearRing"):
-            return [] if shape.is_empty else [np.asarray(shape.coords)[:, :2]]
+            return [] if shape.is_empty else [_vertices_of(shape)]
         return [line for part in getattr(shape, "geoms", ()) for line in _lines_of(part)]
     match shape.get("type"):
         case "Feature":
@@ -132,7 +135,48 @@ def _lines_of(shape: Any) -> list[F64]:
             lines = shape["coordinates"] or []
         case _:
             lines = []
-    return [np.array([(x, y) for x, y, *_ in line], float) for line in lines if len(line) > 1]
+    return [
+        np.array([(x, y, _z_among(more)) for x, y, *more in line], float)
+        for line in lines
+        if len(line) > 1
+    ]
+
+
+def _vertices_of(line: Any) -> F64:
+    """Without a Z, a third number is a measure."""
+    given = np.asarray(line.coords)
+    if given.shape[1] > 2 and line.has_z:
+        return given[:, :3]
+    vertices = np.full((len(given), 3), np.nan)
+    vertices[:, :2] = given[:, :2]
+    return vertices
+
+
+def _z_among(more: list[Any]) -> float:
+    try:
+        return float(more[0]) if more else np.nan
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def _heights_m(z: F64, crs: Any) -> F32 | None:
+    """A Z that no road on Earth has stands for an unknown one."""
+    if np.isnan(z).all():
+        return None
+    height_m = z * _metres_per_z(crs)
+    is_known = (height_m >= _LOWEST_M) & (height_m <= _HIGHEST_M) & ~np.isin(z, _NO_HEIGHT)
+    return np.where(is_known, height_m, np.nan).astype(np.float32) if z[is_known].any() else None
+
+
+def _metres_per_z(crs: Any) -> float:
+    """A system without a vertical axis lends Z the unit of its x and y."""
+    if is_in_degrees(crs):
+        return 1.0
+    system = need("pyproj", "A coordinate system").CRS(crs)
+    for axis in system.axis_info:
+        if axis.direction in ("up", "down"):
+            return axis.unit_conversion_factor * (1 if axis.direction == "up" else -1)
+    return system.axis_info[0].unit_conversion_factor if system.is_projected else 1.0
 
 
 def _in_degrees(
@@ -149,11 +193,12 @@ def _in_degrees(
         raise InputError(f"No coordinate system (CRS) is set for {name}. Name it, {advice}")
     row = np.repeat(np.arange(len(lines_by_row)), list(map(len, lines_by_row)))
     vertex_count, given = np.array(list(map(len, lines))), np.concatenate(lines)
-    lonlat = projection_from(crs)(given)
+    lonlat = projection_from(crs)(given[:, :2])
     if len(strays := np.flatnonzero(~(abs(lonlat) <= (180, 90)).all(axis=1))):
-        x, y = given[strays[0]].tolist()
+        x, y = given[strays[0], :2].tolist()
         raise InputError(
             f"Row {row.repeat(vertex_count)[strays[0]] + 1} of {name} has the vertex {x}, {y}, "
             f"which is not on Earth in its coordinate system (CRS). Name the right one, {advice}"
         )
-    return Layer(name, len(lines_by_row), columns, row, vertex_count, lonlat)
+    height_m = _heights_m(given[:, 2], crs)
+    return Layer(name, len(lines_by_row), columns, row, vertex_count, lonlat, height_m)
