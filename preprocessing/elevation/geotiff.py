@@ -30,6 +30,7 @@ log = logging.getLogger("arcway")
 _WINDOW_CELLS = 1024
 _GDAL_CACHE_BYTES = 64 << 20
 _LATTICE_DEGREES = 0.005  # over which a projection is straight to within centimetres
+_SLACK_DEGREES = 0.0004
 _METRES_PER_UNIT = {
     r"m|met(er|re)s?\b.*|m[ _.].*": 1.0,
     r"(us|u\.s\.).*(ft|foot|feet)|(ft|foot|feet).?us": 1200 / 3937,
@@ -126,23 +127,22 @@ class GeoTiff:
 
     def _box_of(self, file: Any) -> Box:
         to = file.transform
-        column, row = np.meshgrid([-1, file.width + 1], [-1, file.height + 1])
+        rim = int(file.crs.is_geographic)  # in a projection, it could wrap around the world
+        column, row = np.meshgrid([-rim, file.width + rim], [-rim, file.height + rim])
         x, y = to.a * column + to.b * row + to.c, to.d * column + to.e * row + to.f
         box = Box(x.min(), y.min(), x.max(), y.max())
         if not self._is_wgs84:
-            if not file.crs.is_geographic:  # a margin would wrap a map of the world around
-                x, y = x - (to.a * np.sign(column)), y - (to.e * np.sign(row))
-                box = Box(x.min(), y.min(), x.max(), y.max())
             box = Box(*self._warp.transform_bounds(file.crs, "EPSG:4326", *box, densify_pts=101))
         if not (np.isfinite(box).all() and box.south < 90 and box.north > -90 and box.west < 360):
             raise InputError(
                 f"{self.name} is not on Earth in its coordinate system (CRS). Set the right one, "
                 "as with gdal_edit -a_srs EPSG:3067."
             )
-        if box.east - box.west > 360:  # the rim of a map of the world must not wrap either
-            west = (box.west + box.east) / 2 - 180
-            return box._replace(west=west, east=west + 360)
-        return box._replace(east=box.east + 360) if box.east < box.west else box
+        west, south, east, north = box
+        east += 360 * (east < west)
+        # The box is found from some points of the outline, which may bulge between them.
+        middle, reach = (west + east) / 2, min((east - west) / 2 + _SLACK_DEGREES, 180)
+        return Box(middle - reach, south - _SLACK_DEGREES, middle + reach, north + _SLACK_DEGREES)
 
     def _refuse_unless_heights(self, file: Any) -> None:
         kind = None

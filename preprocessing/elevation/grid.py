@@ -68,6 +68,11 @@ class Grid:
                 f"{name} has values from {least:,.0f} to {most:,.0f}, which are not heights in "
                 "metres. Give an elevation model, with its unit and its nodata value set."
             )
+        # In a user's file, such a depth may as well be a nodata value that it does not declare.
+        self._is_too_deep = None
+        if least < LOWEST_LAND_M and not has_seabed:
+            self._is_too_deep = height_m.ravel() < LOWEST_LAND_M
+            height_m = np.where(height_m < LOWEST_LAND_M, np.float32(np.nan), height_m)
         self._height_m = height_m
         self._is_empty = bool(np.isnan(least))
         self._has_seabed = bool(least < (0 if has_seabed else LOWEST_LAND_M))
@@ -78,9 +83,9 @@ class Grid:
         cells, weights = corners_around(row, column, self._height_m.shape)
         corners = self._height_m.ravel()[cells]
         is_void = np.isnan(corners)
-        is_measured = ~is_void.any(axis=0)
+        is_measured = np.logical_not(is_void.any(axis=0))
         gaps = np.flatnonzero(~is_measured)
-        too_deep = int(np.count_nonzero(corners[0] < LOWEST_LAND_M))
+        too_deep = 0 if self._is_too_deep is None else int(self._is_too_deep[cells[0]].sum())
         if len(gaps) and not self._is_empty:
             voids, place = np.unique(cells[is_void], return_inverse=True)
             corners[is_void] = self._filled(voids)[place]

@@ -59,7 +59,7 @@ class Terrain:
         survey, squares = _Survey(lonlat_e7, progress), Squares(lonlat_e7)
         for raster in self._rasters:
             survey.read(raster, squares.batches_near(raster.box))
-        if survey.too_deep > survey.covered / 2:
+        if survey.too_deep > survey.covered:
             raise InputError(
                 f"By {survey.deep_name}, most roads lie below {LOWEST_LAND_M} m, so it does not "
                 "hold heights of land. Give an elevation model, with its nodata value set."

@@ -210,6 +210,7 @@ def test_a_geotiff_is_placed_by_its_system(tmp_path, crs, lonlat, cell, turn):
         (flat(3937), {"crs": "EPSG:4269+6360"}, 1200),
         (np.where(np.eye(10), -1, flat(30)), {"nodata": -1}, 30),
         (np.where(np.eye(10), -9999, flat(30)), {}, 30),
+        (np.where(np.eye(10), -777, flat(30)), {}, 30),
         (np.where(np.eye(10), np.finfo(float).min, flat(30, float)), {}, 30),
         (np.indices((10, 10), np.int16)[1], {"tags": {"AREA_OR_POINT": "Point"}}, 4.5),
     ],
