@@ -19,6 +19,7 @@ NAMES = (
     "traffic",
     "costings",
     "models",
+    "hills",
     "sizing",
     "hours",
     "analyses",

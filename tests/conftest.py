@@ -59,7 +59,7 @@ def pytest_sessionfinish(session):
 
 @pytest.fixture
 def draw(tmp_path):
-    """Build a dataset from a picture. See `Drawing` for the arguments, `write_tile` for `ground`."""
+    """Build a dataset from a picture. `Drawing` and `write_tile` explain the arguments."""
     numbers = itertools.count()
 
     def build(

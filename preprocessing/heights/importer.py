@@ -6,7 +6,6 @@ import numpy as np
 
 from arcway.base.arrays import (
     F32,
-    F64,
     I32,
     I64,
     AnyArray,
@@ -25,7 +24,7 @@ from arcway.roads.tags.values import Tags
 from ..elevation.terrain import Terrain
 from ..roads.rules import read_tag_sets
 from ..roads.shared import RoadMap
-from .smoothing import Samples, smooth
+from .smoothing import Chains, Samples, smooth
 
 
 class _Bed(NamedTuple):
@@ -33,17 +32,18 @@ class _Bed(NamedTuple):
 
     reach_m: Any  # bumps of the ground that are much shorter than this are levelled
     priority: Any  # where roads meet, the lesser adapt to the greater
+    steepest: Any  # a grade above this, between two junctions, is doubted
 
 
 _BEDS = {
-    **dict.fromkeys(["motorway", "trunk"], _Bed(300, 1000)),
-    **dict.fromkeys(["primary", "secondary"], _Bed(200, 300)),
-    **dict.fromkeys(["tertiary", "link"], _Bed(120, 30)),
-    **dict.fromkeys(["unclassified", "residential", "living_street", "road"], _Bed(70, 10)),
-    **dict.fromkeys(["service", "track", "cycleway", "pedestrian", "footway"], _Bed(60, 3)),
+    **dict.fromkeys(["motorway", "trunk"], _Bed(300, 300, 0.08)),
+    **dict.fromkeys(["primary", "secondary"], _Bed(200, 100, 0.12)),
+    **dict.fromkeys(["tertiary", "link"], _Bed(120, 30, 0.12)),
+    **dict.fromkeys(["unclassified", "residential", "living_street", "road"], _Bed(70, 10, 0.2)),
+    **dict.fromkeys(["service", "track", "cycleway", "pedestrian", "footway"], _Bed(60, 3, 0.25)),
 }
-_PATH = _Bed(40, 1)
-_SURVEYED_REACH_M = 30  # of lines that bring their own heights
+_PATH = _Bed(40, 1, 0.6)
+_SURVEYED = _Bed(30, 1, np.inf)  # lines that bring their own heights
 _ADRIFT_M = 1e-9  # the weight of a sample off the ground, as so many metres of road on it
 _SHORTEST_PIECE_M = 2
 _EVEN_WITHIN_M = 1.0  # a segment needs no inner samples if they all are this near its line
@@ -58,10 +58,13 @@ def import_heights(
     length_cm[first_point[1:] - 1] = 0
     tag_set = unpack(roads.attributes.way_tags, np.uint32).repeat(np.diff(first_point))
     sets = read_tag_sets(roads.attributes.tag_sets)
-    reach_m, priority = np.array(list(map(_bed_of, sets)), np.float32).T[:, tag_set]
     own_m = np.full(len(node_id), np.nan, np.float32) if of_node is None else of_node[node_id - 1]
     has_own = ~np.isnan(own_m)
-    reach_m[has_own], priority[has_own] = _SURVEYED_REACH_M, _PATH.priority
+    beds, bed = (
+        np.array([*map(_bed_of, sets), _SURVEYED], np.float32).T,
+        np.where(has_own, -1, tag_set),
+    )
+    reach_m, priority = beds[:2, bed]
     is_adrift = np.array(list(map(_leaves_ground, sets)))[tag_set] & ~has_own
 
     is_straight = is_adrift | has_own & np.roll(has_own, -1) | (terrain is None)
@@ -81,10 +84,11 @@ def import_heights(
     stiffness = (priority * reach_m**2).repeat(pieces) / np.maximum(piece_m, _SHORTEST_PIECE_M)
     weight = (weight + _ADRIFT_M) * priority.repeat(pieces)
     samples = Samples(np.nan_to_num(ground_m), weight, stiffness * is_linked)
-    chains, junction = _chains(node_id, first_point)
-    bed, chains = _Bed(reach_m[chains[:, 0]], priority[chains[:, 0]]), first_sample[chains]
-    lift = _lift(samples, piece_m, chains, junction, bed)
-    height_m = np.where(is_known, smooth(samples, chains, junction, lift), np.nan)
+    ends, junction = _chains(node_id, first_point)
+    chains = _described(
+        samples, piece_m, first_sample[ends], junction, _Bed(*beds[:, bed[ends[:, 0]]])
+    )
+    height_m = np.where(is_known, smooth(samples, chains), np.nan)
     share = piece_m.sum(dtype=np.float64) * 100 / max(length_cm.sum(), 1)
     return _stored(height_m, first_sample, pieces, min(round(float(share), 4), 1.0))
 
@@ -132,20 +136,19 @@ def _chains(node_id: I64, first_point: I64) -> tuple[I64, I64]:
     return chains, np.unique(node_id[chains], return_inverse=True)[1].reshape(-1, 2)
 
 
-def _lift(samples: Samples, piece_m: F32, chains: I64, junction: I64, bed: _Bed) -> F64:
-    """Return the force with which a slope would go on, where a road ends or meets only lesser ones.
-
-    Without it, smoothing would level the ends of every slope. `bed` is that of each chain.
-    """
-    reach_m, priority = (np.asarray(values, np.float64)[:, None] for values in bed)
+def _described(samples: Samples, piece_m: F32, ends: I64, junction: I64, bed: _Bed) -> Chains:
+    """Smoothing would level the end of every slope. So where a road ends, or meets only lesser
+    ones, it gets the lift with which its slope would go on."""
+    reach_m, priority, steepest = (np.asarray(values, np.float64)[:, None] for values in bed)
     is_loose = np.bincount(junction.ravel(), priority.repeat(2))[junction] < 1.5 * priority
     along_m = np.cumsum(piece_m, dtype=np.float64) - piece_m
-    inward = along_m.searchsorted(along_m[chains] + reach_m * [3, -3])
-    inward = inward.clip(chains[:, :1], chains[:, 1:])
-    run_m = np.maximum(np.abs(along_m[chains] - along_m[inward]), reach_m)
-    grade = (samples.ground_m[chains] - samples.ground_m[inward]) / run_m
-    is_grounded = np.minimum(samples.weight[chains], samples.weight[inward]) > 1e-3
-    return np.where(is_loose & is_grounded, priority * reach_m**2 * grade, 0)
+    inward = along_m.searchsorted(along_m[ends] + reach_m * [3, -3]).clip(ends[:, :1], ends[:, 1:])
+    run_m = np.maximum(np.abs(along_m[ends] - along_m[inward]), reach_m)
+    grade = (samples.ground_m[ends] - samples.ground_m[inward]) / run_m
+    is_grounded = np.minimum(samples.weight[ends], samples.weight[inward]) > 1e-3
+    lift = np.where(is_loose & is_grounded, priority * reach_m**2 * grade, 0)
+    most_rise_m = steepest * np.maximum(np.diff(along_m[ends]), _SHORTEST_PIECE_M)
+    return Chains(ends, junction, lift, most_rise_m.ravel())
 
 
 def _stored(height_m: AnyArray, first_sample: I64, pieces: I64, covered_share: float) -> Heights:

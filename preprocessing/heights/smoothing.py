@@ -15,7 +15,7 @@ import numpy as np
 from arcway.base.arrays import F32, F64, I64, frozen
 from arcway.base.compiled import helper, kernel
 
-_TOLERANCE_M, _MOST_ROUNDS = 1e-4, 3000
+_TOLERANCE_M, _MOST_ROUNDS, _STIFFENINGS = 1e-3, 3000, 2
 _LINK, _WEIGHT, _PULL = 0, 1, 3  # columns of a reduced chain. Add 1 for its last end.
 
 
@@ -25,29 +25,39 @@ class Samples(NamedTuple):
     stiffness: F32  # of the piece to the next sample
 
 
-def smooth(samples: Samples, chains: I64, junction: I64, lift: F64) -> F32:
-    """`chains` holds the first and the last sample of each, and `junction` the numbers of those.
+class Chains(NamedTuple):
+    ends: I64  # [chain, 2]: its first and its last sample
+    junction: I64  # the numbers of those
+    lift: F64  # a further force on those
+    most_rise_m: F64  # a chain that rises or falls by more is stiffened
 
-    `lift` is a further force on each of those.
-    """
-    samples, chains = frozen(samples), frozen(chains)
-    scratch = np.empty((np.diff(chains).max() + 1, 3))
-    reduced, heights = np.empty((len(chains), 5)), np.empty(len(samples.weight), np.float32)
-    _reduce(samples, chains, scratch, reduced)
-    ends, ground_m = junction.ravel(), samples.ground_m[chains].ravel()
-    own_weight = samples.weight[chains].ravel().astype(np.float64)
-    weight = np.bincount(ends, reduced[:, _WEIGHT : _WEIGHT + 2].ravel() + own_weight)
-    pull = np.bincount(ends, reduced[:, _PULL : _PULL + 2].ravel() + own_weight * ground_m)
-    pull += np.bincount(ends, lift.ravel())
-    guess = np.zeros(len(weight))
-    guess[ends] = ground_m
-    link = reduced[:, _LINK] * (junction[:, 0] != junction[:, 1])
-    heights[chains] = _solve(*junction.T.copy(), link, weight, pull, guess)[junction]
-    _fill_in(samples, chains, scratch, heights)
+
+def smooth(samples: Samples, chains: Chains) -> F32:
+    samples, ends, junction = frozen(samples), frozen(chains.ends), chains.junction.ravel()
+    scratch = np.empty((np.diff(ends).max() + 1, 3))
+    reduced, heights = np.empty((len(ends), 5)), np.empty(len(samples.weight), np.float32)
+    _reduce(samples, ends, scratch, reduced)
+    ground_m, end_weight = samples.ground_m[ends], samples.weight[ends].astype(np.float64)
+    weight = np.bincount(junction, (reduced[:, _WEIGHT : _WEIGHT + 2] + end_weight).ravel())
+    pull = reduced[:, _PULL : _PULL + 2] + end_weight * ground_m + chains.lift
+    pull, at_junction = np.bincount(junction, pull.ravel()), np.zeros(len(weight))
+    at_junction[junction] = ground_m.ravel()
+    one, other = chains.junction.T.copy()
+    link = reduced[:, _LINK] * (one != other)
+    for _ in range(_STIFFENINGS + 1):
+        _solve(one, other, link, weight, pull, at_junction)
+        excess = np.abs(at_junction[one] - at_junction[other]) / chains.most_rise_m
+        if excess.max() <= 1:
+            break
+        link *= excess.clip(1, 10) ** 2
+    heights[ends] = at_junction[chains.junction]
+    _fill_in(samples, ends, scratch, heights)
     return heights
 
 
-def _solve(one: I64, other: I64, link: F64, weight: F64, pull: F64, height: F64) -> F64:
+def _solve(one: I64, other: I64, link: F64, weight: F64, pull: F64, height: F64) -> None:
+    """Improve the guess in `height`."""
+
     def forces(values: F64) -> F64:
         tension, count = link * (values[one] - values[other]), len(values)
         return (
@@ -67,7 +77,6 @@ def _solve(one: I64, other: I64, link: F64, weight: F64, pull: F64, height: F64)
         reach = size / (direction * response).sum()
         height += reach * direction
         residual -= reach * response
-    return height
 
 
 @kernel
