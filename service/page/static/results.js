@@ -18,7 +18,7 @@ export function showRoutes(routes, view, chosen = 0) {
       { ariaPressed: String(index === chosen) },
       make("strong", {}, words.duration(route.duration)),
       words.length(route.distance),
-      ...(routes.length > 1 && route.ascent !== undefined ? [make("small", {}, `${words.height(route.ascent)} up`)] : []),
+      ...(route.ascent !== undefined ? [make("small", {}, `${words.height(route.ascent)} up`)] : []),
     ),
   );
   byId("routes").replaceChildren(...cards);

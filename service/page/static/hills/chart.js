@@ -1,9 +1,8 @@
 // Values along a route, as a chart with a cursor. It knows nothing of the map.
 
-import { make } from "../dom.js";
 import * as words from "../words.js";
 
-const [HEIGHT, TOP, BOTTOM, SIDE] = [118, 7, 18, 48];
+const [HEIGHT, TOP, BOTTOM, SIDE] = [118, 7, 18, 56];
 const KEY_STEPS = { ArrowLeft: -0.01, ArrowRight: 0.01, Home: -1, End: 1 };
 
 function shape(tag, attributes, ...children) {
@@ -53,7 +52,7 @@ export class Chart {
   // `onPoint` hears the distance that the user points at, or null.
   constructor(container, label, onPoint) {
     this.plot = shape("svg", { height: HEIGHT, tabindex: 0, role: "slider", "aria-label": label, "aria-valuenow": 0 });
-    container.append(make("div", { className: "chart" }, this.plot));
+    container.append(this.plot);
     const along = (distance) => onPoint(Math.min(Math.max(distance, 0), this.length));
     this.plot.onpointerdown = this.plot.onpointermove = ({ clientX }) =>
       along(((clientX - this.plot.getBoundingClientRect().left - SIDE) / (this.right - SIDE)) * this.length);
@@ -80,7 +79,7 @@ export class Chart {
     if (!width) return;
     this.right = width - (this.series.length > 1 ? SIDE : 6);
     this.x = (distance) => SIDE + ((this.right - SIDE) * distance) / this.length;
-    const marks = ticks(0, this.length, 5).filter((distance) => this.x(distance) < width - 20);
+    const marks = ticks(0, this.length, 5).filter((distance) => distance <= this.length && this.x(distance) < width - 20);
     const name = (distance) => (this.length < 1000 ? `${words.count(distance)} m` : `${words.count(distance / 1000)} km`);
     const labels = marks.map((distance) => shape("text", { x: this.x(distance), y: HEIGHT - 3, "text-anchor": "middle" }, name(distance)));
     this.cursor = shape("path", { class: "cursor" });

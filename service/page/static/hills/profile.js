@@ -10,7 +10,7 @@ const CURSOR = { color: "#17233b", className: "cursor", radius: 6, weight: 3, fi
 export class HeightProfile {
   constructor(map) {
     Object.assign(this, { map, course: null, marker: L.circleMarker([0, 0], CURSOR) });
-    this.chart = new Chart(byId("heights"), "Height profile", (distance) => this.point(distance));
+    this.chart = new Chart(byId("height-chart"), "Height profile", (distance) => this.point(distance));
     const follow = (event) => this.course && this.point(this.nearest(map.mouseEventToLayerPoint(event)));
     for (const name of ["pointerdown", "pointermove"]) map.getContainer().addEventListener(name, follow);
     map.getContainer().addEventListener("pointerleave", ({ pointerType }) => pointerType === "mouse" && this.point(null));
@@ -33,7 +33,7 @@ export class HeightProfile {
 
   point(distance) {
     const text = distance === null ? "" : this.describe(distance);
-    byId("pointed").textContent = text;
+    byId("pointed").textContent = text || "Height profile";
     this.chart.point(distance, text);
     if (distance === null) this.marker.remove();
     else this.marker.setLatLng(this.course.placeAt(distance)).addTo(this.map).bringToFront();
