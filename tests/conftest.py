@@ -93,6 +93,24 @@ def helsinki(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def hillside(tmp_path_factory):
+    """From a, at 500 m, the ground rises by 12% for 2 km to c, and falls by 5% for 1 km to d.
+
+    From b to c is a demanding trail. The heights end on the way to y, and z is beyond them too.
+    """
+    trail = {"highway": "path", "sac_scale": "demanding_mountain_hiking"}
+    ways = {"ab": {}, "bc": trail, "cd": {}, "dyz": {}}
+    drawing = Drawing("a1b-c-d-------------y-z", ways, origin=ORIGIN, scale=20)
+    folder = tmp_path_factory.mktemp("hillside")
+    (folder / "map.osm").write_text(drawing.xml())
+    tile = write_tile(
+        folder, lambda east, _: 740 - (2000 - east).clip(0) * 0.12 - (east - 2000).clip(0) * 0.05
+    )
+    options = {"profile": "foot", "techniques": "dijkstra", "elevation": tile}
+    return Town(drawing, arcway.build(folder / "map.osm", folder / "data", **options))
+
+
+@pytest.fixture(scope="session")
 def shared_maps():
     if not os.environ.get("ARCWAY_TEST_MAPS"):
         pytest.skip("ARCWAY_TEST_MAPS does not name the folder of real maps")

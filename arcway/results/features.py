@@ -122,7 +122,7 @@ def _height_profiles(routes: list[Route], number_column: str = "") -> Features:
     profiles = [route.elevation for route in routes if route.elevation]
     points = np.concatenate(list(map(profile_points, routes)))
     numbers = np.arange(len(routes)).repeat([len(profile.height_m) for profile in profiles])
-    columns = {number_column: numbers} if number_column else {}
+    columns: dict[str, Any] = {number_column: numbers} if number_column else {}
     columns["distance_m"] = np.concatenate([profile.distance_m for profile in profiles]).round(2)
     columns["height_m"] = points[:, 2]
     return Features(columns, _points(point[~np.isnan(point)] for point in points))

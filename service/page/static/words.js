@@ -6,7 +6,7 @@ const ARROWS = {
 };
 
 export const count = (number) => number.toLocaleString("en");
-export const length = (m) => (m < 1000 ? `${Math.round(m)} m` : `${(m / 1000).toFixed(1)} km`);
+export const length = (m) => (m < 999.5 ? `${Math.round(m)} m` : `${(m / 1000).toFixed(1)} km`);
 export const height = (m) => `${count(Math.round(m) || 0)} m`;
 export const time = (us) => (us < 1000 ? `${us.toFixed(us < 10 ? 1 : 0)}\u00a0µs` : `${(us / 1000).toFixed(1)}\u00a0ms`);
 
