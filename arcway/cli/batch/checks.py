@@ -17,7 +17,7 @@ from .address import RouterAddress
 _MOST_VALUES = 200
 
 
-def checked(address: RouterAddress, details: str | None, elevation: bool) -> RouterAddress:
+def checked(address: RouterAddress, details: str | None, elevation: bool = False) -> RouterAddress:
     """Return the address with the details, whose columns all blocks of rows then share."""
     options: Any = {n: v for n, v in address.options.items() if n in ("custom_model", "pace_kmh")}
     if not (options or details or elevation):
