@@ -56,7 +56,7 @@ def import_heights(
     first_point, node_id = unpack(roads.attributes.first_point), unpack(roads.shapes.node_id)
     length_cm = np.append(np.diff(unpack(roads.shapes.length_cm)), 0)
     length_cm[first_point[1:] - 1] = 0
-    tag_set = unpack(roads.attributes.way_tags, np.uint32).repeat(np.diff(first_point))
+    tag_set = unpack(roads.attributes.way_tags, np.int32).repeat(np.diff(first_point))
     sets = read_tag_sets(roads.attributes.tag_sets)
     own_m = np.full(len(node_id), np.nan, np.float32) if of_node is None else of_node[node_id - 1]
     has_own = ~np.isnan(own_m)

@@ -38,9 +38,9 @@ def smooth(samples: Samples, chains: Chains) -> F32:
     reduced, heights = np.empty((len(ends), 5)), np.empty(len(samples.weight), np.float32)
     _reduce(samples, ends, scratch, reduced)
     ground_m, end_weight = samples.ground_m[ends], samples.weight[ends].astype(np.float64)
-    weight = np.bincount(junction, (reduced[:, _WEIGHT : _WEIGHT + 2] + end_weight).ravel())
+    weight = _sums(junction, reduced[:, _WEIGHT : _WEIGHT + 2] + end_weight)
     pull = reduced[:, _PULL : _PULL + 2] + end_weight * ground_m + chains.lift
-    pull, at_junction = np.bincount(junction, pull.ravel()), np.zeros(len(weight))
+    pull, at_junction = _sums(junction, pull), np.zeros(len(weight))
     at_junction[junction] = ground_m.ravel()
     one, other = chains.junction.T.copy()
     link = reduced[:, _LINK] * (one != other)
@@ -53,6 +53,10 @@ def smooth(samples: Samples, chains: Chains) -> F32:
     heights[ends] = at_junction[chains.junction]
     _fill_in(samples, ends, scratch, heights)
     return heights
+
+
+def _sums(junction: I64, values: F64) -> F64:
+    return np.bincount(junction, values.ravel()).astype(np.float64)
 
 
 def _solve(one: I64, other: I64, link: F64, weight: F64, pull: F64, height: F64) -> None:
