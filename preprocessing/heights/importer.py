@@ -160,6 +160,7 @@ def _stored(height_m: AnyArray, first_sample: I64, pieces: I64, covered_share: f
     start_m, end_m = (height_m[first_sample[long + end]].repeat(counts) for end in (0, 1))
     share = concatenated_ranges(np.ones_like(long), counts) / pieces[long].repeat(counts)
     is_off = np.abs(start_m + share * (end_m - start_m) - height_m[inner]) > _EVEN_WITHIN_M
+    is_off |= np.isnan(start_m + end_m) != np.isnan(height_m[inner])  # at the model's edge
     is_uneven = np.bincount(np.arange(len(long)).repeat(counts), is_off, len(long)) > 0
     at_point = level[first_sample] << 1
     at_point[long[is_uneven]] |= 1

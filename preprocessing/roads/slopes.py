@@ -17,6 +17,7 @@ from .rules import RoadRules
 
 _CELL_DEG = 0.005  # an edge's surroundings are three by three of these, or about 1.5 km
 _CELL_ROW = 1 << 20
+_SHORTEST_PUSH_M = 30  # that directions name. Shorter ones are mostly noise.
 
 
 class SlopeCosts(NamedTuple):
@@ -66,7 +67,7 @@ def slope_costs(
                 np.add.reduceat(length_m * values, first) for values in (1, *costs)
             )
             factors[:, edges_here, side] = time / whole_m, weight / whole_m
-            is_pushed[edges_here, side] = pushed > whole_m / 2
+            is_pushed[edges_here, side] = pushed > np.maximum(whole_m / 2, _SHORTEST_PUSH_M)
             done = np.cumsum(length_m * costs[0]) - (np.cumsum(time) - time)[edge]
             excess = (WHOLE_SHARE * done / time[edge] + 0.01).astype(np.int64)[ends_segment] - even
             shares[segments, side] = excess << 1 ^ excess >> 63

@@ -61,6 +61,7 @@ def test_noise_does_not_add_up(draw):
 def test_roads_beyond_the_model_have_no_heights(draw, run):
     town = draw("a-b---c-d", ways=["ab", "bc", "cd"], scale=60, ground=ramp, techniques="none")
     assert town.find("a", "b").ascent_m == pytest.approx(240, abs=2)
+    assert 200 < town.find("b", "c").ascent_m < 250
     beyond = town.find("c", "d", elevation=True)
     assert beyond.ascent_m is None
     assert np.isnan(beyond.elevation.height_m).all()

@@ -17,7 +17,7 @@ from arcway.roads.tags.stored import is_stored
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from .catalog import CHOICE, NUMBER, SWITCH, TEXT, VALUES, Road, Value, find_value
-from .custom_model import built_in_models
+from .custom_model import built_in_models, read_model
 
 NO_HEIGHTS = "this dataset has no heights. Build it again with --elevation."
 
@@ -70,8 +70,15 @@ class RoadValues:
             for name, value in VALUES.items()
             if not self._lack(value)
         }
-        models = sorted({*built_in_models(), *self._profile.models})
+        models = sorted({*filter(self._can_run, built_in_models()), *self._profile.models})
         return {"models": models, "values": known, "tags": sorted(self.keys)}
+
+    def _can_run(self, name: str) -> bool:
+        model = read_model(name, {})
+        values = (
+            (VALUES.get(x.name) for x in model.references("speed", "priority")) if model else ()
+        )
+        return bool(self._profile.heights) or not any(x and x.needs_heights for x in values)
 
     def _groups(self) -> _Groups:
         return self._profile.memo.get("groups of roads", self._find_groups)
