@@ -33,7 +33,7 @@ from .queries.route.details import read_details
 from .queries.route.plain import find_plain_route
 from .queries.route.query import RouteOptions, find_route
 from .queries.search_space import record_search
-from .queries.table.query import estimate_gaps, find_table, scaled
+from .queries.table.query import find_cells
 from .queries.trip.query import find_trip
 from .results.model import Isochrones, Matchings, Route, SearchSpace, Table, Trip, Waypoints
 from .snapshot.profile_names import resolve_profile
@@ -197,20 +197,21 @@ class Router(BulkQueries):
         the durations.
         """
         costing, places = self._take_costing(profile, options), read_coordinates(points)
-        with open_query(costing, places.lonlat, options, radius_m=math.inf) as context:
-            table = find_table(
-                context,
-                technique=technique,
-                sources=sources,
-                destinations=destinations,
-                durations=durations,
-                distances=distances,
-                labels=places.labels,
-            )
-            if fallback_speed is not None:
-                ends = None if fallback_coordinate == "snapped" else (sources, destinations)
-                estimate_gaps(table, fallback_speed, context.query_points, ends)
-            return scaled(table, scale_factor)
+        point_options: Any = options
+        cells = find_cells(
+            costing,
+            places.lonlat,
+            durations=durations,
+            distances=distances,
+            technique=technique,
+            sources=sources,
+            destinations=destinations,
+            fallback_speed=fallback_speed,
+            fallback_coordinate=fallback_coordinate,
+            scale_factor=scale_factor,
+            **point_options,
+        )
+        return cells.as_table(costing.profile, places.labels)
 
     def trip(
         self,

@@ -19,6 +19,12 @@ from .setting import Setting, random_points, report, url
 
 _ROUTES_PER_RUN = 20_000
 _RUNS_PER_ROUND = 7  # short runs in turn, so that both sides meet the same noise
+_SMALL = {
+    "/route through 3 via points": ("route", 5),
+    "/nearest": ("nearest", 1),
+    **{f"/table {side} x {side}": ("table", side) for side in (2, 5, 25)},
+    "/trip of 10 stops": ("trip", 10),
+}
 
 
 def run(setting: Setting) -> None:
@@ -30,6 +36,10 @@ def run(setting: Setting) -> None:
         compare_routes(ours, theirs, {"express": express}, setting.rounds, "steps=true")
         compare_routes(ours, theirs, modes, setting.rounds, "alternatives=true")
         _compare_alternatives(ours, theirs, express)
+        for what, (service, count) in _SMALL.items():
+            groups = random_points(ours, runs, _ROUTES_PER_RUN // count, count)
+            targets = [[url(service, points) for points in run] for run in groups]
+            compare_loads(what, theirs, {"express": express}, targets)
         tables = [[url("table", points)] for points in random_points(ours, runs, 1000)]
         _compare_times("/table 1000 x 1000", theirs, flask, tables)
         # Traces differ in length, so a run must be long enough to go through all.

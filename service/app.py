@@ -1,10 +1,12 @@
 """The Flask app."""
 
+import functools
 import os
 from typing import Any
 
 import flask
 from werkzeug.exceptions import HTTPException
+from werkzeug.routing import Rule
 
 from arcway.base.errors import QueryError
 
@@ -48,8 +50,30 @@ def create_app(
     return app
 
 
+class _Routed:
+    """Stands in for the URL adapter of a request that our own server has read as a query."""
+
+    def __init__(self, rule: Rule) -> None:
+        self._match = rule, {"path": ""}
+
+    def match(self, return_rule: bool) -> tuple[Rule, dict[str, str]]:
+        return self._match
+
+
+class _App(flask.Flask):
+    """Matching a URL a second time would take as long as its query."""
+
+    @functools.cached_property
+    def _routed(self) -> Any:
+        return _Routed(next(self.url_map.iter_rules("query")))
+
+    def create_url_adapter(self, request: flask.Request | None) -> Any:
+        is_query = request is not None and request.environ.get(JOB)
+        return self._routed if is_query else super().create_url_adapter(request)
+
+
 def flask_app(api: Api) -> flask.Flask:
-    app = flask.Flask(__name__, static_folder=None)
+    app = _App(__name__, static_folder=None)
     app.url_map.merge_slashes = False
     # Flask's own answer to OPTIONS would fail a preflight. Without it, `query` gets them all.
     app.config["PROVIDE_AUTOMATIC_OPTIONS"] = False

@@ -8,6 +8,7 @@ import numpy as np
 from arcway.algorithms.techniques.registry import AUTO
 from arcway.costing.costing import COSTING_OPTIONS, take_costing
 from arcway.costing.plan import Demand, plan_ahead
+from arcway.roads.areas import Polygons
 from arcway.roads.geodesy import gaps_m
 
 from .loaded_dataset import LoadedDataset
@@ -15,10 +16,10 @@ from .protocol.errors import ProtocolError, refuse_above
 from .protocol.query import Query
 from .settings import Settings
 
-_MOST_QUICK_POINTS = 10
+_MOST_QUICK_POINTS, _MOST_QUICK_ENDS = 10, 50
 _MOST_QUICK_RESULTS = 100
 _MOST_QUICK_FIXES, _MOST_QUICK_MATCHING_WORK = 200, 50_000
-_MOST_NODES_FOR_QUICK_ALTERNATIVES = 500_000
+_MOST_NODES_OF_A_CITY = 500_000
 _CLIENT_GONE = 499  # as nginx has it. Only the log and the metrics see this status.
 _NODES_PER_SQUARE_KM = 300  # of a city
 _POINT_LIMITS = {
@@ -35,22 +36,26 @@ _LIST_LIMITS = {
 
 def check_limits(loaded: LoadedDataset, query: Query) -> bool:
     """Return whether the query is quick: no longer than one thread's turn with the GIL, 5 ms."""
+    traffic = loaded.snapshot.traffic_of(query.profile)
+    shape = query.service, query.profile, query.query_string, len(query.points), traffic
+    if (is_quick := loaded.verdicts.find(shape)) is None:
+        changes_costs = not COSTING_OPTIONS.isdisjoint(query.keywords)
+        is_quick = _check(loaded, query, changes_costs)
+        # These others depend on where the points are, or on what the caches hold.
+        if not (query.query_string is None or query.service == "match" or changes_costs):
+            loaded.verdicts.put(shape, is_quick)
+    return bool(is_quick)
+
+
+def _check(loaded: LoadedDataset, query: Query, changes_costs: bool) -> bool:
     service, options, count = query.service, query.options, len(query.points)
     settings, is_route = loaded.settings, service == "route"
-    changes_costs = bool(query.keywords) and not COSTING_OPTIONS.isdisjoint(query.keywords)
-    has_details = "details" in query.keywords  # whose first use reads all roads' tags
-    is_plain = is_route and not (changes_costs or has_details or options["alternatives"])
-    if is_plain and count <= settings.max_route_points and _is_quick_route(loaded, query):
-        return count <= _MOST_QUICK_POINTS
     _check_sizes(settings, query)
     if service == "nearest":
         return not changes_costs and count * options["number"] <= _MOST_QUICK_RESULTS
     costing = take_costing(loaded.snapshot, query.profile, query.keywords.copy())
-    areas = costing.model.areas.values() if costing.model else ()
-    corners = sum(len(ring) for polygons in areas for rings in polygons for ring in rings)
-    refuse_above(
-        settings.max_polygon_vertices, corners, "vertices of polygons", "max_polygon_vertices"
-    )
+    if costing.model:
+        _check_corners(settings, [query.keywords.get("avoid", ()), *costing.model.areas.values()])
     plan = plan_ahead(costing, _demand_of(query))
     nodes = costing.profile.graph.node_count
     if service == "match":
@@ -58,7 +63,7 @@ def check_limits(loaded: LoadedDataset, query: Query) -> bool:
     else:
         work = plan.full_searches * _passes_of(query) * nodes
     refuse_above(settings.max_search_work, work, "nodes to search at worst", "max_search_work")
-    if has_details:
+    if "details" in query.keywords:  # whose first use reads all roads' tags
         return False
     if is_route and not options["alternatives"]:
         return plan.is_quick and count <= _MOST_QUICK_POINTS
@@ -66,7 +71,13 @@ def check_limits(loaded: LoadedDataset, query: Query) -> bool:
         return False
     if service == "match":
         return plan.is_quick and count <= _MOST_QUICK_FIXES and work <= _MOST_QUICK_MATCHING_WORK
-    is_small = "ch" in costing.profile.engines and nodes <= _MOST_NODES_FOR_QUICK_ALTERNATIVES
+    if service == "table":
+        rows, columns = _table_shape(query)
+        if plan.technique == "ch":
+            is_small = nodes <= _MOST_NODES_OF_A_CITY
+            return rows + columns <= (_MOST_QUICK_ENDS if is_small else _MOST_QUICK_POINTS)
+        return plan.technique == "cch" and rows * columns <= _MOST_QUICK_POINTS
+    is_small = "ch" in costing.profile.engines and nodes <= _MOST_NODES_OF_A_CITY
     return is_route and plan.is_quick and is_small and count == 2  # tries grow with the routes
 
 
@@ -103,8 +114,7 @@ def _check_sizes(settings: Settings, query: Query) -> None:
         refuse_above(getattr(settings, setting), amount, what, setting)
 
     check(_POINT_LIMITS.get(service, "max_route_points"), count, "coordinates")
-    corners = sum(len(ring) for rings in query.keywords.get("avoid", ()) for ring in rings)
-    check("max_polygon_vertices", corners, "vertices of polygons")
+    _check_corners(settings, [query.keywords.get("avoid", ())])
     for name, setting in _LIST_LIMITS.items():
         check(setting, len(options.get(name) or ()), f"items in {name}")
     check("max_alternatives", options.get("alternatives", 0), "alternatives")
@@ -118,15 +128,10 @@ def _check_sizes(settings: Settings, query: Query) -> None:
         check("max_table_cells", rows * columns, "cells")
 
 
-def _is_quick_route(loaded: LoadedDataset, query: Query) -> bool:
-    """The commonest request is planned once for each technique."""
-    traffic = loaded.snapshot.traffic_of(query.profile)
-    memo = (traffic or loaded.snapshot.profiles[query.profile]).memo
-    asked = "is quick", query.options["technique"], query.options["queue"]
-    if (is_quick := memo.find(asked)) is None:
-        costing = take_costing(loaded.snapshot, query.profile, {})
-        memo.put(asked, is_quick := plan_ahead(costing, _demand_of(query)).is_quick)
-    return bool(is_quick)
+def _check_corners(settings: Settings, areas: list[Polygons]) -> None:
+    corners = sum(len(ring) for polygons in areas for rings in polygons for ring in rings)
+    most = settings.max_polygon_vertices
+    refuse_above(most, corners, "vertices of polygons", "max_polygon_vertices")
 
 
 def _demand_of(query: Query) -> Demand:

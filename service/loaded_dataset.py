@@ -4,6 +4,7 @@ import copy
 
 import numpy as np
 
+from arcway.base.memo import Memo
 from arcway.dataset.reader import Dataset
 from arcway.roads import kinds
 from arcway.roads.geodesy import E7
@@ -15,6 +16,8 @@ from arcway.snapshot.snapshot import Snapshot
 from .page.atlas import Atlas
 from .settings import Settings
 
+_MOST_VERDICTS = 1024
+
 
 class LoadedDataset:
     def __init__(self, settings: Settings) -> None:
@@ -25,6 +28,7 @@ class LoadedDataset:
         self.router = Router(self.snapshot)
         self.atlas = Atlas(dataset)
         self._modes = self.manifest.modes
+        self.verdicts = Memo(_MOST_VERDICTS)  # of the limits, on the shapes of requests
 
     def with_latest_traffic(self) -> "LoadedDataset":
         snapshot = self.snapshot.up_to_date()
@@ -32,10 +36,11 @@ class LoadedDataset:
             return self
         renewed = copy.copy(self)
         renewed.snapshot, renewed.router = snapshot, Router(snapshot)
+        renewed.verdicts = Memo(_MOST_VERDICTS)
         return renewed
 
     def profile_for(self, name: str | None) -> str:
-        return resolve_profile(name, self._modes)
+        return name if name and name in self._modes else resolve_profile(name, self._modes)
 
     def weight_name(self, profile: str) -> str:
         return self.manifest.profiles[profile].weight_name

@@ -19,6 +19,7 @@ from arcway.costing.plan import FEW_PAIRS
 from arcway.costing.timing import Timing
 from arcway.queries.legs import via
 from arcway.queries.route import alternatives
+from arcway.queries.table.buckets import MOST_ENDS
 from arcway.queries.trip.tours import MOST_STOPS_EXACTLY
 
 from .handlers import HANDLERS
@@ -59,6 +60,7 @@ def for_all_services(profile: str, place: str, techniques: list[str]) -> list[st
         f"/route/{twice}?custom_model=shortest&details=curvature",
         f"/route/{twice}?elevation=true&details=average_slope",
         f"/table/{twice}?technique=dijkstra",
+        f"/table/{twice}{f';{place}' * MOST_ENDS}?sources=0",
         f"/match/{twice}?exclude=ferry",
         f"/route/{twice}?exclude=ferry&bearings=0,179;",
         f"/route/{twice}?exclude=ferry&alternatives=true",
@@ -92,6 +94,7 @@ def _for_quick_queries(profile: str, place: str, techniques: list[str]) -> list[
         *(f"/route/{twice}?traffic=false&technique={name}" for name in quick),
         *(f"/match/{twice}?traffic={switch}" for switch in ("true", "false")),
         f"/route/{twice}?steps=true&annotations=true",
+        *(f"/table/{twice}?traffic={switch}" for switch in ("true", "false")),
         f"/route/{twice};{place}",
         f"/route/{twice}",
     ]

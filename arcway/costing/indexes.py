@@ -12,11 +12,12 @@ from arcway.algorithms.techniques.compact_cch import CompactCustomization
 from arcway.algorithms.techniques.queued_dijkstra import dijkstra_with
 from arcway.base.arrays import I32, I64, AnyArray, frozen
 from arcway.base.block_vector import BlockVector
-from arcway.base.packed_vector import take
+from arcway.base.packed_vector import PackedVector, take
 from arcway.roads.astar import CH_POTENTIALS, FilteredAStar
 from arcway.roads.edge_filter import filtered_graph
 from arcway.roads.model import LENGTH, TIME, HierarchyMeasures
 from arcway.roads.shortcut_measures import measure_shortcuts, pack_measures, take_measures
+from arcway.snapshot.profile_graph import ProfileGraph
 
 from .metrics import MetricKey, WeightedRoads, unfiltered_metric
 from .models.stored import stored_engine
@@ -84,8 +85,7 @@ def hierarchy_of(engine: Any) -> Hierarchy:
 
 def measures_of(metric: WeightedRoads, engine: Any, column: int) -> Measures:
     if isinstance(engine, ContractionHierarchy):
-        stored = metric.key.profile.stored("hierarchy_measures", HierarchyMeasures)
-        return functools.partial(take, stored[column == LENGTH])
+        return functools.partial(take, stored_measures(metric.key.profile, column))
 
     is_compact = isinstance(engine, CompactCustomization)
     weight = engine.weight if is_compact else engine.customization.weight
@@ -98,6 +98,10 @@ def measures_of(metric: WeightedRoads, engine: Any, column: int) -> Measures:
 
     packed = metric.key.cached(("measures", column), make)
     return functools.partial(take_measures, packed, weight, unit)
+
+
+def stored_measures(profile: ProfileGraph, column: int) -> PackedVector:
+    return profile.stored("hierarchy_measures", HierarchyMeasures)[column == LENGTH]
 
 
 def landmarks_for(metric: WeightedRoads, technique: str) -> I32:

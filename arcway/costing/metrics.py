@@ -138,11 +138,15 @@ def timeless_key(costing: Costing) -> MetricKey:
 
 
 def timeless_metric(costing: Costing, buffers: Buffers) -> WeightedRoads:
-    if not (costing.exclusions or costing.size or costing.model):  # most queries need no key
-        stored: WeightedRoads | None = (costing.traffic or costing.profile).memo.find("weighted")
-        if stored:
-            return stored
-    return find_metric(timeless_key(costing), buffers)
+    if costing.exclusions or costing.size or costing.model:
+        return find_metric(timeless_key(costing), buffers)
+    return stored_metric(costing.profile, costing.traffic)
+
+
+def stored_metric(profile: ProfileGraph, traffic: LiveTraffic | None) -> WeightedRoads:
+    """Most queries need no key."""
+    found: WeightedRoads | None = (traffic or profile).memo.find("weighted")
+    return found or unfiltered_metric(MetricKey(profile, traffic))
 
 
 def find_metric(key: MetricKey, buffers: Buffers) -> WeightedRoads:

@@ -20,6 +20,7 @@ from .vehicles import is_known
 
 TABLE_TECHNIQUES = "ch", "cch", "alt", "dijkstra"
 FEW_PAIRS = 64  # whose routes take no longer than one sweep over a customization
+_FEWEST_SWEPT = 25  # cells, once a customization has its measures
 _NODES_PER_SEARCH = 1500  # that are customized in the time of one A* search
 
 
@@ -96,7 +97,8 @@ def _table_plan(key: MetricKey, demand: Demand, technique: str) -> Plan:
     is_swept = technique in ("ch", "cch") and (key.is_stored or are_many)
     # A sweep over a customization needs its measures, which take a pass over it.
     is_pairwise = technique == CH_POTENTIALS or (
-        technique == "cch" and not (are_many or key.has_cached(("measures", TIME)))
+        technique == "cch"
+        and (demand.pairs <= _FEWEST_SWEPT or not (are_many or key.has_cached(("measures", TIME))))
     )
     return Plan(technique, 0 if is_swept else demand.table_rows, is_pairwise=is_pairwise)
 

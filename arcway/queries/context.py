@@ -6,9 +6,9 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, tzinfo
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, Self, TypedDict
 
-from arcway.base.arrays import F64, AnyArray
+from arcway.base.arrays import AnyArray
 from arcway.base.errors import InvalidOptionsError
 from arcway.base.notices import warn
 from arcway.costing.costing import Costing
@@ -76,6 +76,12 @@ class QueryContext:
         for warning in self.metric.warnings:
             warn(warning)
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.buffers.__exit__()
+
     def plan(self, demand: Demand) -> Plan:
         plan = plan_search(self.metric.key, demand)
         if not demand.follows_clock:
@@ -133,21 +139,27 @@ class QueryContext:
         return zone_of(profile, snaps[0, 0])
 
 
-@contextlib.contextmanager
 def open_query(
     costing: Costing,
-    lonlat: F64,
+    lonlat: Any,
     point_options: Any,
     *,
     radius_m: float | None = None,
     takes_missing: bool = False,
     follows_clock: bool = False,
-) -> Iterator[QueryContext]:
-    """`radius_m` is the profile's limit by default. With `takes_missing`, NaN finds no road."""
+) -> QueryContext:
+    """Use it in a `with` block, which gives its buffers back.
+
+    `radius_m` is the profile's limit by default. With `takes_missing`, NaN finds no road.
+    """
     radius_m = costing.profile.max_snap_distance_m if radius_m is None else radius_m
     query_points = read_query_points(lonlat, radius_m, takes_missing, **point_options)
     has_radiuses = point_options.get("radiuses") is not None
-    with costing.profile.borrow() as buffers:
-        yield QueryContext(
+    buffers = costing.profile.borrow()
+    try:
+        return QueryContext(
             costing, buffers, query_points, has_radiuses=has_radiuses, follows_clock=follows_clock
         )
+    except BaseException:
+        buffers.__exit__()
+        raise

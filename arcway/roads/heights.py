@@ -62,13 +62,20 @@ def rows_for(segment_count: int, length_cm: int) -> F64:
 def trace_heights(
     heights: Heights, roads: Roads, nodes: U32, first: float, last: float, rows: F64
 ) -> tuple[int, float, float]:
+    return trace_path(heights, roads, RoadPath(nodes, first, last), rows)
+
+
+@helper
+def trace_path(
+    heights: Heights, roads: Roads, path: RoadPath, rows: F64
+) -> tuple[int, float, float]:
     """Write a path's height profile, and return its number of rows, its ascent and its descent.
 
     Those leave out where heights are unknown, and are NaN if all are.
     """
-    path, row = RoadPath(nodes, first, last), 0
-    _write(rows, row, 0.0, _height_at(heights, first), True)
-    for place in range(len(nodes)):
+    row = 0
+    _write(rows, row, 0.0, _height_at(heights, path.start), True)
+    for place in range(len(path.nodes)):
         _, start, end = covered(roads, path, place)
         row = _trace(roads.shapes, heights, start, end, rows, row)
     if row == 0:

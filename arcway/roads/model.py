@@ -149,6 +149,11 @@ class Heights(NamedTuple):
     covered_share: float  # of the roads' length
 
 
+NO_HEIGHTS = frozen(
+    Heights(NO_ITEMS, 0, np.zeros(0, np.uint32), np.zeros(0, np.uint32), NO_ITEMS, 0.0)
+)
+
+
 class Scenery(NamedTuple):
     """What the page draws beside the roads. A dataset has it only if its map has any."""
 

@@ -73,16 +73,21 @@ def segments_between(start: float, end: float) -> int:
 
 @brief_kernel
 def draw_line(roads: Roads, nodes: U32, first: float, last: float, line: F64, vertex: int) -> int:
+    return draw_path(roads, RoadPath(nodes, first, last), line, vertex)
+
+
+@helper
+def draw_path(roads: Roads, path: RoadPath, line: F64, vertex: int) -> int:
     """Write the (lon, lat) of a path's start to row `vertex`, and of the end of each of its
     segments to the rows after it. Return the last row."""
-    path, lonlat_e7, row = RoadPath(nodes, first, last), roads.shapes.lonlat_e7, vertex
-    for place in range(len(nodes)):
+    lonlat_e7, row = roads.shapes.lonlat_e7, vertex
+    for place in range(len(path.nodes)):
         directed_edge, start, end = covered(roads, path, place)
         point, step = (math.ceil(start), -1) if directed_edge & 1 else (wide(start), 1)
         for _ in range(segments_between(start, end)):
             point, row = point + step, row + 1
             line[row, 0], line[row, 1] = lonlat_e7[point, 0] / E7, lonlat_e7[point, 1] / E7
     row = max(row, vertex + 1)
-    line[vertex, 0], line[vertex, 1] = lonlat_at(lonlat_e7, first)
-    line[row, 0], line[row, 1] = lonlat_at(lonlat_e7, last)
+    line[vertex, 0], line[vertex, 1] = lonlat_at(lonlat_e7, path.start)
+    line[row, 0], line[row, 1] = lonlat_at(lonlat_e7, path.end)
     return row

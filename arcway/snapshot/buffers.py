@@ -27,6 +27,7 @@ class Buffers:
     def __init__(self, work: Workspace, pool: list["Buffers"]) -> None:
         self.work, self._pool = work, pool
         self._by_name: dict[str, Any] = {}
+        self.find: Callable[[str], Any] = self._by_name.get  # which gives None for what is not here
 
     def get(self, name: str, make: Callable[[], Buffer]) -> Buffer:
         if name not in self._by_name:

@@ -1,32 +1,45 @@
 """/nearest: the road segments that are nearest to each coordinate."""
 
-from arcway.base.deadline import check_deadline
-from arcway.base.errors import NoSegmentError
-from arcway.queries.points.query_points import one_for_each
+import math
+
+from arcway.costing.costing import take_costing
+from arcway.costing.metrics import stored_metric
+from arcway.queries.context import open_query
+from arcway.queries.nearest import nearest_snaps
 
 from ..loaded_dataset import LoadedDataset
-from ..protocol.answers import Json, waypoint_json
-from ..protocol.messages import Reply, encode_json
+from ..protocol.messages import Reply
+from ..protocol.plain import sheet_in, write_nearest
 from ..protocol.query import Query
-
-_PER_POINT = {"radiuses", "bearings", "approaches"}
+from ..protocol.waypoints import waypoints_json
 
 
 def answer(loaded: LoadedDataset, query: Query) -> Reply:
-    found = [_near(loaded, query, index) for index in range(len(query.points))]
-    content: Json = {"code": "Ok"}
-    if not query.options["skip_waypoints"]:
-        content["waypoints"] = found[0] if len(found) == 1 else found
-    return Reply(200, encode_json(content))
+    is_plain = len(query.points) == 1 and not (query.keywords or query.options["skip_waypoints"])
+    if is_plain and (reply := _plain_answer(loaded, query)):
+        return reply
+    options, keywords = query.options, query.keywords.copy()
+    costing, number = (
+        take_costing(loaded.snapshot, query.profile, keywords),
+        keywords.pop("number", 1),
+    )
+    with open_query(costing, query.points, keywords, radius_m=math.inf) as context:
+        snaps = nearest_snaps(context, number)
+    if options["skip_waypoints"]:
+        return Reply(200, b'{"code":"Ok"}')
+    texts, has_hint = costing.profile.roads.names.texts, options["generate_hints"]
+    if len(snaps) == 1:
+        listed = waypoints_json(texts, snaps[0], has_hint, with_nodes=True)
+    else:
+        rows = (waypoints_json(texts, row, has_hint, with_nodes=True) for row in snaps)
+        listed = b"[%b]" % b",".join(rows)
+    return Reply(200, b'{"code":"Ok","waypoints":%b}' % listed)
 
 
-def _near(loaded: LoadedDataset, query: Query, index: int) -> list[Json]:
-    check_deadline()
-    options = query.keywords.copy()
-    for name in _PER_POINT & options.keys():
-        options[name] = one_for_each(query.points, options[name], name)[index : index + 1]
-    try:
-        waypoints = loaded.router.nearest(query.points[index], profile=query.profile, **options)
-    except NoSegmentError as error:
-        raise NoSegmentError(index, error.advice) from error
-    return [waypoint_json(near, query.options, {"nodes": near.nodes}) for near in waypoints]
+def _plain_answer(loaded: LoadedDataset, query: Query) -> Reply | None:
+    profile, ((lon, lat),) = loaded.snapshot.profiles[query.profile], query.points
+    metric = stored_metric(profile, loaded.snapshot.traffic_of(query.profile))
+    with profile.borrow() as buffers:
+        workspace, sheet = metric.workspace_in(buffers), sheet_in(buffers, profile)
+        size = write_nearest(workspace, sheet, lon, lat, query.options["generate_hints"])
+        return Reply(200, sheet.text[:size].tobytes()) if size else None

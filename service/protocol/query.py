@@ -53,6 +53,7 @@ class Query(msgspec.Struct):
     points: list[tuple[float, float]]
     options: Options  # all of the service's, in a fixed order
     keywords: Options  # those of them that go to the library, unless they are at their default
+    query_string: str | None = None  # if it is short, and gives all the options
 
 
 def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
@@ -60,8 +61,10 @@ def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
     match = _USUAL_TARGET.fullmatch(target)
     service, profile, places, text = match.groups("") if match else _split_target(target)
     if body is None:
-        read = _read_remembered if len(text) <= _LONGEST_REMEMBERED else _read_query_string
-        return Query(service, profile, _read_points(places), *read(service, text))
+        if len(text) > _LONGEST_REMEMBERED:
+            return Query(service, profile, _read_points(places), *_read_query_string(service, text))
+        points, (options, keywords) = _read_points(places), _read_remembered(service, text)
+        return Query(service, profile, points, options, keywords, text)
     if ("coordinates" in body) == bool(places):
         raise QueryError("Give the coordinates once: in the body, as [[lon, lat], [lon, lat]].")
     given = _split_options(text) | body

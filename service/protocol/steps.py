@@ -14,23 +14,15 @@ from arcway.queries.guidance.model import ABSENT, MANEUVERS, MODES, MODIFIERS, T
 from arcway.queries.guidance.steps import Steps
 from arcway.roads.kinds import CLASSES
 from arcway.roads.lanes import INDICATIONS
-from arcway.roads.model import UNITS_PER_WHOLE, Roads, Texts
+from arcway.roads.model import UNITS_PER_WHOLE, Roads
 
-from .numbers import close, put, put_all, put_number, put_rows, put_small
-from .polyline import put_polyline
+from .fields import DECIMALS, PER_LETTER, PER_VERTEX, put_field, put_geometry, put_text
+from .numbers import close, put, put_all, put_small
 
-_DECIMALS = {"polyline": 5, "polyline6": 6, "geojson": 0}
 # Upper bounds on the bytes of each.
-_PER_STEP, _PER_VERTEX, _PER_CROSSING, _PER_BRANCH, _PER_LANE, _PER_LETTER = (
-    700,
-    32,
-    200,
-    10,
-    200,
-    6,
-)
+_PER_STEP, _PER_CROSSING, _PER_BRANCH, _PER_LANE = 700, 200, 10, 200
 _FIRST_GUESS_BYTES = 120_000
-_QUOTE, _BACKSLASH, _COMMA, _END_LIST, _END_OBJECT, _SPACE = b'"\\,]} '
+_COMMA, _END_LIST, _END_OBJECT = b",]}"
 
 
 def _table(words: Iterable[str], then: str = ",") -> U8:
@@ -48,7 +40,7 @@ def steps_json(steps: Steps, geometries: str, with_sentences: bool) -> Raw | lis
     text, size = np.empty(0, np.uint8), _FIRST_GUESS_BYTES
     while size > len(text):
         text = np.empty(size, np.uint8)
-        size = _write(steps.guidance, steps.builder.roads, _DECIMALS[geometries], text)
+        size = _write(steps.guidance, steps.builder.roads, DECIMALS[geometries], text)
     if not with_sentences:
         return Raw(text.data[:size])
     found: list[dict[str, Any]] = _SHALLOW.decode(text.data[:size])
@@ -72,16 +64,16 @@ def _write(guidance: Guidance, roads: Roads, decimals: int, text: U8) -> int:
         size = put_all(text, close(text, size, _END_LIST), b',"driving_side":')
         size = put_all(text, size, b'"left",' if step["is_left_hand"] else b'"right",')
         line = guidance.line[step["first_vertex"] : step["last_vertex"] + 1]
-        size = _put_geometry(text, put_all(text, size, b'"geometry":'), line, decimals)
+        size = put_geometry(text, put_all(text, size, b'"geometry":'), line, decimals)
         size = _put_maneuver(text, size, guidance.line, step)
         numbers = _texts_of(step)
         for row in range(len(numbers)):
             if numbers[row] or row == 0:
-                size = _put_text(text, _put_word(text, size, _TEXT_KEYS[row]), texts, numbers[row])
+                size = put_text(text, _put_word(text, size, _TEXT_KEYS[row]), texts, numbers[row])
         size = _put_word(text, put_all(text, size, b'"mode":'), _MODES[step["mode"]])
-        size = _put_field(text, size, b'"weight":', step["weight"] / UNITS_PER_WHOLE, 1)
-        size = _put_field(text, size, b'"duration":', step["time_cs"] / UNITS_PER_WHOLE, 1)
-        size = _put_field(text, size, b'"distance":', step["length_cm"] / UNITS_PER_WHOLE, 1)
+        size = put_field(text, size, b'"weight":', step["weight"] / UNITS_PER_WHOLE, 1)
+        size = put_field(text, size, b'"duration":', step["time_cs"] / UNITS_PER_WHOLE, 1)
+        size = put_field(text, size, b'"distance":', step["length_cm"] / UNITS_PER_WHOLE, 1)
         size = put(text, close(text, size, _END_OBJECT), _COMMA)
     return close(text, size, _END_LIST)
 
@@ -96,14 +88,14 @@ def _texts_of(step: Any) -> tuple[int, ...]:
 @helper
 def _most_bytes(guidance: Guidance, roads: Roads) -> int:
     crossings = guidance.crossings[: guidance.steps[-1]["end_crossing"]]
-    size = _PER_VERTEX * len(guidance.line) + _PER_BRANCH * crossings[-1]["end_branch"]
+    size = PER_VERTEX * len(guidance.line) + _PER_BRANCH * crossings[-1]["end_branch"]
     for crossing in crossings:
         size += _PER_CROSSING + _PER_LANE * lane_count(roads, crossing["lanes"])
     first_byte = roads.names.texts.first_byte
     for step in guidance.steps:
         size += _PER_STEP
         for text in _texts_of(step):
-            size += _PER_LETTER * wide(first_byte[text + 1] - first_byte[text])
+            size += PER_LETTER * wide(first_byte[text + 1] - first_byte[text])
     return size
 
 
@@ -118,9 +110,9 @@ def _put_crossing(text: U8, size: int, guidance: Guidance, roads: Roads, crossin
             crossing["valid_lanes"],
         )
     if crossing["exit"] != ABSENT:
-        size = _put_field(text, size, b'"out":', float(crossing["exit"]), 0)
+        size = put_field(text, size, b'"out":', float(crossing["exit"]), 0)
     if crossing["entry"] != ABSENT:
-        size = _put_field(text, size, b'"in":', float(crossing["entry"]), 0)
+        size = put_field(text, size, b'"in":', float(crossing["entry"]), 0)
     with_classes = start = put_all(text, size, b'"classes":[')
     for row in range(len(_CLASS_BITS)):
         if crossing["kind"] & _CLASS_BITS[row]:
@@ -155,7 +147,7 @@ def _put_lanes(text: U8, size: int, lanes: U16, valid: int) -> int:
 def _put_maneuver(text: U8, size: int, line: F64, step: Any) -> int:
     size = put_all(text, size, b',"maneuver":{')
     if step["exit_number"]:
-        size = _put_field(text, size, b'"exit":', float(step["exit_number"]), 0)
+        size = put_field(text, size, b'"exit":', float(step["exit_number"]), 0)
     size = _put_bearing(text, size, b'"bearing_after":', step["bearing_after"])
     size = _put_bearing(text, size, b'"bearing_before":', step["bearing_before"])
     if step["modifier"] != ABSENT:
@@ -165,37 +157,9 @@ def _put_maneuver(text: U8, size: int, line: F64, step: Any) -> int:
 
 
 @helper
-def _put_geometry(text: U8, size: int, line: F64, decimals: int) -> int:
-    """A line needs two points, so one alone is given twice."""
-    if decimals == 0:
-        size = put_rows(text, put_all(text, size, b'{"coordinates":'), line, wide(6))
-        if len(line) == 1:
-            again = put_rows(text, size - 1, line, wide(6))
-            text[size - 1], size = _COMMA, again
-        return put_all(text, size, b',"type":"LineString"}')
-    start = put(text, size, _QUOTE)
-    size = put_polyline(text, start, line, 10.0**decimals)
-    end = size = put_all(text, size, b"??" if len(line) == 1 else b"")
-    for place in range(start, size):
-        end += text[place] == _BACKSLASH
-    shift = end - size
-    while shift:  # double each backslash, from the end
-        size -= 1
-        text[size + shift] = text[size]
-        shift -= text[size] == _BACKSLASH
-        text[size + shift] = text[size]
-    return put(text, end, _QUOTE)
-
-
-@helper
 def _put_location(text: U8, size: int, line: F64, vertex: int) -> int:
-    size = _put_field(text, size, b'"location":[', line[vertex, 0], 6)
-    return close(text, _put_field(text, size, b"", line[vertex, 1], 6), _END_LIST)
-
-
-@helper
-def _put_field(text: U8, size: int, key: bytes, value: float, decimals: int) -> int:
-    return put(text, put_number(text, put_all(text, size, key), value, wide(decimals)), _COMMA)
+    size = put_field(text, size, b'"location":[', line[vertex, 0], 6)
+    return close(text, put_field(text, size, b"", line[vertex, 1], 6), _END_LIST)
 
 
 @helper
@@ -209,16 +173,3 @@ def _put_word(text: U8, size: int, padded: U8) -> int:
         text[size] = letter
         size += letter != 0
     return size
-
-
-@helper
-def _put_text(text: U8, size: int, texts: Texts, number: int) -> int:
-    size = put(text, size, _QUOTE)
-    for letter in texts.utf8[texts.first_byte[number] : texts.first_byte[number + 1]]:
-        if letter < _SPACE:
-            size = put_all(text, size, b"\\u00")
-            size = put(text, put(text, size, b"01"[letter >> 4]), b"0123456789abcdef"[letter & 15])
-        else:
-            text[size] = _BACKSLASH
-            size = put(text, size + (wide(letter) in (_QUOTE, _BACKSLASH)), wide(letter))
-    return put_all(text, size, b'",')

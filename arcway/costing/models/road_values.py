@@ -19,7 +19,7 @@ from arcway.snapshot.profile_graph import ProfileGraph
 from .catalog import CHOICE, NUMBER, SWITCH, TEXT, VALUES, Road, Value, find_value
 from .custom_model import built_in_models, read_model
 
-NO_HEIGHTS = "this dataset has no heights. Build it again with --elevation."
+LACKS_HEIGHTS = "this dataset has no heights. Build it again with --elevation."
 
 
 class Column(NamedTuple):
@@ -126,7 +126,7 @@ class RoadValues:
         if value.mode not in ("", mode := self._profile.entry.mode):
             return f"it is for a profile of the mode {value.mode}, and this one's is {mode}."
         if value.needs_heights and not self._profile.heights:
-            return NO_HEIGHTS
+            return LACKS_HEIGHTS
         if value.read and not self._profile.has("attributes"):
             return "this dataset holds no tags. Build it again from its map."
         named = self._profile.entry.options.get("stored_tags")

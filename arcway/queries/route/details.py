@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from arcway.base.errors import InvalidOptionsError
-from arcway.costing.models.road_values import NO_HEIGHTS, road_values
+from arcway.costing.models.road_values import LACKS_HEIGHTS, road_values
 from arcway.queries.guidance.steps import step_builder_for
 from arcway.queries.legs.model import WHOLE_CS, WHOLE_WEIGHT, FoundLeg
 from arcway.results.model import Leg, Run
@@ -30,7 +30,7 @@ def read_details(
     profile: ProfileGraph, steps: bool, annotations: bool, names: Any, elevation: bool
 ) -> Details:
     if elevation and not profile.heights:
-        raise InvalidOptionsError(f"Cannot give the elevation: {NO_HEIGHTS}")
+        raise InvalidOptionsError(f"Cannot give the elevation: {LACKS_HEIGHTS}")
     return Details(steps, annotations, read_value_names(profile, names) if names else (), elevation)
 
 

@@ -12,7 +12,7 @@ from arcway.base.compiled import bit_length, brief_kernel, helper, wide
 
 # The line may move by this share of its extent: about a pixel, when it fills a screen.
 _TOLERANCE = 1 / 1000
-_BLOCK = 32
+BLOCK = 32  # spare items at the end of each row of the buffer
 
 
 def simplified(line: F64, stops: list[int]) -> F64:
@@ -22,13 +22,19 @@ def simplified(line: F64, stops: list[int]) -> F64:
     """
     kept, buffer = (
         np.empty((len(line) + len(stops), line.shape[1])),
-        np.empty((3, len(line) + _BLOCK), np.float32),
+        np.empty((3, len(line) + BLOCK), np.float32),
     )
     return kept[: _simplify(line, array("q", stops), buffer, kept)]
 
 
 @brief_kernel
 def _simplify(line: F64, stops: Sequence[int], buffer: F32, kept: F64) -> int:
+    return keep_vertices(line, stops, buffer, kept)
+
+
+@helper
+def keep_vertices(line: F64, stops: Sequence[int], buffer: F32, kept: F64) -> int:
+    """`kept` may be the line itself."""
     x, y, waiting = buffer[0], buffer[1], buffer[2].view(np.int32)
     tolerance, done, count = _project(line, x, y) * _TOLERANCE, 0, 0
     for stop in stops:
@@ -76,7 +82,7 @@ def _farthest(x: F32, y: F32, last: int, tolerance: float) -> int:
     x0, y0, dx, dy = x[0], y[0], x[last] - x[0], y[last] - y[0]
     per_square = np.float32(1) / max(dx * dx + dy * dy, np.float32(1e-30))
     row_bits, most = (1 << bit_length(last)) - 1, np.int32(0)
-    for row in range((last + _BLOCK - 1) & -_BLOCK):
+    for row in range((last + BLOCK - 1) & -BLOCK):
         east, north = x[row] - x0, y[row] - y0
         share = min(max((east * dx + north * dy) * per_square, np.float32(0)), np.float32(1))
         east, north = east - share * dx, north - share * dy

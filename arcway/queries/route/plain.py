@@ -10,7 +10,7 @@ import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY
 from arcway.algorithms.search.engine import Engine, find_path
-from arcway.base.compiled import brief_kernel, helper, wide
+from arcway.base.compiled import brief_kernel, wide
 from arcway.costing.costing import Costing
 from arcway.costing.indexes import engine_for
 from arcway.costing.metrics import WeightedRoads, timeless_metric
@@ -20,8 +20,8 @@ from arcway.queries.legs.kernels import Counts, conclude, open_leg
 from arcway.queries.legs.model import FoundLeg
 from arcway.queries.points.query_points import fill_query_point
 from arcway.queries.points.reachability import are_free
-from arcway.queries.points.snap import FAR_M
-from arcway.results.model import Leg, Route, Search, Waypoint
+from arcway.queries.points.snap import FAR_M, waypoints_at
+from arcway.results.model import Leg, Route, Search
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.snapping import snap_all
@@ -33,33 +33,46 @@ from .annotations import annotate
 from .climbs import add_climbs
 from .details import Details, add_steps
 
-_Place = tuple[tuple[float, float], float, int, tuple[int, int]]  # a waypoint, with a name's number
+Ends = tuple[
+    float, float, float, float
+]  # the longitude and the latitude of the start, and then of the end
 
 
-def find_plain_route(
-    costing: Costing, buffers: Buffers, points: Any, technique: str, details: Details
-) -> Route | None:
-    """Return None unless two points stay where they snap, need no warning, and have a route."""
-    match points.tolist() if type(points) is np.ndarray else points:
-        case [[float(lon), float(lat)], [float(end_lon), float(end_lat)]]:
-            profile, metric = costing.profile, timeless_metric(costing, buffers)
-        case _:
-            return None
-    workspace = metric.workspace_in(buffers)
-    counts, start, end = _open(workspace, lon, lat, end_lon, end_lat, profile.max_snap_distance_m)
+def search_plainly(
+    metric: WeightedRoads, workspace: RoadWorkspace, ends: Ends, technique: str
+) -> tuple[str, Counts, int] | None:
+    """Return the technique, and what `close_leg` takes. `two_snaps[1]` then holds the snaps.
+
+    Return None unless the points stay where they snap, and need no warning.
+    """
+    profile = metric.key.profile
+    counts = _open(workspace, *ends, profile.max_snap_distance_m)
     if (
         not counts[0]
         or metric.warnings
         or (metric.key.verdict and _is_stranded(profile, workspace))
     ):
         return None
-    if start[1] > FAR_M or end[1] > FAR_M:
-        return None
     technique, engine = metric.choices.get(technique) or _choose(metric, technique)
     terminals = workspace.terminals
     cost = find_path(
         engine, terminals.sources[: counts[2]], terminals.targets[: counts[3]], workspace.work
     )
+    return technique, counts, cost
+
+
+def find_plain_route(
+    costing: Costing, buffers: Buffers, points: Any, technique: str, details: Details
+) -> Route | None:
+    match points.tolist() if type(points) is np.ndarray else points:
+        case [[float(lon), float(lat)], [float(end_lon), float(end_lat)]]:
+            profile, metric = costing.profile, timeless_metric(costing, buffers)
+        case _:
+            return None
+    workspace, ends = metric.workspace_in(buffers), (lon, lat, end_lon, end_lat)
+    if not (searched := search_plainly(metric, workspace, ends, technique)):
+        return None
+    technique, counts, cost = searched
     (settled, lookups), size, measures = conclude(workspace, counts, cost)
     if not size:
         return None
@@ -75,15 +88,12 @@ def find_plain_route(
     if details.steps or details.annotations or profile.heights:
         pieces = [FoundLeg(workspace.nodes[:size], *measures)]
         if details.steps:
-            add_steps(profile, metric.roads, leg, pieces, asked=(lon, lat, end_lon, end_lat))
+            add_steps(profile, metric.roads, leg, pieces, asked=ends)
         if details.annotations:
             leg.annotations = annotate(profile, metric.roads, metric.roads, pieces)
         if profile.heights:
             add_climbs(profile.heights, metric.roads, leg, pieces, details.elevation)
-    waypoints = [
-        Waypoint(start[0], start[1], profile.text(start[2]), start[3]),
-        Waypoint(end[0], end[1], profile.text(end[2]), end[3]),
-    ]
+    waypoints = waypoints_at(profile, workspace.two_snaps[1])
     search = Search(technique, settled, lookups)
     route = Route(leg.distance_m, leg.duration_s, leg.weight, line, [leg], waypoints, search, [])
     if profile.heights:
@@ -113,7 +123,7 @@ def _is_stranded(profile: ProfileGraph, workspace: RoadWorkspace) -> bool:
 def load_kernels(profile: ProfileGraph) -> None:
     """Load or compile all that a plain route takes, but for its search."""
     workspace = profile.workspace_in(profile.borrow())
-    conclude(workspace, _open(workspace, 0.0, 0.0, 0.0, 0.0, 0.0)[0], INFINITY)
+    conclude(workspace, _open(workspace, 0.0, 0.0, 0.0, 0.0, 0.0), INFINITY)
     draw_line(profile.roads, workspace.nodes[:0], 0.0, 0.0, np.empty((2, 2)), 0)
 
 
@@ -125,20 +135,15 @@ def _open(
     end_lon: float,
     end_lat: float,
     radius_m: float,
-) -> tuple[Counts, _Place, _Place]:
-    """The counts are 0 unless both points find a road."""
-    query_points, snaps, counts = workspace.two_query_points, workspace.two_snaps[0], (0, 0, 0, 0)
+) -> Counts:
+    """The counts are 0 unless both points find a road nearby."""
+    query_points, snaps = workspace.two_query_points, workspace.two_snaps[1]
     if fill_query_point(query_points, wide(0), lon, lat, radius_m) and fill_query_point(
         query_points, wide(1), end_lon, end_lat, radius_m
     ):
         missing, is_one_island = snap_all(workspace.snapper, query_points, workspace.two_snaps)
-        if missing == NOWHERE:
-            snaps = workspace.two_snaps[0 if is_one_island else 1]
-            counts = open_leg(workspace, snaps[0], snaps[1])
-    return counts, _place(snaps[0]), _place(snaps[1])
-
-
-@helper
-def _place(snap: Any) -> _Place:
-    ids = snap["first_id"], snap["second_id"]
-    return (snap["lon"], snap["lat"]), snap["distance_m"], snap["name"], ids
+        for row in range(2 * is_one_island):
+            snaps[row] = workspace.two_snaps[0, row]
+        if missing == NOWHERE and max(snaps[0]["distance_m"], snaps[1]["distance_m"]) <= FAR_M:
+            return open_leg(workspace, snaps[0], snaps[1])
+    return 0, 0, 0, 0

@@ -1,23 +1,25 @@
 """Finding a table's cells between snaps, in the way that the planner chooses."""
 
 import copy
-import math
 
 import numpy as np
 
-from arcway.algorithms.graph.csr import INFINITY, NONE
 from arcway.algorithms.search.selection import Selector
 from arcway.base.arrays import F64, U64, AnyArray
-from arcway.base.compiled import kernel
 from arcway.base.deadline import check_deadline
 from arcway.base.memo import Memo
-from arcway.costing.indexes import engine_for, hierarchy_of, landmarks_for, measures_of
+from arcway.costing.indexes import (
+    engine_for,
+    hierarchy_of,
+    landmarks_for,
+    measures_of,
+)
 from arcway.costing.plan import Demand
 from arcway.queries.context import QueryContext
 from arcway.queries.legs.static import StaticLegSearch
-from arcway.roads.model import UNITS_PER_WHOLE
 
-from .ends import Ends, ends_of, mend_neighbours
+from .buckets import MOST_ENDS, fill_by_buckets
+from .ends import Ends, ends_of, finish_cells
 from .one_to_many import fill_one_to_many
 from .pairwise import PairwiseTable
 from .rphast import fill_by_rphast
@@ -42,7 +44,8 @@ class TableSearch:
         """Each side holds the nearest snaps, and then those that serve in their role."""
         values = self.between(starts[1], ends[1], column)
         # As for a route, two points on one island stay there.
-        for island in {*starts[0]["island"].tolist()} & {*ends[0]["island"].tolist()} - {0}:
+        islands = {*starts["island"][0].tolist()} - {0}
+        for island in islands and islands.intersection(ends["island"][0].tolist()):
             check_deadline()
             rows, places = starts[0]["island"] == island, ends[0]["island"] == island
             values[np.ix_(rows, places)] = self.between(starts[0, rows], ends[0, places], column)
@@ -52,20 +55,21 @@ class TableSearch:
         """Return the lengths or the times between snaps."""
         if self._pairwise:
             return self._pairwise.fill(origins, goals, column)
+        if self.technique == "ch" and len(origins) + len(goals) <= MOST_ENDS:
+            values = fill_by_buckets(self._context, self._engine.hierarchy, origins, goals, column)
+            if values is not None:
+                return values
         metric, workspace = self._context.metric, self._context.workspace
         ends = (
             ends_of(workspace, origins, leaving=True, column=column),
             ends_of(workspace, goals, leaving=False, column=column),
         )
         if self.technique in ("ch", "cch"):
-            words = np.ascontiguousarray(self._sweep(ends, column))
+            words = self._sweep(ends, column)
         else:
             graph, landmarks = self._engine.graph, landmarks_for(metric, self.technique)
             words = fill_one_to_many(metric.roads, graph, landmarks, ends, column, workspace.work)
-        mend_neighbours(workspace, origins, goals, column, words)
-        values = words.view(np.float64)
-        _read_words(words, values)
-        return values
+        return finish_cells(workspace, origins, goals, column, words)
 
     def _use(self, context: QueryContext) -> None:
         self._context, self._pairwise = context, None
@@ -79,14 +83,4 @@ class TableSearch:
             column, lambda: measures_of(context.metric, self._engine, column)
         )
         selector = context.buffers.get("selector", lambda: Selector(len(hierarchy.rank)))
-        return fill_by_rphast(hierarchy, selector, *ends, measures)
-
-
-@kernel
-def _read_words(words: U64, values: F64) -> None:
-    for row in range(words.shape[0]):
-        for place in range(words.shape[1]):
-            word = np.int64(words[row, place])
-            values[row, place] = (
-                (word & NONE) / UNITS_PER_WHOLE if word >> 32 < INFINITY else math.inf
-            )
+        return np.ascontiguousarray(fill_by_rphast(hierarchy, selector, *ends, measures))

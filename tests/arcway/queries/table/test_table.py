@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import arcway
+from arcway.queries.table import buckets
 
 TOWN = """
     a-1-2-b---c---d---m
@@ -83,3 +84,14 @@ def test_costs_mark_a_point_without_a_road(helsinki):
 def test_a_bad_table_is_named(helsinki, options, message):
     with pytest.raises(arcway.InvalidOptionsError, match=message):
         arcway.Router(helsinki).table([(24.94, 60.17)] * 2, **options)
+
+
+@pytest.mark.parametrize("list_rows", [buckets._LIST_ROWS, 10])
+def test_buckets_give_what_sweeps_do(helsinki, monkeypatch, list_rows):
+    monkeypatch.setattr(buckets, "_LIST_ROWS", list_rows)
+    router, count = arcway.Router(helsinki), buckets.MOST_ENDS
+    points = np.random.default_rng(2).uniform((24.935, 60.164), (24.954, 60.179), (count, 2))
+    whole, rows, columns = router.table(points), range(30), range(20, 70)
+    part = router.table(points, sources=rows, destinations=columns)
+    assert np.array_equal(part.durations_s, whole.durations_s[np.ix_(rows, columns)])
+    assert np.array_equal(part.distances_m, whole.distances_m[np.ix_(rows, columns)])
