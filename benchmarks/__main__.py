@@ -19,6 +19,7 @@ NAMES = (
     "traffic",
     "costings",
     "models",
+    "isochrones",
     "hills",
     "sizing",
     "hours",

@@ -37,7 +37,7 @@ def run(setting: Setting) -> None:
     porto = setting.maps / "porto.osm.pbf"
     small, large = map(setting.with_typical_speeds, (porto, tiled_porto(setting)))
     pairs, points = random_points(small, _ROUTES, 2), random_points(small, _TABLE_POINTS)
-    with _valhalla(setting, porto) as ask, _one_core():
+    with valhalla(setting, porto) as ask, one_core():
         routes = [{"locations": _located(pair), "directions_type": "none"} for pair in pairs]
         theirs_s = np.median(np.min([ask("route", routes) for _ in range(setting.rounds)], axis=0))
         (table_s,) = ask("matrix", [{"sources": _located(points), "targets": _located(points)}])
@@ -99,7 +99,7 @@ def _located(points: F64) -> list[dict]:
 
 
 @contextlib.contextmanager
-def _one_core() -> Iterator[None]:
+def one_core() -> Iterator[None]:
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, [min(cores)])
     try:
@@ -109,7 +109,7 @@ def _one_core() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _valhalla(setting: Setting, source: Path) -> Iterator[Callable[[str, list], list[float]]]:
+def valhalla(setting: Setting, source: Path) -> Iterator[Callable[[str, list], list[float]]]:
     python = (
         install_peers(setting.work / "valhalla", ["pyvalhalla==3.9.1"], "valhalla") / "bin/python"
     )
@@ -119,7 +119,7 @@ def _valhalla(setting: Setting, source: Path) -> Iterator[Callable[[str, list], 
     ) as peer:
 
         def ask(action: str, requests: list) -> list[float]:
-            asked = [request | _LIKE for request in requests]
+            asked = [request if "costing" in request else request | _LIKE for request in requests]
             print(json.dumps([action, asked]), file=peer.stdin, flush=True)
             return json.loads(peer.stdout.readline())
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from arcway.algorithms.graph.stack import items_of, new_stack
 from arcway.base.arrays import F64, AnyArray
 from arcway.base.deadline import check_deadline
 from arcway.base.errors import InvalidOptionsError, NoSegmentError
@@ -21,13 +22,15 @@ from arcway.roads.geodesy import degrees_per_m
 from arcway.roads.model import OPEN, UNITS_PER_WHOLE
 
 from .by_length import by_length
-from .outline import SEGMENT_COLUMNS, lay_grid, outline
-from .segments import Reached, list_segments, mark_far_streets
+from .calendar_queue import new_calendar_queue
+from .outline import FLAGS, lay_grid, outline
+from .segments import Reached, list_vertices, mark_far_streets
 from .shortest_path_tree import TreeSearch, grow
 
 _MOST_MINUTES, _MOST_METERS = 10_000, 5_000_000
 _ISLAND_GAP_M = 250  # a point stays on its island if the mainland is this much farther
-_SEGMENTS_PER_NODE = 4  # a first guess
+_VERTICES_PER_NODE = 6  # a first guess
+_MOST_BOXES = 256  # that wait in a walk down the segment tree
 
 
 class GrownTree(NamedTuple):
@@ -112,13 +115,15 @@ def grow_tree_from(context: QueryContext, limit_cs: float, direction: str) -> Gr
         warn_if_far(then.workspace.snapper, context.query_points, snaps["distance_m"])
     anchors = list_anchors(then.roads, snaps, 0, not is_inward, profile.most_anchors)
     graphs, work = (context.roads.graph, profile.reverse), context.workspace.work
+    queue = context.buffers.get("calendar", lambda: new_calendar_queue(work.forward.queue))
     search = TreeSearch(
         weighting=timing.with_model() if timing else StaticWeighting(0),
         graph=graphs[is_inward],
         against=graphs[not is_inward],
         is_inward=is_inward,
+        is_static=not timing,
         limit_cs=int(limit_cs),
-        tree=work.forward,
+        tree=work.forward._replace(queue=queue),
         probe=work.backward,
         elapsed=context.buffers.get("elapsed", lambda: np.empty(profile.graph.node_count)),
     )
@@ -137,23 +142,30 @@ def _around_one(context: QueryContext, limits: Limits, direction: str) -> list[I
     limits_cs = limits.values * (1 if limits.are_meters else 60) * UNITS_PER_WHOLE
     timing = context.timing
     snaps, anchors, search = grow_tree_from(context, _far_beyond(limits_cs.max()), direction)
-    search = search._replace(limit_cs=int(limits_cs.max()))
-    first_edge, first_position = int(snaps[0]["edge"]), float(snaps[0]["position"])
+    (waypoint,), roads = waypoints_at(context.profile, snaps), context.roads
     reached = Reached(
-        search.tree.cost, search.elapsed, search.is_inward, first_edge, first_position
+        cost=search.tree.cost,
+        elapsed=search.elapsed,
+        nodes=np.sort(items_of(search.tree.settled)),
+        is_inward=search.is_inward,
+        first_edge=int(snaps[0]["edge"]),
+        first_position=float(snaps[0]["position"]),
+        centre=waypoint.location,
+        limits_cs=np.sort(limits_cs),
+        horizon_cs=_far_beyond(limits_cs.max()),
+        lead=np.zeros(len(roads.shapes.lonlat_e7), np.uint8),
     )
-    (waypoint,) = waypoints_at(context.profile, snaps)
-    count, segments = _SEGMENTS_PER_NODE * int(search.tree.settled[0]) + 1, np.empty((0, 0))
-    while count > len(segments):
-        segments = np.empty((count, SEGMENT_COLUMNS))
-        count = list_segments(context.roads, anchors, search, waypoint.location, segments)
+    count, vertices = _VERTICES_PER_NODE * len(reached.nodes) + 1, np.empty((0, 0), np.float32)
+    while count > len(vertices):
+        vertices = np.empty((count, FLAGS + 1), np.float32)
+        count = list_vertices(roads, anchors, search, reached, vertices)
 
     scale, found = degrees_per_m(waypoint.location[1]), []
     for limit, limit_cs in zip(limits.values.tolist(), limits_cs.tolist(), strict=True):
         check_deadline()
-        grid, snapper = lay_grid(segments[:count], limit_cs), context.workspace.snapper
-        mark_far_streets(grid, snapper, waypoint.location, reached, _far_beyond(limit_cs))
-        rings = [ring * scale + waypoint.location for ring in outline(grid)]
+        grid = lay_grid(vertices[:count], limit_cs)
+        mark_far_streets(grid, roads, reached, _far_beyond(limit_cs), new_stack(_MOST_BOXES))
+        rings = outline(grid, waypoint.location, scale)
         minutes, meters = (None, limit) if limits.are_meters else (limit, None)
         area = Isochrone(minutes, rings, waypoint, meters=meters)
         if timing:
