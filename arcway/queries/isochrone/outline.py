@@ -114,8 +114,8 @@ def could_change(grid: Grid, middle: tuple[float, float], half: tuple[float, flo
     """Say whether a far street in a box, which is in metres, could still change the polygon."""
     (rows, columns), per_m = grid.marks.shape, 1 / grid.cell_m
     x, y = middle[0] * per_m - grid.corner[0], middle[1] * per_m - grid.corner[1]
-    west, east = wide(max(x - half[0] * per_m, 0)), wide(min(x + half[0] * per_m + 2, columns))
-    for row in range(wide(max(y - half[1] * per_m, 0)), wide(min(y + half[1] * per_m + 2, rows))):
+    west, east = wide(max(x - half[0] * per_m, 0.0)), min(wide(x + half[0] * per_m + 2), columns)
+    for row in range(wide(max(y - half[1] * per_m, 0.0)), min(wide(y + half[1] * per_m + 2), rows)):
         for column in range(west, east):
             is_near = grid.is_near[row >> _BLOCK_BITS, column >> _BLOCK_BITS]
             if is_near and not grid.marks[row, column] & _BY_FAR:
@@ -215,20 +215,20 @@ def _find_depths(grid: Grid, depth: F32) -> None:
         for column in range(reach, marks.shape[1] - reach):
             if nearest[row, column] != _OFF_SPINE:
                 depth[row, column] = 0
-                across = max(nearest[row, column - 1], nearest[row, column + 1])
-                if max(across, nearest[row - 1, column], nearest[row + 1, column]) == _OFF_SPINE:
+                around = nearest[row, column - 1] | nearest[row, column + 1]
+                if around | nearest[row - 1, column] | nearest[row + 1, column] == _OFF_SPINE:
                     _lower_squares(depth, row, column, wide(nearest[row, column]))
     for row in range(marks.shape[0]):
         for column in range(marks.shape[1]):
-            inside = np.float32(_MARGIN_CELLS) - np.sqrt(depth[row, column])
+            inside = np.float32(_MARGIN_CELLS) - math.sqrt(depth[row, column])
             size = min(max(abs(inside), np.float32(0.1)), np.float32(1))
             depth[row, column] = math.copysign(size, inside)
         for column in range(marks.shape[1]):
             if marks[row, column] & _BY_FAR:
-                around = marks[row, column] | marks[row, column - 1]
-                around |= marks[row - 1, column] | marks[row - 1, column - 1]
+                cells = marks[row, column] | marks[row, column - 1]
+                cells |= marks[row - 1, column] | marks[row - 1, column - 1]
                 hairline = _HAIRLINE if nearest[row, column] != _OFF_SPINE else -1.0
-                depth[row, column] = 0.1 if around & _BY_REACHED else hairline
+                depth[row, column] = 0.1 if cells & _BY_REACHED else hairline
 
 
 @inlined
@@ -239,7 +239,7 @@ def _lower_squares(squares: F32, row: int, column: int, word: int) -> None:
     first = column - reach + (east >= 0)
     across = np.float32(first - column - east)
     for step in range(-reach, reach + 1):
-        line, up = np.uint64(row + step), np.float32(step - north) ** 2
+        line, up = np.uint64(row + step), np.float32(step - north)
         for place in range(2 * reach):
-            at, square = np.uint64(first) + np.uint64(place), (across + np.float32(place)) ** 2 + up
-            squares[line, at] = min(squares[line, at], square)
+            at, aside = np.uint64(first) + np.uint64(place), across + np.float32(place)
+            squares[line, at] = min(squares[line, at], aside * aside + up * up)

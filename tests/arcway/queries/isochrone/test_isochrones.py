@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 import shapely
@@ -88,3 +90,24 @@ def test_a_street_far_out_of_reach_is_left_out_however_near_it_lies(draw, tags):
     ways = {"ab": {}, "bc": tags, "cd": {}, "ahfg": {}}
     town = draw(picture, ways=ways, techniques="none")
     assert covered(town, "a", 36 if "route" in tags else 23, "abcd1") == "abcd"
+
+
+def test_an_area_is_the_same_whatever_is_asked_with_it(helsinki):
+    router, centre = arcway.Router(helsinki), (24.9475, 60.1720)
+    for area in router.isochrones(centre, [2, 0.5, 3, 1, 2]):
+        (alone,) = router.isochrones(centre, area.minutes)
+        one, other = map(shapely.geometry.shape, (area, alone))
+        assert (one ^ other).area < 0.002 * one.area
+
+
+@pytest.mark.parametrize("direction", ["from", "to"])
+def test_a_large_private_estate_is_reached_after_the_search_has_stopped(draw, direction):
+    """One road in pieces of 5 m: 2 km of it are private, and the 10 km east of them public."""
+    row = "".join(map(chr, range(0x4E00, 0x4E00 + 2400)))
+    ways = {
+        one + other: {"access": "private"} if place < 400 else {}
+        for place, (one, other) in enumerate(itertools.pairwise(row))
+    }
+    town = draw(row, ways=ways, scale=0.2, techniques="none")
+    west, start, near, far = row[0], row[420], row[800], row[1200]
+    assert covered(town, start, 7, west + near + far, direction=direction) == west + near
