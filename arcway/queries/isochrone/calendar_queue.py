@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY, NONE
-from arcway.algorithms.queues.heap import Heap
+from arcway.algorithms.search.frontier import Queue
 from arcway.base.arrays import I64, U16
 from arcway.base.compiled import bit_length, compiled_methods, packed, wide
 
@@ -20,7 +20,7 @@ _HAND, _NEXT_KEY, _SIZE, _FREE = range(4)
 @packed
 @compiled_methods
 class CalendarQueue(NamedTuple):
-    later: Heap
+    later: Queue
     first: U16  # the entry that each key's list begins with
     is_filled: I64  # a bit for each list
     entries: I64  # `next << 32 | node`. Those from _FREE on make a list of the unused ones.
@@ -69,7 +69,7 @@ class CalendarQueue(NamedTuple):
         return key, word & NONE
 
 
-def new_calendar_queue(later: Heap) -> CalendarQueue:
+def new_calendar_queue(later: Queue) -> CalendarQueue:
     return CalendarQueue(
         later,
         first=np.zeros(_KEYS, np.uint16),
