@@ -17,7 +17,6 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
-from numba.cpython.unsafe.numbers import leading_zeros
 from numba.extending import intrinsic, overload_method
 
 from arcway.base.errors import InputError
@@ -25,12 +24,19 @@ from arcway.base.errors import InputError
 from .cache import KernelCache
 from .packing import PackedType
 from .packing import packed as packed
+from .pipeline import Pipeline
 from .processor import compile_for_class
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": Pipeline,
+}
 _HELPER_OPTIONS = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
 CHECKS_BOUNDS = bool(numba.config.BOUNDSCHECK)
 
@@ -115,10 +121,19 @@ def _helper_class(base: type) -> type:
     return Helper
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _bit_length(typing_context: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        zeros = builder.ctlz(arguments[0], cgutils.false_bit)  # false: 0 has 64 of them
+        return builder.sub(zeros.type(64), zeros)
+
+    return numba.int64(numba.int64), generate
+
+
 @helper
 def bit_length(value: int) -> int:
     """Return the place of the highest set bit, counted from 1, in one instruction."""
-    return 64 - leading_zeros(wide(value))
+    return wide(_bit_length(wide(value)))
 
 
 @intrinsic  # type: ignore[untyped-decorator]

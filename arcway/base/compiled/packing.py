@@ -25,7 +25,6 @@ from numba.extending import (
     typeof_impl,
     unbox,
 )
-from numba.np.arrayobj import populate_array
 
 Class = TypeVar("Class", bound=type)
 
@@ -124,8 +123,12 @@ class _Reader:
             array = context.make_array(kind)(context, builder)
             data, integer = self._word(array.data.type), context.get_value_type(types.int64)
             shape, strides = ([self._word(integer) for _ in range(kind.ndim)] for _ in "ab")
-            item_size = context.get_abi_sizeof(context.get_data_type(kind.dtype))
-            populate_array(array, data, shape, strides, item_size, meminfo=None)
+            array.data = data
+            array.shape = cgutils.pack_array(builder, shape, integer)
+            array.strides = cgutils.pack_array(builder, strides, integer)
+            array.itemsize = integer(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+            multiply = functools.partial(builder.mul, flags=["nsw"])
+            array.nitems = functools.reduce(multiply, shape, integer(1))
             return array._getvalue()
         stored = types.float64 if isinstance(kind, types.Float) else types.int64
         return context.cast(builder, self._word(context.get_value_type(stored)), stored, kind)
