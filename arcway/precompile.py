@@ -12,16 +12,34 @@ import tempfile
 import threading
 import zipfile
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from .base.folders import TINY_DATASET
 
 
 def route(folder: Path) -> None:
-    from .dataset.reader import Dataset
+    """Leave out the search, which the asking process compiles meanwhile for its own technique."""
     from .queries.route.plain import load_kernels
-    from .snapshot.snapshot import Snapshot
 
-    load_kernels(Snapshot(Dataset(folder), max_snap_distance_m=0).profiles["car"])
+    load_kernels(_car_of(folder))
+    steps(folder)
+
+
+def steps(folder: Path) -> None:
+    """Tell the way along one edge."""
+    from .queries.guidance.steps import step_builder_for
+    from .roads.tracing import RoadPath, draw_line
+
+    profile = _car_of(folder)
+    roads, nodes = profile.roads, np.zeros(1, np.uint32)
+    edge, is_backward = divmod(int(roads.turn_graph.directed_edge[0]), 2)
+    start, end = map(float, roads.edges.span[edge, :: -1 if is_backward else 1])
+    line = np.empty((int(abs(end - start)) + 1, 2))
+    draw_line(roads, nodes, start, end, line, 0)
+    asked = tuple(line[[0, -1]].ravel().tolist())
+    step_builder_for(profile).steps(roads, [(RoadPath(nodes, start, end), 0)], line, asked, None)
 
 
 def indexes(folder: Path) -> None:
@@ -30,6 +48,13 @@ def indexes(folder: Path) -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         build(Digraph([0, 1, 2], [1, 2, 0], [1, 1, 1]), scratch, threads=1)
+
+
+def _car_of(folder: Path) -> Any:
+    from .dataset.reader import Dataset
+    from .snapshot.snapshot import Snapshot
+
+    return Snapshot(Dataset(folder), max_snap_distance_m=0).profiles["car"]
 
 
 def _end_with_parent() -> None:

@@ -15,13 +15,14 @@ _PROJECT, _RELEASE = Path(__file__).parents[1], "58bc5d0"
 _FIRST_ROUTE = """
 import arcway, pathlib, sys
 sample = pathlib.Path(arcway.__file__).with_name("sample") / "helsinki.osm.pbf"
-arcway.Router(arcway.build(sample, sys.argv[1])).route([(24.9384, 60.1699), (24.9522, 60.1693)])
+router = arcway.Router(arcway.build(sample, sys.argv[1]))
+assert len(router.route([(24.9384, 60.1699), (24.9522, 60.1693)], steps=True).legs[0].steps) > 2
 """
 
 
 def run(setting: Setting) -> None:
     waits = [[_waits(commit) for commit in (_RELEASE, "HEAD")] for _ in range(setting.rounds)]
-    names = "make demo", "of which installing", "the first build and route"
+    names = "make demo", "of which installing", "the first build and route with steps"
     for what, (then_s, now_s) in zip(names, np.median(waits, axis=0).T, strict=True):
         report(what, f"{now_s / then_s:.2f} x that commit's ({now_s:.1f} and {then_s:.1f} s)")
 

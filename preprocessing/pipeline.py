@@ -56,7 +56,8 @@ from .traffic import warn_of_ended_traffic
 
 PathLike = str | os.PathLike[str]
 
-_PRECOMPILING = "arcway.precompile:route", "arcway.precompile:indexes"  # one for each spare core
+# One for each spare core
+_PRECOMPILING = [f"arcway.precompile:{name}" for name in ("route", "steps", "indexes")]
 
 
 @dataclass(frozen=True)

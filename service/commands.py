@@ -10,7 +10,7 @@ import msgspec
 
 from arcway.algorithms.techniques.queued_dijkstra import QUEUES
 from arcway.algorithms.techniques.registry import AUTO, TECHNIQUES
-from arcway.base.compiled.ahead import compiling_ahead
+from arcway.base.compiled.ahead import compile_behind, compiling_ahead
 from arcway.base.errors import InputError
 from arcway.base.folders import SAMPLE_MAP, cache_folder
 from arcway.building import build
@@ -77,10 +77,11 @@ def demo(**flags: Any) -> None:
     """Serve the bundled map of central Helsinki. Map data: OpenStreetMap contributors, ODbL."""
     settings = load_settings(given={**flags, "dataset": str(SAMPLE_MAP), "workers": 1})
     refuse_unusable_address(settings)
-    # It starts with what the page shows first. The rest is compiled meanwhile, or when asked for.
+    # It starts with what the page shows first. The rest is compiled meanwhile, and afterwards.
     with compiling_ahead(["arcway.service.warm_up:precompile_the_page"]):
         settings = _with_dataset(settings, profile="car,bike,foot", techniques="all")
         api = Api(settings, for_the_first_view, is_demo=True)
+    compile_behind("arcway.service.warm_up:precompile_the_rest", settings.dataset)
     run_server(api, has_all_kernels=False)
 
 

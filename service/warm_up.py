@@ -127,5 +127,21 @@ def precompile_all_services(folder: Path) -> None:
     warm_up(_loaded(folder), lambda *example: for_all_services(*example)[::-1])
 
 
+def precompile_the_rest(folder: Path) -> None:
+    """Start with what a visitor of the demo is likely to try next."""
+
+    def likely_first(profile: str, place: str, techniques: list[str]) -> list[str]:
+        twice = f"v1/{profile}/{place};{place}"
+        return [
+            f"/route/{twice}",
+            f"/isochrone/v1/{profile}/{place}?minutes=0.1",
+            f"/table/{twice}",
+            f"/route/{twice}?depart_at=now",
+            *for_all_services(profile, place, techniques),
+        ]
+
+    warm_up(_loaded(folder), likely_first)
+
+
 def _loaded(folder: Path) -> LoadedDataset:
     return LoadedDataset(load_settings(None, {"dataset": str(folder)}))

@@ -11,6 +11,7 @@ import msgspec
 import numpy as np
 
 from arcway.algorithms.techniques.registry import FOR_ANY_WEIGHTS, TECHNIQUES
+from arcway.base.compiled.ahead import is_compiling
 from arcway.base.errors import InputError
 from arcway.costing.models.catalog import VALUES
 from arcway.costing.models.custom_model import built_in_models, read_model
@@ -60,6 +61,13 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
     @app.get("/page/setup")
     def setup() -> flask.Response:
         return guarded(lambda: _setup(api))
+
+    @app.get("/page/compiling")
+    def compiling() -> flask.Response:
+        """It takes no turn among the slow requests, since those are what it is asked about."""
+        api.auth.check_key(current_request(0))
+        body, fresh = encode_json({"is_compiling": is_compiling()}), {"Cache-Control": "no-store"}
+        return flask.Response(body, headers=fresh, content_type=JSON)
 
     @app.get("/page/roads/<profile>/<int:zoom>/<int:x>/<int:y>")
     def roads(profile: str, zoom: int, x: int, y: int) -> flask.Response:

@@ -19,16 +19,34 @@ from arcway.base.machine import usable_cores
 log = logging.getLogger("arcway")
 
 _NOTICE = "Compiling the kernels that are new here, for up to a minute. Later runs reuse them."
+_LOW_PRIORITY = 10  # and no lower, since a request may be waiting for the kernel in hand
 
 _plans: list[list[list[str]]] = []  # of the open blocks: the arguments for each process to start
 _started: list[subprocess.Popen[bytes]] = []  # each ends when its input closes
+_compiling: list[None] = []  # an item for each thread that compiles, or waits for another process
 
 
-def note_compiling() -> None:
+@contextlib.contextmanager
+def compiling() -> Iterator[None]:
+    """Enclose the making of a kernel that the cache does not have."""
     _announce()
     for plan in _plans[:1]:
         while plan:
             _start(plan.pop())
+    _compiling.append(None)
+    try:
+        yield
+    finally:
+        _compiling.pop()
+
+
+def is_compiling() -> bool:
+    return bool(_compiling)
+
+
+def compile_behind(task: str, dataset: str) -> None:
+    """Start a task of precompile.py, which gives way to other work and ends with this process."""
+    _start([dataset, task], niceness=_LOW_PRIORITY)
 
 
 @contextlib.contextmanager
@@ -45,17 +63,17 @@ def compiling_ahead(tasks: Sequence[str], dataset: str = "") -> Iterator[None]:
         _plans.remove(plan)
 
 
-def _start(arguments: list[str]) -> None:
+def _start(arguments: list[str], niceness: int = 0) -> None:
     is_python = Path(sys.executable or "").name.startswith("python")  # and no server that embeds it
     if is_python and _is_cache_writable():
         command, quiet = [sys.executable, "-m", "arcway.precompile", *arguments], subprocess.DEVNULL
         settings = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
         with contextlib.suppress(OSError):
-            _started.append(
-                subprocess.Popen(
-                    command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, env=settings
-                )
+            process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, env=settings
             )
+            _started.append(process)
+            os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + niceness)
 
 
 def _is_cache_writable() -> bool:

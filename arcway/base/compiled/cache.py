@@ -31,7 +31,7 @@ from numba.core.serialize import dumps
 
 from arcway.base.folders import BUNDLED_KERNELS, cache_folder
 
-from .ahead import note_compiling
+from .ahead import compiling
 from .packing import PackedType
 from .processor import compile_for_class
 
@@ -68,7 +68,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         targets = [(current[0], compile_for_class(), ""), current]
         names = [self._file_name(signature, target) for target in dict.fromkeys(targets)]
         if (stored := _read_any(names)) is None:
-            note_compiling()
+            self._visits.cleanup.enter_context(compiling())
             self._visits.cleanup.enter_context(_alone_with(names[-1]))
             stored = _read_any(names)
         return stored and CompileResult._rebuild(context, *stored)

@@ -13,7 +13,7 @@ export const button = (onclick, properties, ...children) =>
 
 export function setStatus(text, kind = "") {
   Object.assign(byId("status"), { textContent: text, className: kind });
-  document.body.classList.toggle("busy", kind === "loading");
+  document.body.classList.toggle("busy", kind === "loading" || kind === "waiting");
 }
 
 export function pinFor(index, total) {

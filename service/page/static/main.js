@@ -12,6 +12,8 @@ import { loadState, outside, saveState, state } from "./state.js";
 
 const SAMPLE = 6000;
 const SMALL_MAP_DEG = 0.05;
+const PATIENCE_MS = 600;
+const COMPILING = "The server is compiling its code for this kind of request. That takes some seconds, and happens only once.";
 
 let setup, view;
 let corners = null; // of the area that is being drawn
@@ -106,9 +108,28 @@ async function answer(signal, fits) {
   setStatus("");
 }
 
-async function attempt(signal, work, onFailure) {
+// While an answer is slow to come, ask the server whether compiling is the cause.
+async function explainingWaits(work, signal) {
+  let isWaiting = true;
+  let timer = setTimeout(explain, PATIENCE_MS);
+  async function explain() {
+    const reply = await ask("page/compiling", signal).catch(() => null);
+    if (!reply || !isWaiting) return;
+    if (reply.is_compiling) setStatus(COMPILING, "waiting");
+    else timer = setTimeout(explain, PATIENCE_MS);
+  }
   try {
     await work();
+  } finally {
+    isWaiting = false;
+    clearTimeout(timer);
+    if (byId("status").textContent === COMPILING && !signal?.aborted) setStatus("");
+  }
+}
+
+async function attempt(signal, work, onFailure) {
+  try {
+    await explainingWaits(work, signal);
   } catch (error) {
     if (signal?.aborted) return;
     onFailure?.();

@@ -6,10 +6,14 @@ import subprocess
 import sys
 from typing import NamedTuple
 
+import numba
 import numpy as np
 import pytest
+from numba.core import event
 
-from arcway.base.compiled import bit_length, kernel, packed
+from arcway.base.compiled import bit_length, helper, kernel, packed
+from arcway.base.compiled.ahead import is_compiling
+from arcway.base.compiled.pipeline import NEEDLESS_PASSES
 from arcway.base.compiled.processor import class_of
 
 CALLER = """
@@ -101,6 +105,51 @@ def test_a_packed_tuple_reaches_a_kernel_whole_and_so_do_its_copies():
 def test_a_helper_cannot_be_called_from_python():
     with pytest.raises(TypeError, match="bit_length is a @helper"):
         bit_length(5)
+
+
+@helper
+def digits(value):
+    if value < 0:
+        raise ValueError("below zero")
+    return bit_length(value)
+
+
+@helper
+def all_digits(first, second):
+    return digits(first) + bit_length(second)
+
+
+def test_helpers_become_machine_code_only_inside_their_callers(tmp_path, monkeypatch):
+    monkeypatch.setenv("ARCWAY_CACHE_DIR", str(tmp_path))
+    count = kernel(lambda first, second: all_digits(first, second) + digits(second))
+    for first, second in ((0, 0), (1, 255), (2**62, 256)):
+        assert count(first, second) == first.bit_length() + 2 * second.bit_length()
+    with pytest.raises(ValueError, match="below zero"):
+        count(-1, 0)
+    assert "define" not in all_digits.inspect_llvm(all_digits.signatures[0])
+    assert numba.njit(lambda value: digits(value))(5) == 3  # a caller that is none of our kernels
+
+
+class Watcher(event.Listener):
+    def __init__(self):
+        self.passes, self.notices = set(), set()
+
+    def on_start(self, happening):
+        self.passes.add(happening.data["name"].split()[0])
+        self.notices.add(is_compiling())
+
+    def on_end(self, happening):
+        pass
+
+
+def test_compiling_is_made_known_and_leaves_out_passes_that_numba_has(tmp_path, monkeypatch):
+    monkeypatch.setenv("ARCWAY_CACHE_DIR", str(tmp_path))
+    with event.install_listener("numba:run_pass", Watcher()) as ours:
+        assert kernel(lambda: 1)() == 1
+    with event.install_listener("numba:run_pass", Watcher()) as usual:
+        assert numba.njit(lambda: 1)() == 1
+    assert usual.passes - ours.passes == NEEDLESS_PASSES
+    assert (ours.notices, usual.notices) == ({True}, {False})
 
 
 HASWELL = "cx16 sahf popcnt sse3 ssse3 sse4.1 sse4.2 avx avx2 bmi bmi2 f16c fma lzcnt movbe xsave"

@@ -202,6 +202,21 @@ def test_back_undoes_a_step_and_forward_does_it_again(visit, helsinki):
         expect(page.locator("#routes")).to_be_visible()
 
 
+def test_a_wait_for_the_compiler_is_explained_until_the_answer_comes(visit, helsinki):
+    server, page = visit(helsinki)
+    expect(page.locator("path.route")).to_be_visible()
+    assert server.get("/page/compiling").json == {"is_compiling": False}
+    held = []
+    page.route("**/page/compiling", lambda route: route.fulfill(json={"is_compiling": True}))
+    page.route("**/route/v1/**", lambda route: held.append(route))
+    page.reload()
+    expect(page.locator("#status")).to_contain_text("The server is compiling")
+    expect(page.locator("#status")).to_have_css("clip-path", "none")
+    held[0].continue_()
+    expect(page.locator("path.route")).to_be_visible()
+    expect(page.locator("#status")).to_be_empty()
+
+
 def edit_routes(page, edit):
     """Load the page again, with the server's answers to /route passed through `edit`."""
     page.route("**/route/v1/**", lambda route: route.fulfill(json=edit(route.fetch().json())))
