@@ -62,15 +62,14 @@ class KernelCache(NullCache):  # type: ignore[misc]
             yield
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         current = context.codegen().magic_tuple()
         # A program that used Numba before it imported us has another target, and can load both.
         targets = [(current[0], compile_for_class(), ""), current]
         names = [self._file_name(signature, target) for target in dict.fromkeys(targets)]
-        if (stored := _read_any(names)) is None:
+        if (stored := _read_any(names, context)) is None:
             self._visits.cleanup.enter_context(compiling())
             self._visits.cleanup.enter_context(_alone_with(names[-1]))
-            stored = _read_any(names)
+            stored = _read_any(names, context)
         return stored and CompileResult._rebuild(context, *stored)
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -96,10 +95,14 @@ def _folder() -> Path:
     return cache_folder() / "kernels"
 
 
-def _read_any(names: list[str]) -> Any:
+def _read_any(names: list[str], context: Any) -> Any:
     for path in (folder / name for folder in (BUNDLED_KERNELS, _folder()) for name in names):
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            return pickle.loads(path.read_bytes())
+            stored = path.read_bytes()
+            # Loading all of Numba takes half a second. Only code that calls its runtime needs that.
+            if b"NRT_" in stored:
+                context.refresh()
+            return pickle.loads(stored)
     return None
 
 
