@@ -19,7 +19,7 @@ from arcway.base.machine import usable_cores
 log = logging.getLogger("arcway")
 
 _NOTICE = "Compiling the kernels that are new here, for up to a minute. Later runs reuse them."
-_LOW_PRIORITY = 10  # and no lower, since a request may be waiting for the kernel in hand
+_LOW_PRIORITY = 10  # as `nice` counts it
 
 _plans: list[list[list[str]]] = []  # of the open blocks: the arguments for each process to start
 _started: list[subprocess.Popen[bytes]] = []  # each ends when its input closes
@@ -42,6 +42,11 @@ def compiling() -> Iterator[None]:
 
 def is_compiling() -> bool:
     return bool(_compiling)
+
+
+def gives_way() -> bool:
+    """Say whether this process has a lower priority than the one that started it."""
+    return os.nice(0) > os.getpriority(os.PRIO_PROCESS, os.getppid())
 
 
 def compile_behind(task: str, dataset: str) -> None:

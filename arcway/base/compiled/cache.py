@@ -31,7 +31,7 @@ from numba.core.serialize import dumps
 
 from arcway.base.folders import BUNDLED_KERNELS, cache_folder
 
-from .ahead import compiling
+from .ahead import compiling, gives_way
 from .packing import PackedType
 from .processor import compile_for_class
 
@@ -117,6 +117,8 @@ def _alone_with(name: str) -> Iterator[None]:
             cleanup.callback(lock.unlink, missing_ok=True)
             while not _try_locking(file) and time.monotonic() < give_up_at:
                 time.sleep(_SECONDS_BETWEEN_TRIES)
+            if gives_way():  # a busy machine would starve it, and so all who waited for it
+                cleanup.close()
         if gc.isenabled():  # the collector would take a tenth of the time
             gc.disable()
             cleanup.callback(gc.enable)

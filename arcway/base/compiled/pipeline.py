@@ -10,15 +10,15 @@ from typing import Any
 from llvmlite import binding
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 
-# These serve closures, `with` blocks, inline="always" and array expressions.
-NEEDLESS_PASSES = {"with_lifting", "inline_closure_likes", "inline_overloads", "nopython_rewrites"}
+# These serve closures, `with` blocks and array expressions.
+NEEDLESS_PASSES = {"with_lifting", "inline_closure_likes", "nopython_rewrites"}
 
 
 class Pipeline(CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         state, codegen = self.state, self.state.targetctx.codegen()
-        library_class = _library_class(type(codegen.create_library("")))
-        state.library = library_class(codegen, state.func_id.func_qualname)
+        usual_class: type = type(codegen.create_library(""))
+        state.library = _library_class(usual_class)(codegen, state.func_id.func_qualname)
         state.library.is_helper = state.flags.no_cpython_wrapper
         state.library.enable_object_caching()
         manager = DefaultPassBuilder.define_nopython_pipeline(state)
