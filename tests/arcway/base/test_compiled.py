@@ -6,10 +6,13 @@ import subprocess
 import sys
 from typing import NamedTuple
 
+import numba
 import numpy as np
 import pytest
+from numba.core import event
 
 from arcway.base.compiled import bit_length, kernel, packed
+from arcway.base.compiled.ahead import is_compiling
 from arcway.base.compiled.processor import class_of
 
 CALLER = """
@@ -101,6 +104,26 @@ def test_a_packed_tuple_reaches_a_kernel_whole_and_so_do_its_copies():
 def test_a_helper_cannot_be_called_from_python():
     with pytest.raises(TypeError, match="bit_length is a @helper"):
         bit_length(5)
+
+
+class Watcher(event.Listener):
+    def __init__(self):
+        self.notices = set()
+
+    def on_start(self, happening):
+        self.notices.add(is_compiling())
+
+    def on_end(self, happening):
+        pass
+
+
+def test_compiling_is_made_known(tmp_path, monkeypatch):
+    monkeypatch.setenv("ARCWAY_CACHE_DIR", str(tmp_path))
+    with event.install_listener("numba:run_pass", Watcher()) as ours:
+        assert kernel(lambda: 1)() == 1
+    with event.install_listener("numba:run_pass", Watcher()) as usual:
+        assert numba.njit(lambda: 1)() == 1
+    assert (ours.notices, usual.notices) == ({True}, {False})
 
 
 HASWELL = "cx16 sahf popcnt sse3 ssse3 sse4.1 sse4.2 avx avx2 bmi bmi2 f16c fma lzcnt movbe xsave"
