@@ -41,9 +41,9 @@ def run(setting: Setting) -> None:
         for kind, options_for in (_FOR_ONE_ROUTE | _RECURRING).items():
             _compare_routes(f"{name}: route, new {kind}", forgetful, routes, options_for, setting)
         for kind, options_for in (_RECURRING | _BY_THE_CLOCK).items():
-            for route in routes[:USES_TO_RECUR]:
+            for route in routes[: 8 * USES_TO_RECUR]:  # short and long ones need other bounds
                 _try(router, _ends_of(route), options_for(route))
-            wait_for_background()
+                wait_for_background()
             _compare_routes(
                 f"{name}: route, recurring {kind}", router, routes, options_for, setting
             )

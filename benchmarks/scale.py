@@ -2,6 +2,7 @@
 
 import gc
 import subprocess
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from arcway.dataset.summary import stored_bytes
 
 from .building import build_afresh, compare_builds
 from .load import put_load
-from .rivals import ARCWAY, Arcway, serving
+from .rivals import ARCWAY, Arcway, Server, serving
 from .serving import compare_routes, servers
 from .setting import Setting, random_points, report, url
 from .tiling import Clutter, write_tiled
@@ -49,21 +50,27 @@ def check_exactness(ours: Arcway, count: int) -> None:
     report("of which routed", f"{np.isfinite(weights[0]).sum()}")
 
 
-def load_two_workers(ours: Arcway) -> None:
+def load_two_workers(ours: Arcway, then: Callable[[Server], None] | None = None) -> None:
     gc.collect()  # routers hold cycles, and their memory is needed now
     with serving([*ARCWAY, "serve", ours.folder, "--no-cache", "--workers", 2]) as server:
         report("ready after", f"{server.ready_s:.1f} s")
         routes = [url("route", pair) for pair in random_points(ours, 20_000, 2)]
         put_load(server, routes, 10)  # which reads the pages that are needed
         report("/route, two workers", f"{put_load(server, routes, 10).per_second:,.0f} a second")
-        workers = subprocess.check_output(["pgrep", "-P", str(server.pid)], text=True).split()
+        workers = workers_of(server)
         report("a worker's private memory", f"{max(map(private_mb, workers)):.0f} MB")
+        if then:
+            then(server)
+
+
+def workers_of(server: Server) -> list[str]:
+    return subprocess.check_output(["pgrep", "-P", str(server.pid)], text=True).split()
 
 
 def tiled_porto(setting: Setting, side: int = _SIDE, clutter: Clutter | None = None) -> Path:
     tiled = setting.work / f"porto-{side}x{side}{'-built-up' if clutter else ''}.osm.pbf"
     if not tiled.exists():
-        _, town = setting.rivals()
+        town = Arcway(setting.maps / "porto.osm.pbf", setting.work)
         town.build()
         write_tiled(town.source, town.folder, side, tiled.with_name("unfinished.osm.pbf"), clutter)
         tiled.with_name("unfinished.osm.pbf").rename(tiled)

@@ -25,6 +25,7 @@ class Setting:
     maps: Path
     work: Path
     rounds: int
+    side: int = 14  # of the map of `country`, in copies of Porto
 
     def rivals(self, name: str | Path = "porto.osm.pbf") -> tuple[Osrm, Arcway]:
         return Osrm(self.maps / name, self.work), Arcway(self.maps / name, self.work)

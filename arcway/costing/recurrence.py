@@ -7,6 +7,7 @@ import contextlib
 import os
 import threading
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,9 +16,11 @@ from arcway.algorithms.search.workspace import new_workspace
 from arcway.algorithms.techniques.compact_cch import CompactCustomization
 from arcway.base.arrays import frozen
 from arcway.base.block_vector import pack_blocks
-from arcway.base.deadline import under_deadline
+from arcway.base.byte_cache import ByteCache
+from arcway.base.deadline import check_deadline, under_deadline
 from arcway.base.memo import Memo
 from arcway.roads.model import LENGTH, TIME
+from arcway.snapshot.profile_graph import ProfileGraph
 
 from .indexes import customization_of, is_customized, measures_of
 from .metrics import WeightedRoads
@@ -38,12 +41,12 @@ class _Background:
         self._thread, self._starting = threading.Thread(), threading.Lock()
         self._must_stop, self._rests_until = False, 0.0
 
-    def start(self, metric: WeightedRoads, with_measures: bool) -> bool:
+    def start(self, job: Callable[[], None], cache: ByteCache) -> bool:
         with self._starting:
             if self._thread.is_alive() or time.monotonic() < self._rests_until:
                 return False
             self._thread = threading.Thread(
-                target=self._run, args=(metric, with_measures), name="customizing", daemon=False
+                target=self._run, args=(job, cache), name="customizing", daemon=False
             )
             with contextlib.suppress(RuntimeError):  # the program is ending, or out of threads
                 self._thread.start()
@@ -63,14 +66,10 @@ class _Background:
         self._must_stop = False
         self._starting.release()
 
-    def _run(self, metric: WeightedRoads, with_measures: bool) -> None:
-        started, cache = time.monotonic(), metric.key.profile.cache
+    def _run(self, job: Callable[[], None], cache: ByteCache) -> None:
+        started = time.monotonic()
         with contextlib.suppress(_StoppedError, MemoryError), under_deadline(self._check):
-            _load_search(metric)
-            engine = customization_of(metric, threads=1)
-            for column in (LENGTH, TIME) if with_measures else ():
-                self._check()
-                measures_of(metric, engine, column)
+            job()
         if cache.has_evicted_since(started):
             self._rests_until = time.monotonic() + _REST_PER_SECOND * (time.monotonic() - started)
 
@@ -94,13 +93,25 @@ def note_use(metric: WeightedRoads, demand: Demand, plan: Plan) -> None:
     # Dissecting holds the GIL for seconds, so it is never started from here.
     if (is_served and not with_measures) or not (dissection := profile.dissection):
         return
-    counts = profile.memo.get("uses", lambda: Memo(_MOST_COUNTED))
-    uses = counts.get((hash(key), with_measures), lambda: [0])
-    uses[0] += 1
     shortcuts = len(dissection.up.head) + len(dissection.down.head)
-    fits = _BYTES_PER_SHORTCUT * shortcuts <= profile.cache.budget_bytes * (2 - with_measures)
-    if uses[0] >= USES_TO_RECUR and fits and _background.start(metric, with_measures):
+    if _BYTES_PER_SHORTCUT * shortcuts <= profile.cache.budget_bytes * (2 - with_measures):
+        note_need(profile, hash((key, with_measures)), lambda: _customize(metric, with_measures))
+
+
+def note_need(profile: ProfileGraph, name: int, job: Callable[[], None]) -> None:
+    """Count a query that the job would have served, and start the job once those recur."""
+    uses = profile.memo.get("uses", lambda: Memo(_MOST_COUNTED)).get(name, lambda: [0])
+    uses[0] += 1
+    if uses[0] >= USES_TO_RECUR and _background.start(job, profile.cache):
         uses[0] = 0
+
+
+def _customize(metric: WeightedRoads, with_measures: bool) -> None:
+    _load_search(metric)
+    engine = customization_of(metric, threads=1)
+    for column in (LENGTH, TIME) if with_measures else ():
+        check_deadline()
+        measures_of(metric, engine, column)
 
 
 def _load_search(metric: WeightedRoads) -> None:

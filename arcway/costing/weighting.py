@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from arcway.algorithms.graph.csr import INFINITY
-from arcway.base.arrays import F64, Bools
+from arcway.base.arrays import F64, I64, Bools
 from arcway.base.compiled import compiled_methods, helper, packed, wide
 from arcway.base.packed_vector import PackedVector, item
 from arcway.roads.closed_segments import is_blocked
@@ -43,7 +43,7 @@ LIVE_WHOLLY_CS, LIVE_PARTLY_CS = 15 * MINUTE_CS, 60 * MINUTE_CS
 LONGEST_WAIT_CS = 24 * 60 * MINUTE_CS
 NO_ARC = -1
 _M_PER_WAITED_S = 10  # where the shortest route is sought
-_SLOT_CS = LONGEST_WAIT_CS // SLOTS_PER_DAY
+SLOT_CS = LONGEST_WAIT_CS // SLOTS_PER_DAY
 _FIRST_SLOT = 3 * SLOTS_PER_DAY  # 1970 began on a Thursday
 
 
@@ -270,8 +270,15 @@ def speed_at(
 def pattern_speed(weighting: TimeDependentWeighting, pattern: int, step: int) -> float:
     """Return a pattern's typical speed in the step that begins at a time."""
     change, before, after = weighting.schedule.offsets[weighting.typical.zone[pattern]]
-    slot = wide((step + (before if step < change else after)) // _SLOT_CS) + _FIRST_SLOT
+    slot = wide((step + (before if step < change else after)) // SLOT_CS) + _FIRST_SLOT
     return weighting.typical.speeds[pattern, slot % SLOTS_PER_WEEK]
+
+
+def slots_at(weighting: TimeDependentWeighting, steps: I64) -> I64:
+    """Return [zone, step]: the slot of the week that `pattern_speed` reads."""
+    change, before, after = weighting.schedule.offsets.T[:, :, None]
+    slots: I64 = ((steps + np.where(steps < change, before, after)) // SLOT_CS).astype(np.int64)
+    return (slots + _FIRST_SLOT) % SLOTS_PER_WEEK
 
 
 @helper

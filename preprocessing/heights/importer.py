@@ -35,6 +35,15 @@ class _Bed(NamedTuple):
     steepest: Any  # a grade above this, between two junctions, is doubted
 
 
+class _Ground(NamedTuple):
+    height_m: F32  # of each sample
+    is_known: Bools
+    pieces: I32  # of the segment from each point, which has a sample at the start of each
+    is_adrift: Bools
+    bed: I32  # of each point: a column of `beds`
+    beds: F32  # whose rows are the fields of a _Bed
+
+
 _BEDS = {
     **dict.fromkeys(["motorway", "trunk"], _Bed(300, 300, 0.08)),
     **dict.fromkeys(["primary", "secondary"], _Bed(200, 100, 0.12)),
@@ -46,6 +55,7 @@ _PATH = _Bed(40, 1, 0.6)
 _SURVEYED = _Bed(30, 1, np.inf)  # lines that bring their own heights
 _ADRIFT_M = 1e-9  # the weight of a sample off the ground, as so many metres of road on it
 _SHORTEST_PIECE_M = 2
+_POINTS_AT_ONCE = 1 << 16
 _EVEN_WITHIN_M = 1.0  # a segment needs no inner samples if they all are this near its line
 
 
@@ -53,44 +63,77 @@ def import_heights(
     roads: RoadMap, terrain: Terrain | None, of_node: F32 | None, progress: Progress
 ) -> Heights:
     """`of_node` holds any heights that the map brings itself, by the nodes' ids from 1."""
-    first_point, node_id = unpack(roads.attributes.first_point), unpack(roads.shapes.node_id)
-    length_cm = np.append(np.diff(unpack(roads.shapes.length_cm)), 0)
-    length_cm[first_point[1:] - 1] = 0
+    # Each step is a function, so that its arrays are freed before the next one's are made.
+    ground = _survey(roads, terrain, of_node, progress)
+    samples, chains, share = _springs(roads, ground)
+    is_known, pieces = ground.is_known, ground.pieces
+    del ground
+    height_m = np.where(is_known, smooth(samples, chains), np.nan)
+    del samples, chains
+    return _stored(height_m, np.cumsum(pieces) - pieces, pieces, min(round(share, 4), 1.0))
+
+
+def _survey(
+    roads: RoadMap, terrain: Terrain | None, of_node: F32 | None, progress: Progress
+) -> _Ground:
+    first_point = unpack(roads.attributes.first_point)
     tag_set = unpack(roads.attributes.way_tags, np.int32).repeat(np.diff(first_point))
     sets = read_tag_sets(roads.attributes.tag_sets)
-    own_m = np.full(len(node_id), np.nan, np.float32) if of_node is None else of_node[node_id - 1]
+    own_m = np.full(len(tag_set), np.nan, np.float32)
+    if of_node is not None:
+        own_m = of_node[unpack(roads.shapes.node_id) - 1]
     has_own = ~np.isnan(own_m)
-    beds, bed = (
-        np.array([*map(_bed_of, sets), _SURVEYED], np.float32).T,
-        np.where(has_own, -1, tag_set),
-    )
-    reach_m, priority = beds[:2, bed]
     is_adrift = np.array(list(map(_leaves_ground, sets)))[tag_set] & ~has_own
+    tag_set[has_own] = -1
 
-    is_straight = is_adrift | has_own & np.roll(has_own, -1) | (terrain is None)
-    pieces = np.where(is_straight, 1, np.maximum(-(-length_cm // SAMPLE_CM), 1))
-    first_sample = np.cumsum(pieces) - pieces
-    ground_m = own_m.repeat(pieces)
+    pieces = np.maximum(-(-_lengths_cm(roads) // SAMPLE_CM), 1).astype(np.int32)
+    pieces[is_adrift | has_own & np.roll(has_own, -1) | (terrain is None)] = 1
     if terrain:
         ground_m = terrain.heights_m(_places(roads.shapes.lonlat_e7, pieces), progress)
-        ground_m[first_sample[has_own]] = own_m[has_own]
+    else:
+        ground_m = own_m.repeat(pieces)
+    first_sample = np.cumsum(pieces) - pieces
+    ground_m[first_sample[has_own]] = own_m[has_own]
     is_known = _known(ground_m, first_sample, first_point, is_adrift)
-    is_linked = is_known & np.roll(is_known, -1)
-    is_linked[first_sample[first_point[1:] - 1]] = False
+    beds = np.array([*map(_bed_of, sets), _SURVEYED], np.float32).T
+    return _Ground(ground_m, is_known, pieces, is_adrift, tag_set, beds)
 
+
+def _lengths_cm(roads: RoadMap) -> I64:
+    """Return that of the segment from each point, or 0 at the end of a way."""
+    length_cm = np.append(np.diff(unpack(roads.shapes.length_cm)), 0)
+    length_cm[unpack(roads.attributes.first_point)[1:] - 1] = 0
+    return length_cm
+
+
+def _springs(roads: RoadMap, ground: _Ground) -> tuple[Samples, Chains, float]:
+    """Return what is to be smoothed, and the share of the roads' length that has heights."""
+    ends, junction = _chains(unpack(roads.shapes.node_id), unpack(roads.attributes.first_point))
+    bed = _Bed(*ground.beds[:, ground.bed[ends[:, 0]]])
+    ends = (np.cumsum(ground.pieces) - ground.pieces)[ends]
+    samples, piece_m, share = _samples(roads, ground)
+    return samples, _described(samples, piece_m, ends, junction, bed), share
+
+
+def _samples(roads: RoadMap, ground: _Ground) -> tuple[Samples, F32, float]:
+    """This fills the gaps in the ground's heights, in place."""
+    pieces, length_cm = ground.pieces, _lengths_cm(roads)
+    is_linked = ground.is_known & np.roll(ground.is_known, -1)
+    last_point = unpack(roads.attributes.first_point)[1:] - 1
+    is_linked[np.cumsum(pieces)[last_point] - pieces[last_point]] = False
     piece_m = (length_cm / pieces / 100).astype(np.float32).repeat(pieces) * is_linked
+    share = float(piece_m.sum(dtype=np.float64) * 100 / max(length_cm.sum(), 1))
+    del length_cm
+
+    reach_m, priority = ground.beds[:2]
     weight = (piece_m + np.roll(piece_m, 1)) / 2
-    weight[is_adrift.repeat(pieces) | np.isnan(ground_m)] = 0
-    stiffness = (priority * reach_m**2).repeat(pieces) / np.maximum(piece_m, _SHORTEST_PIECE_M)
-    weight = (weight + _ADRIFT_M) * priority.repeat(pieces)
-    samples = Samples(np.nan_to_num(ground_m), weight, stiffness * is_linked)
-    ends, junction = _chains(node_id, first_point)
-    chains = _described(
-        samples, piece_m, first_sample[ends], junction, _Bed(*beds[:, bed[ends[:, 0]]])
-    )
-    height_m = np.where(is_known, smooth(samples, chains), np.nan)
-    share = piece_m.sum(dtype=np.float64) * 100 / max(length_cm.sum(), 1)
-    return _stored(height_m, first_sample, pieces, min(round(float(share), 4), 1.0))
+    weight[ground.is_adrift.repeat(pieces) | np.isnan(ground.height_m)] = 0
+    weight += _ADRIFT_M
+    weight *= priority[ground.bed].repeat(pieces)
+    stiffness = (priority * reach_m**2)[ground.bed].repeat(pieces)
+    stiffness /= np.maximum(piece_m, _SHORTEST_PIECE_M)
+    stiffness *= is_linked
+    return Samples(np.nan_to_num(ground.height_m, copy=False), weight, stiffness), piece_m, share
 
 
 def _bed_of(tags: Tags) -> _Bed:
@@ -104,14 +147,17 @@ def _leaves_ground(tags: Tags) -> bool:
     return is_tunnel or is_carried or tags.get("bridge", "no") != "no"
 
 
-def _places(lonlat_e7: I32, pieces: I64) -> I32:
-    places, long = lonlat_e7.repeat(pieces, axis=0), np.flatnonzero(pieces > 1)
-    step = (lonlat_e7[long + 1].astype(np.int64) - lonlat_e7[long] + 180 * E7) % (360 * E7)
-    step = (step - 180 * E7) / pieces[long, None]
-    inner = concatenated_ranges((np.cumsum(pieces) - pieces)[long] + 1, pieces[long] - 1)
-    number = concatenated_ranges(np.ones_like(long), pieces[long] - 1)
-    moved = places[inner] + step.repeat(pieces[long] - 1, axis=0) * number[:, None]
-    places[inner] = np.rint((moved + 180 * E7) % (360 * E7) - 180 * E7)
+def _places(lonlat_e7: I32, pieces: I32) -> I32:
+    places, first_sample = lonlat_e7.repeat(pieces, axis=0), np.cumsum(pieces) - pieces
+    for first in range(0, len(pieces), _POINTS_AT_ONCE):
+        long = first + np.flatnonzero(pieces[first : first + _POINTS_AT_ONCE] > 1)
+        counts = pieces[long].astype(np.int64) - 1
+        step = (lonlat_e7[long + 1].astype(np.int64) - lonlat_e7[long] + 180 * E7) % (360 * E7)
+        step = (step - 180 * E7) / pieces[long, None]
+        inner = concatenated_ranges(first_sample[long] + 1, counts)
+        number = concatenated_ranges(np.ones_like(long), counts)
+        moved = places[inner] + step.repeat(counts, axis=0) * number[:, None]
+        places[inner] = np.rint((moved + 180 * E7) % (360 * E7) - 180 * E7)
     return places
 
 
@@ -141,21 +187,23 @@ def _described(samples: Samples, piece_m: F32, ends: I64, junction: I64, bed: _B
     ones, it gets the lift with which its slope would go on."""
     reach_m, priority, steepest = (np.asarray(values, np.float64)[:, None] for values in bed)
     is_loose = np.bincount(junction.ravel(), priority.repeat(2))[junction] < 1.5 * priority
-    along_m = np.cumsum(piece_m, dtype=np.float64) - piece_m
+    along_m = np.cumsum(piece_m, dtype=np.float64)
+    along_m -= piece_m
     inward = along_m.searchsorted(along_m[ends] + reach_m * [3, -3]).clip(ends[:, :1], ends[:, 1:])
     run_m = np.maximum(np.abs(along_m[ends] - along_m[inward]), reach_m)
+    most_rise_m = steepest * np.maximum(np.diff(along_m[ends]), _SHORTEST_PIECE_M)
+    del along_m
     grade = (samples.ground_m[ends] - samples.ground_m[inward]) / run_m
     is_grounded = np.minimum(samples.weight[ends], samples.weight[inward]) > 1e-3
     lift = np.where(is_loose & is_grounded, priority * reach_m**2 * grade, 0)
-    most_rise_m = steepest * np.maximum(np.diff(along_m[ends]), _SHORTEST_PIECE_M)
     return Chains(ends, junction, lift, most_rise_m.ravel())
 
 
-def _stored(height_m: AnyArray, first_sample: I64, pieces: I64, covered_share: float) -> Heights:
+def _stored(height_m: AnyArray, first_sample: I64, pieces: I32, covered_share: float) -> Heights:
     height_dm, long = np.rint(height_m * 10), np.flatnonzero(pieces > 1)
     floor_dm = int(np.nanmin(height_dm, initial=0 if covered_share == 0 else 1e6)) - 1
     level = np.nan_to_num(height_dm - floor_dm).astype(np.int32)
-    counts = pieces[long] - 1
+    counts = pieces[long].astype(np.int64) - 1
     inner = concatenated_ranges(first_sample[long] + 1, counts)
     start_m, end_m = (height_m[first_sample[long + end]].repeat(counts) for end in (0, 1))
     share = concatenated_ranges(np.ones_like(long), counts) / pieces[long].repeat(counts)

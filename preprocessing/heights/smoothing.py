@@ -44,6 +44,7 @@ def smooth(samples: Samples, chains: Chains) -> F32:
     at_junction[junction] = ground_m.ravel()
     one, other = chains.junction.T.copy()
     link = reduced[:, _LINK] * (one != other)
+    del reduced, ground_m, end_weight
     for _ in range(_STIFFENINGS + 1):
         _solve(one, other, link, weight, pull, at_junction)
         excess = np.abs(at_junction[one] - at_junction[other]) / chains.most_rise_m

@@ -58,9 +58,9 @@ class Customizer:
             self.dissection, frozen(found.weight), pack_blocks(found.triangles)
         )
 
-    def weigh(self, graph: Graph) -> U32:
+    def weigh(self, graph: Graph, threads: int | None = None) -> U32:
         """Return the weights alone, which give distances but no paths."""
-        return frozen(self._run(graph).weight)
+        return frozen(self._run(graph, threads=threads).weight)
 
     def _run(
         self, graph: Graph, halves: int = 0, triangles: int = 0, threads: int | None = None

@@ -2,7 +2,7 @@
 
 A node's label is the weight and the time at its *near* end: the one at which the search comes onto
 its directed edge. From there the search drives the edge and takes a turn, in either direction of
-time. Potentials from lower bounds make it A*.
+time. Potentials from lower bounds make it A*. The tree holds the weights as those stretch them.
 """
 
 from typing import Any, NamedTuple
@@ -14,10 +14,9 @@ from arcway.algorithms.graph.stack import append
 from arcway.algorithms.search.frontier import NO_HEURISTIC, Heuristic, offer, reset, settle_next
 from arcway.algorithms.search.potentials import HierarchyHeuristic, aim_hierarchy
 from arcway.algorithms.search.workspace import Workspace
-from arcway.base.arrays import F64, AnyArray
+from arcway.base.arrays import F64, U32, AnyArray
 from arcway.base.compiled import compiled_methods, helper, hot_kernel, packed, wide
-from arcway.base.packed_vector import PackedVector, item
-from arcway.costing.lower_bounds import Bounds
+from arcway.costing.lower_bounds import UNSTRETCHED, Bounds
 from arcway.costing.weighting import (
     TimeDependentWeighting,
     live_share,
@@ -26,7 +25,7 @@ from arcway.costing.weighting import (
     usual_turn,
 )
 from arcway.roads.edges import directed_edge_of, end_points
-from arcway.roads.model import COLUMNS, WEIGHT, Roads
+from arcway.roads.model import Roads
 from arcway.roads.tracing import RoadPath, covered
 
 from .model import DRIVING_CS, IS_LIVE, WAITING_CS, WHOLE_CS, WHOLE_WEIGHT
@@ -49,6 +48,11 @@ class Found(NamedTuple):
     far: int  # the row of the anchor
 
 
+class _Stretch(NamedTuple):
+    horizon: int
+    factor: int  # on the weight beyond it, in units of 1 / UNSTRETCHED
+
+
 _FIRST_START = NONE - 1  # as a parent
 
 
@@ -58,7 +62,7 @@ class _NearEndHeuristic(NamedTuple):
 
     inner: HierarchyHeuristic
     roads: Roads
-    totals: PackedVector
+    edge_weight: U32
     looks_back: bool
 
     def admits(self, tail: int, arc: int) -> bool:
@@ -67,19 +71,17 @@ class _NearEndHeuristic(NamedTuple):
     def potential(self, node: int) -> int:
         potential = self.inner.potential(node)
         if self.looks_back:
-            directed_edge = directed_edge_of(self.roads, node)
-            potential += item(
-                self.totals, COLUMNS * (directed_edge >> 1) + WEIGHT + (directed_edge & 1)
-            )
+            potential += wide(self.edge_weight[directed_edge_of(self.roads, node)])
         return potential
 
 
 @hot_kernel
 def search_with_potentials(
-    search: TimedSearch, bounds: Bounds, starts: AnyArray, ends: AnyArray, best: int
+    search: TimedSearch, bounds: Bounds, horizon: int, starts: AnyArray, ends: AnyArray, best: int
 ) -> tuple[int, float, int, int]:
     """Return the weight, the time, and the rows of the start and the end. `work.scratch` holds the
-    nodes, in the order from the end to the start. A weight of `best` says that none is lower."""
+    nodes, in the order from the end to the start. If none is lower than `best`, the weight is
+    instead an estimate from below, and at least `best`."""
     roads, looks_back, count = search.roads, search.weighting.sign < 0, 0
     for end in ends:
         for arc in arcs_of(roads.graph, end["node"]) if looks_back else range(1):
@@ -88,9 +90,8 @@ def search_with_potentials(
     rank, up, down = bounds.hierarchy.rank, bounds.hierarchy.up, bounds.hierarchy.down
     along, against = (down, up) if looks_back else (up, down)
     inner = aim_hierarchy(rank, along, against, search.terminals[:count], search.work)
-    return _search(
-        search, _NearEndHeuristic(inner, roads, bounds.totals, looks_back), starts, ends, best
-    )
+    heuristic = _NearEndHeuristic(inner, roads, bounds.edge_weight, looks_back)
+    return _search(search, heuristic, _Stretch(horizon, bounds.stretch), starts, ends, best)
 
 
 @hot_kernel
@@ -98,17 +99,22 @@ def search_without_potentials(
     search: TimedSearch, starts: AnyArray, ends: AnyArray, best: int
 ) -> tuple[int, float, int, int]:
     reset(search.work.backward)
-    return _search(search, NO_HEURISTIC, starts, ends, best)
+    return _search(search, NO_HEURISTIC, _Stretch(wide(0), wide(UNSTRETCHED)), starts, ends, best)
 
 
 @helper
 def _search(
-    search: TimedSearch, heuristic: Heuristic, starts: AnyArray, ends: AnyArray, best: int
+    search: TimedSearch,
+    heuristic: Heuristic,
+    stretch: _Stretch,
+    starts: AnyArray,
+    ends: AnyArray,
+    best: int,
 ) -> tuple[int, float, int, int]:
     roads, weighting, tree = search.roads, search.weighting, search.work.forward
     reset(tree)
     found, row = Found(best, 0.0, wide(NONE), wide(0)), 0
-    while row < len(starts) or tree.queue.min_key() < found.weight:
+    while row < len(starts) or tree.queue.min_key() < _stretched(stretch, found.weight):
         if row < len(starts):
             node, position, cost, elapsed = _fields(starts[row])
             parent, row = _FIRST_START - row, row + 1
@@ -120,14 +126,28 @@ def _search(
             if node == NONE:
                 continue
             position = _end_of(search, node, True)
-            cost, elapsed = wide(tree.cost[node]), search.elapsed[node]
+            cost, elapsed = _unstretched(stretch, wide(tree.cost[node])), search.elapsed[node]
         weight, elapsed = _drive(search, node, position, _end_of(search, node, False), elapsed)
         if weight >= INFINITY:
             continue
-        found = _turn_off(search, heuristic, node, parent, cost + weight, elapsed, ends, found)
+        found = _turn_off(
+            search, heuristic, stretch, node, parent, cost + weight, elapsed, ends, found
+        )
     if found.weight == best:
-        return best, 0.0, wide(0), wide(0)
+        return max(best, _unstretched(stretch, tree.queue.min_key())), 0.0, wide(0), wide(0)
     return found.weight, found.elapsed, _trace(search.work, found, starts, ends), found.far
+
+
+@helper
+def _stretched(stretch: _Stretch, weight: int) -> int:
+    beyond = max(weight - stretch.horizon, 0)
+    return min(weight - beyond + beyond * stretch.factor // UNSTRETCHED, INFINITY)
+
+
+@helper
+def _unstretched(stretch: _Stretch, key: int) -> int:
+    beyond = max(key - stretch.horizon, 0)
+    return key - beyond + (beyond * UNSTRETCHED + stretch.factor - 1) // stretch.factor
 
 
 @helper
@@ -154,6 +174,7 @@ def _drive(
 def _turn_off(
     search: TimedSearch,
     heuristic: Heuristic,
+    stretch: _Stretch,
     node: int,
     parent: int,
     cost: int,
@@ -168,9 +189,10 @@ def _turn_off(
             (node, arc) if weighting.sign > 0 else (head, find_arc(roads.graph, head, node))
         )
         weight, there = weighting.turn(roads, tail, turn, elapsed)
-        if cost + weight < tree.cost[head]:
+        stretched = _stretched(stretch, cost + weight)
+        if stretched < tree.cost[head]:
             search.elapsed[head] = there
-            offer(tree, head, cost + weight, parent, heuristic)
+            offer(tree, head, stretched, parent, heuristic)
         for row in range(len(ends)):
             if ends[row]["node"] == head:
                 rest, at_end = _finish(search, ends[row], there)

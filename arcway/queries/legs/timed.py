@@ -8,7 +8,7 @@ from arcway.algorithms.graph.csr import INFINITY
 from arcway.algorithms.graph.stack import items_of
 from arcway.base.arrays import F64, AnyArray
 from arcway.base.deadline import check_deadline
-from arcway.costing.lower_bounds import find_bounds
+from arcway.costing.lower_bounds import LowerBounds, Potentials
 from arcway.costing.weighting import TimeDependentWeighting
 from arcway.queries.context import QueryContext
 from arcway.results.model import Search
@@ -24,6 +24,8 @@ from .time_dependent_astar import (
     search_without_potentials,
 )
 
+_TIE = 0.01
+
 
 class TimedLegSearch:
     def __init__(self, context: QueryContext, technique: str) -> None:
@@ -31,7 +33,7 @@ class TimedLegSearch:
         self.sign, self.search = context.timing.sign, Search(technique)
         self.roads, self._weighting = context.roads, context.timing.with_model()
         self._most_anchors = context.profile.most_anchors
-        self._bounds = find_bounds(context.timing) if technique == CH_POTENTIALS else None
+        self._bounds = LowerBounds(context.timing) if technique == CH_POTENTIALS else None
         graph = context.roads.graph if self.sign > 0 else context.profile.reverse
         self._timed = TimedSearch(
             roads=self.roads,
@@ -47,18 +49,18 @@ class TimedLegSearch:
 
     def between(self, near: AnyArray, far: AnyArray) -> FoundLeg | None:
         check_deadline()
-        direct, work = self._without_turning(near, far), self._timed.work
+        direct = self._without_turning(near, far)
         best = direct.weight if direct else INFINITY
         if self._bounds:
-            found = search_with_potentials(self._timed, self._bounds, near, far, best)
+            found = self._search_within(self._bounds, near, far, best)
         else:
             found = search_without_potentials(self._timed, near, far, best)
-        self.search.settled += int(work.forward.settled[0] + work.backward.settled[0])
+            self._count_settled()
         weight, elapsed, near_row, far_row = found
-        if weight == best:
+        if weight >= best:
             return direct
         start, end = (near[near_row].item()[1], far[far_row].item()[1])[:: self.sign]
-        nodes = items_of(work.scratch)[:: -self.sign].copy()
+        nodes = items_of(self._timed.work.scratch)[:: -self.sign].copy()
         return FoundLeg(nodes, start, end, weight, near_row=near_row, elapsed=elapsed)
 
     def complete(self, snaps: AnyArray, legs: list[FoundLeg]) -> list[FoundLeg]:
@@ -78,6 +80,33 @@ class TimedLegSearch:
             measures = weight, length_cm, time_cs, segment_count
             driven.append(FoundLeg(*leg.path, *measures, departure=departure, timed=rows))
         return driven
+
+    def _search_within(
+        self, bounds: LowerBounds, near: AnyArray, far: AnyArray, best: int
+    ) -> tuple[int, float, int, int]:
+        """Try the potentials that promise the greatest weight first, as those are the tightest."""
+
+        def search(potentials: Potentials, below: int) -> tuple[int, float, int, int]:
+            return search_with_potentials(self._timed, *potentials[:2], near, far, below)
+
+        ready = bounds.ready(near)
+        if len(ready) > 1:
+            promised = [(search(potentials, 0)[0], potentials) for potentials in ready]
+            # Near a tie, those with a higher limit are less likely to search in vain.
+            promised.sort(key=lambda pair: -pair[0] * (1 + _TIE * pair[1].limit / INFINITY))
+            ready = [each for least, each in promised if least < each.limit or each is ready[0]]
+        for potentials in ready:
+            found = search(potentials, min(best, potentials.limit))
+            self._count_settled()
+            if found[0] < potentials.limit or best <= potentials.limit:
+                break
+        if found[0] < best:
+            bounds.note_search(items_of(self._timed.work.scratch)[::-1], *found[:2])
+        return found
+
+    def _count_settled(self) -> None:
+        work = self._timed.work
+        self.search.settled += int(work.forward.settled[0] + work.backward.settled[0])
 
     def _drive(
         self, weighting: TimeDependentWeighting, legs: list[FoundLeg], index: int, elapsed: float
