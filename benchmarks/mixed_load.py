@@ -48,7 +48,8 @@ def put_mixed_load(server: Server, ours: Arcway) -> None:
         report(
             "mixed: a worker's private memory", f"{private_mb(pid):,.0f} MB, peak {peak_mb:,.0f}"
         )
-    report("mixed: the peak of both together", f"{np.sum(looks, axis=1).max():,.0f} MB")
+    both_mb = np.sum(looks, axis=1)
+    report("mixed: the peak of both together", f"{both_mb.max():,.0f} MB, from {both_mb[0]:,.0f}")
 
 
 def _kinds() -> dict[str, tuple[str, str]]:
