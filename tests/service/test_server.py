@@ -157,9 +157,9 @@ for target in sys.argv[1:]:
 @pytest.mark.slow
 def test_a_large_map_loads_ahead_only_what_quick_queries_need(helsinki):
     quick = [ROUTE, f"{ROUTE}?steps=true&annotations=true", f"{ROUTE}?technique=tnr"]
-    quick += [f"/{service}/v1/car/{WEST};{EAST}" for service in ("nearest", "match")]
+    quick += [f"/{service}/v1/car/{WEST};{EAST}" for service in ("nearest", "match", "table")]
     assert kernels_loaded_late(helsinki, quick, is_large=True) == []
-    assert kernels_loaded_late(helsinki, [f"/table/v1/car/{WEST};{EAST}"], is_large=True)
+    assert kernels_loaded_late(helsinki, [f"/isochrone/v1/car/{WEST}"], is_large=True)
 
 
 def test_no_request_meets_a_kernel_that_is_not_loaded(helsinki):

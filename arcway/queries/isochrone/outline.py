@@ -74,10 +74,10 @@ def outline(
     generator = contourpy.contour_generator(z=depth, fill_type="OuterOffset")
     shapes = zip(*generator.filled(0, 2), strict=True)
     # The roads connect, so the other shapes are crumbs of the margin.
-    points, ends = max(shapes, key=lambda shape: _span(shape[0][: shape[1][1]]))
+    points, ends = max(shapes, key=lambda shape: _survey(grid, shape[0][: shape[1][1]], False))
     lonlat = (points + grid.corner) * grid.cell_m * degrees_per_m + centre
     shell, *holes = (slice(*pair) for pair in itertools.pairwise(ends.tolist()))
-    kept = [shell, *(hole for hole in holes if _is_worth_keeping(grid, points[hole]))]
+    kept = [shell, *(hole for hole in holes if _survey(grid, points[hole], True)[1])]
     return [lonlat[ring] for ring in kept]
 
 
@@ -91,12 +91,13 @@ def _bounds(ring: F64) -> tuple[float, float, float, float]:
 
 
 @brief_kernel
-def _span(ring: F64) -> float:
+def _survey(grid: Grid, ring: F64, is_hole: bool) -> tuple[float, bool]:
+    """Return a ring's span, and whether it is a hole that is worth keeping."""
     west, south, east, north = _bounds(ring)
-    return east - west + north - south
+    return east - west + north - south, is_hole and _is_worth_keeping(grid, ring)
 
 
-@brief_kernel
+@helper
 def _is_worth_keeping(grid: Grid, hole: F64) -> bool:
     west, south, east, north = _bounds(hole)
     for row in range(wide(south) + 1, wide(north) + 1):
@@ -178,14 +179,17 @@ def _mark_reached(grid: Grid, vertices: F32, limit_cs: float) -> None:
         flags = wide(vertices[row, FLAGS])
         goes_on, bit = ~flags & BEGINS_LINE, _BY_REACHED * (flags < IS_APART)
         dx, dy = (x - last_x) * goes_on, (y - last_y) * goes_on
-        steps, before = (max(abs(dx), abs(dy)) >> _FINE_BITS - 1) + 1, y - dy
+        last_x, last_y = x, y
+        if dy < 0 or (dy == 0 and dx < 0):  # so that both directions of a road leave the same marks
+            _mark_place(grid, x, y, y, bit)
+            x, y, dx, dy = x - dx, y - dy, -dx, -dy
+        steps, before = (max(abs(dx), dy) >> _FINE_BITS - 1) + 1, y - dy
         for left in range(steps - 1, 0, -1):
             share = left / steps
             at_y = y - wide(dy * share)
             _mark_place(grid, x - wide(dx * share), at_y, before, bit)
             before = at_y
         _mark_place(grid, x, y, before, bit)
-        last_x, last_y = x, y
     for row in range(grid.nearest.shape[0]):
         for column in range(grid.nearest.shape[1]):
             if grid.nearest[row, column] != _OFF_SPINE:
