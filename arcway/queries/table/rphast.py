@@ -18,7 +18,7 @@ def fill_by_rphast(
     hierarchy: Hierarchy, selector: Selector, sources: Ends, targets: Ends, measures: Measures
 ) -> U64:
     roots, leaves, along, against = sources, targets, hierarchy.up, hierarchy.down
-    starts, is_outward = (0, along.arc_count), len(sources.first) <= len(targets.first)
+    starts, is_outward = (0, along.arc_count), len(sources.first) < len(targets.first)
     if not is_outward:  # the trees grow from the smaller side
         roots, leaves, along, against, starts = leaves, roots, against, along, starts[::-1]
     part = selector.select(along, against, hierarchy.rank[roots.node], hierarchy.rank[leaves.node])
