@@ -23,8 +23,8 @@ def route(folder: Path) -> None:
     """Leave out the search, which the asking process compiles meanwhile for its own technique."""
     from .queries.route.plain import load_kernels
 
+    steps(folder)  # the longest kernel, which would otherwise keep one core busy at the end
     load_kernels(_car_of(folder))
-    steps(folder)
 
 
 def steps(folder: Path) -> None:

@@ -6,6 +6,7 @@ import site
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 from unittest import mock
 
 import pytest
@@ -59,3 +60,9 @@ def test_metis_is_required_only_where_it_has_a_wheel():
         for platform in check["PLATFORMS"]
         if any("pymetis" in text for text in check["needed_on"](platform, "3.12", listed))
     } == {"x86_64", "arm64"}
+
+
+def test_each_package_is_pinned_once():
+    lines = (Path(__file__).parents[2] / "constraints.txt").read_text().split()
+    names = [line.partition("==")[0].lower() for line in lines]
+    assert len(names) == len(set(names))
