@@ -1,6 +1,7 @@
 """One profile of a dataset, open for queries."""
 
 import functools
+from collections.abc import Mapping
 from typing import TypeVar
 
 from arcway.algorithms.customizing.customization import Customizer
@@ -50,6 +51,10 @@ class ProfileGraph(IndexedGraph):
 
     def has(self, part: str) -> bool:
         return self.dataset.has_part(self.name, part)
+
+    def local_names(self, tag: str) -> Mapping[int, str]:
+        """Map the numbers of texts to what the map calls them in a catalogue's language."""
+        return {}
 
     @property
     def rules(self) -> Rules:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from arcway.base.arrays import F64, AnyArray
+from arcway.languages import find_language
 from arcway.results.model import Intersection, Lane, Step
 from arcway.roads.kinds import CLASSES
 from arcway.roads.lanes import INDICATIONS
@@ -18,7 +19,6 @@ from . import model
 from .crossings import lay_stretches
 from .model import ABSENT, Guidance
 from .narration import narrate
-from .sentences import sentence_for
 
 
 class StepBuilder:
@@ -80,6 +80,7 @@ class Steps(Sequence[Step]):
     @functools.cached_property
     def sentences(self) -> list[str]:
         rows = [self._in_words(row) for row in _as_dicts(self.guidance.steps)]
+        sentence_for = find_language("en").instruction
         return list(map(sentence_for, [rows[0], *rows], rows, [*rows[1:], rows[-1]]))
 
     @functools.cached_property
