@@ -145,7 +145,7 @@ def _stays(before: Words, step: Words) -> bool:
 
 def _goal(step: Words, after: Words, exit_: str, *, is_spoken: bool) -> str:
     goal: str = step["destinations"].removeprefix(f"{step['ref']}: ")
-    if exit_ and goal == step["exit_name"]:
+    if step["maneuver"] == "depart" or (exit_ and goal == step["exit_name"]):
         return ""
     if step["maneuver"].endswith("ramp") and not (goal or step["name"] or step["ref"]):
         if road := (spoken_road if is_spoken else written_road)(after["name"], after["ref"]):
