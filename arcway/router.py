@@ -24,6 +24,7 @@ from .dataset.manifest import read_manifest
 from .dataset.reader import Dataset
 from .dataset.traffic import SECONDS_BETWEEN_LOOKS
 from .queries.context import RoadOptions, open_query
+from .queries.guidance.speech import SpeechOptions
 from .queries.isochrone.query import find_isochrones, read_limits
 from .queries.match.query import DEFAULT_ACCURACY_M, match_trace
 from .queries.nearest import find_nearest
@@ -40,6 +41,10 @@ from .snapshot.profile_names import resolve_profile
 from .snapshot.snapshot import Snapshot
 
 MAX_SNAP_DISTANCE_M = 50_000.0
+
+
+class LegOptions(RoadOptions, SpeechOptions, total=False):
+    """The options of the queries whose answers have legs."""
 
 
 class Router(BulkQueries):
@@ -130,7 +135,7 @@ class Router(BulkQueries):
         annotations: bool = False,
         details: str | Sequence[str] = (),
         elevation: bool = False,
-        **options: Unpack[RoadOptions],
+        **options: Unpack[LegOptions],
     ) -> Route:
         """Return the best route that visits two or more points in their order.
 
@@ -139,9 +144,12 @@ class Router(BulkQueries):
         to `alternatives` other routes are found. `steps` adds instructions to the legs, and
         `annotations` the values of each segment. `details` names values of the roads to give along
         each leg, such as surface, and `elevation` adds the height profile. `queue` is Dijkstra's.
+
+        Steps take `language`, `roundabout_exits`, `banner_instructions`, `voice_instructions` and
+        `voice_units`, for which see docs/navigation.md.
         """
         costing = self._take_costing(profile, options)
-        wanted = read_details(costing.profile, steps, annotations, details, elevation)
+        wanted = read_details(costing.profile, steps, annotations, details, elevation, options)
         is_plain = not (options or alternatives or details or costing.moment)
         if is_plain and queue is None and waypoints is None:
             with costing.profile.borrow() as buffers:
@@ -225,17 +233,18 @@ class Router(BulkQueries):
         details: str | Sequence[str] = (),
         elevation: bool = False,
         profile: str | None = None,
-        **options: Unpack[RoadOptions],
+        **options: Unpack[LegOptions],
     ) -> Trip:
         """Visit all points in the quickest order, or in nearly that if they are many."""
         costing, places = self._take_costing(profile, options), read_coordinates(points)
+        wanted = read_details(costing.profile, steps, annotations, details, elevation, options)
         with open_query(costing, places.lonlat, options) as context:
             trip = find_trip(
                 context,
                 roundtrip=roundtrip,
                 source=source,
                 destination=destination,
-                details=read_details(costing.profile, steps, annotations, details, elevation),
+                details=wanted,
             )
         visits = trip.route.waypoints
         set_labels(visits, places.labels[(trip.order * 2)[: len(visits)]])
@@ -254,7 +263,7 @@ class Router(BulkQueries):
         details: str | Sequence[str] = (),
         elevation: bool = False,
         profile: str | None = None,
-        **options: Unpack[RoadOptions],
+        **options: Unpack[LegOptions],
     ) -> Matchings:
         """Return the likeliest way that a GPS trace took, in as many parts as it breaks into.
 
@@ -265,6 +274,7 @@ class Router(BulkQueries):
         """
         costing, places = self._take_costing(profile, options), read_coordinates(points)
         times = places.times() if timestamps is None else places.column(timestamps, "timestamps")
+        wanted = read_details(costing.profile, steps, annotations, details, elevation, options)
         with open_query(costing, places.lonlat, options, radius_m=DEFAULT_ACCURACY_M) as context:
             found = match_trace(
                 context,
@@ -272,7 +282,7 @@ class Router(BulkQueries):
                 gaps=gaps,
                 tidy=tidy,
                 stops=waypoints,
-                details=read_details(costing.profile, steps, annotations, details, elevation),
+                details=wanted,
             )
         for matching in found:
             set_labels(matching.route.waypoints, places.labels[matching.fixes])

@@ -19,14 +19,14 @@ _GAP = re.compile(r"[\s.-]")
 def written_road(name: str, ref: str) -> str:
     if not (name and ref):
         return name or ref
-    numbers = "; ".join(number for number in _listed(ref, ";") if not _holds(name, number))
+    numbers = "; ".join(number for number in _listed(ref, ";") if not holds_number(name, number))
     return f"{name} ({numbers})" if numbers and name != ref else name
 
 
 @functools.lru_cache(_MOST_CACHED)
 def spoken_road(name: str, ref: str) -> str:
     name, numbers = spoken_name(name), _listed(ref, ";")
-    if not numbers or any(_holds(name, number) for number in numbers):
+    if not numbers or any(holds_number(name, number) for number in numbers):
         return name
     return ", ".join(filter(None, (name, spoken_name(numbers[0]))))
 
@@ -49,7 +49,7 @@ def _listed(text: str, separator: str) -> list[str]:
     return list(filter(None, map(str.strip, text.split(separator))))
 
 
-def _holds(name: str, number: str) -> bool:
+def holds_number(name: str, number: str) -> bool:
     """The name "Autostrada A1" holds "A 1", and "Autostrada A14" does not."""
     letters = r"[\s.-]?".join(map(re.escape, _GAP.sub("", number)))
     return re.search(rf"(?<!\w){letters}(?!\w)", name, re.IGNORECASE) is not None

@@ -9,6 +9,9 @@ import numpy as np
 
 from arcway.base.arrays import F64, I64, Bools
 
+_CONGESTION = np.array(["severe", "heavy", "moderate", "low", "unknown"], object)
+_CONGESTION_SHARES = 0.25, 0.5, 0.75, np.inf  # NaN sorts last
+
 
 class Shown:
     """What can become a data frame, and shows in a notebook as a small map or table."""
@@ -53,6 +56,12 @@ class Annotations:
     weight: F64
     is_measured: Bools  # whether the speed comes from measured speeds or from live traffic
     free_duration_s: F64  # without live traffic, and without the hour
+    speed_share: F64  # of the free speed, in the traffic and at the hour; or NaN if none is known
+
+    @property
+    def congestion(self) -> list[str]:
+        """low, moderate, heavy, severe or unknown."""
+        return _CONGESTION[np.searchsorted(_CONGESTION_SHARES, self.speed_share, "right")].tolist()
 
     @property
     def speed_m_per_s(self) -> F64:
@@ -120,10 +129,13 @@ class Step(Line):
     bearing_before: int
     bearing_after: int
     intersections: list[Intersection] = field(repr=False)
-    instruction: str = ""  # an English sentence
+    instruction: str = ""  # a sentence, in English unless another language is asked for
     exit_name: str = ""  # of a motorway exit
     pronunciation: str = ""  # of the name
     driving_side: str = "right"
+    # If they were asked for, in the form of the HTTP API. They describe the next maneuver.
+    banner_instructions: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    voice_instructions: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
 
 class Run(NamedTuple):

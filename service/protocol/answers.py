@@ -57,9 +57,16 @@ def route_json(route: Route, weight_name: str, options: Json) -> Json:
     found["weight"], found["duration"], found["distance"] = _totals(route)
     if route.ascent_m is not None or route.elevation:
         found |= _heights_json(route)
+    if options["voice_instructions"] and type(steps := route.legs[0].steps) is Steps:
+        found["voiceLocale"], found["voiceUnits"] = _voice_locale(steps, options), steps.voice_units
     if route.depart_at:
         found |= times_json(route) | {"waiting": round(route.waiting_s, 1)}
     return found
+
+
+def _voice_locale(steps: Steps, options: Json) -> str:
+    """Keep the region that was asked for, by which a phone chooses its voice."""
+    return str(options["language"]).replace("_", "-") if steps.speech.language else "en"
 
 
 def times_json(result: Route | Isochrone) -> Json:
@@ -140,6 +147,7 @@ def _annotation_json(leg: Leg, segments: Annotations, names: list[str]) -> Json:
         "nodes": lambda: segments.nodes.tolist(),
         "datasources": lambda: segments.is_measured.astype(int).tolist(),
         "free_duration": lambda: json_array(segments.free_duration_s, 2),
+        "congestion": lambda: segments.congestion,
         "ways": lambda: segments.ways.tolist(),
         "maxspeed": lambda: _limits_json(leg),
     }

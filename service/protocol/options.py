@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from arcway.algorithms.techniques.queued_dijkstra import QUEUES
 from arcway.algorithms.techniques.registry import AUTO, TECHNIQUES
 from arcway.costing.plan import TABLE_TECHNIQUES
+from arcway.queries.guidance.speech import Speech
 from arcway.roads.kinds import CLASSES
 
 from .values import (
@@ -100,14 +101,21 @@ _WITH_LEGS = {
     ),
     "geometries": Option(one_of("polyline", "polyline6", "geojson"), "Its encoding.", "polyline"),
     "steps": Option(SWITCH, "Add turn-by-turn instructions.", False),
-    "instructions": Option(SWITCH, "Give each step's maneuver an English sentence.", False),
+    "instructions": Option(SWITCH, "Give each step's maneuver a sentence.", False),
+    "language": Option(_TEXT, "Of instructions, banners, prompts and street names, such as `de`."),
+    "roundabout_exits": Option(SWITCH, "`false` makes a roundabout one step.", True),
+    "banner_instructions": Option(SWITCH, "Give each step banners for the next maneuver.", False),
+    "voice_instructions": Option(SWITCH, "Give each step prompts to speak.", False),
+    "voice_units": Option(one_of("metric", "imperial"), "By default, those of the country."),
     "annotations": Option(
         or_word(
-            list_of(one_of(*_OSRM_ANNOTATIONS, "ways", "free_duration", "maxspeed"), ","),
+            list_of(
+                one_of(*_OSRM_ANNOTATIONS, "ways", "free_duration", "maxspeed", "congestion"), ","
+            ),
             true=_OSRM_ANNOTATIONS,
             false=(),
         ),
-        "Values to give for each segment. `true` leaves out the last three.",
+        "Values to give for each segment. `true` leaves out the last four.",
         (),
     ),
     "details": Option(list_of(_TEXT, ","), "Values of the roads, as /info lists them.", []),
@@ -174,7 +182,7 @@ OPTIONS_OF_SERVICE = {
 }
 
 # The options that the library takes under the same names, and with the same defaults.
-_LEGS = (*_ON_ROADS, "steps", "annotations", "details", "elevation")
+_LEGS = (*_ON_ROADS, *Speech.__struct_fields__, "steps", "annotations", "details", "elevation")
 _FALLBACK = "fallback_speed", "fallback_coordinate"
 KEYWORDS_OF_SERVICE = {
     "route": (*_LEGS, "technique", "queue", "continue_straight", "waypoints", "alternatives"),

@@ -77,6 +77,38 @@ class Maneuver(Struct):
     instruction: str | UnsetType = UNSET
 
 
+class BannerPart(Struct):
+    text: str
+    type: Literal["text", "icon", "delimiter", "exit", "exit-number", "lane"]
+    directions: list[str] | UnsetType = UNSET
+    active: bool | UnsetType = UNSET
+    active_direction: str | UnsetType = UNSET
+
+
+class BannerLine(Struct):
+    text: str
+    components: list[BannerPart]
+    type: Annotated[str, _one_of(MANEUVERS)] | UnsetType = UNSET
+    modifier: Annotated[str, _one_of(MODIFIERS)] | UnsetType = UNSET
+    degrees: Bearing | UnsetType = UNSET
+    driving_side: Literal["left", "right"] | UnsetType = UNSET
+
+
+class Banner(Struct, rename="camel"):
+    """It describes the maneuver at the step's end, and shows from so many metres before that."""
+
+    distance_along_geometry: float
+    primary: BannerLine
+    secondary: BannerLine | UnsetType = UNSET
+    sub: BannerLine | UnsetType = UNSET
+
+
+class Prompt(Struct, rename="camel"):
+    distance_along_geometry: float
+    announcement: str
+    ssml_announcement: str
+
+
 class Totals(Struct, kw_only=True):
     distance: Annotated[float, Meta(description="Metres.")]
     duration: Annotated[float, Meta(description="Seconds.")]
@@ -96,6 +128,8 @@ class Step(Totals, kw_only=True):
     exit_name: str | UnsetType = UNSET
     pronunciation: str | UnsetType = UNSET
     rotary_name: str | UnsetType = UNSET
+    banners: list[Banner] | UnsetType = field(default=UNSET, name="bannerInstructions")
+    prompts: list[Prompt] | UnsetType = field(default=UNSET, name="voiceInstructions")
 
 
 class Annotation(Struct):
@@ -109,6 +143,7 @@ class Annotation(Struct):
     free_duration: list[float] | UnsetType = UNSET
     ways: list[int] | UnsetType = UNSET
     datasources: list[int] | UnsetType = UNSET
+    congestion: list[Literal["low", "moderate", "heavy", "severe", "unknown"]] | UnsetType = UNSET
     maxspeed: list[dict[str, int | str | bool]] | UnsetType = UNSET
     metadata: dict[str, list[str]] | UnsetType = UNSET
 
@@ -136,6 +171,8 @@ class Leg(TotalsWithHeights, kw_only=True):
 class Route(TotalsWithHeights, kw_only=True):
     legs: list[Leg]
     weight_name: str
+    voice_locale: str | UnsetType = field(default=UNSET, name="voiceLocale")
+    voice_units: Literal["metric", "imperial"] | UnsetType = field(default=UNSET, name="voiceUnits")
     depart_at: Moment | UnsetType = UNSET
     arrive_at: Moment | UnsetType = UNSET
     waiting: (

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from msgspec import Raw, json
+from msgspec import Raw
 
 from arcway.base.arrays import F64, U8, U16
 from arcway.base.compiled import brief_kernel, helper, wide
@@ -17,6 +17,7 @@ from arcway.roads.lanes import INDICATIONS
 from arcway.roads.model import UNITS_PER_WHOLE, Roads
 
 from .fields import DECIMALS, PER_LETTER, PER_VERTEX, put_field, put_geometry, put_text
+from .messages import encode_json
 from .numbers import close, put, put_all, put_small
 
 # Upper bounds on the bytes of each.
@@ -33,24 +34,33 @@ def _table(words: Iterable[str], then: str = ",") -> U8:
 _MANEUVERS, _MODIFIERS, _MODES, _CLASSES = map(_table, (MANEUVERS, MODIFIERS, MODES, CLASSES))
 _INDICATIONS, _TEXT_KEYS = _table(INDICATIONS), _table(TEXTS, ":")
 _CLASS_BITS = tuple(CLASSES.values())
-_SHALLOW = json.Decoder(list[dict[str, Raw]])
+_GAP = b"\0"  # which JSON never holds
 
 
-def steps_json(steps: Steps, geometries: str, with_sentences: bool) -> Raw | list[dict[str, Any]]:
-    text, size = np.empty(0, np.uint8), _FIRST_GUESS_BYTES
+def steps_json(steps: Steps, geometries: str, with_sentences: bool) -> Raw:
+    """For words, the kernel leaves two gaps in each step: one in its maneuver, and one after."""
+    speech, text, size = steps.speech, np.empty(0, np.uint8), _FIRST_GUESS_BYTES
+    has_words = bool(with_sentences or speech.has_prompts or speech.language)
     while size > len(text):
         text = np.empty(size, np.uint8)
-        size = _write(steps.guidance, steps.builder.roads, DECIMALS[geometries], text)
-    if not with_sentences:
+        size = _write(steps.guidance, steps.builder.roads, DECIMALS[geometries], has_words, text)
+    if not has_words:
         return Raw(text.data[:size])
-    found: list[dict[str, Any]] = _SHALLOW.decode(text.data[:size])
-    for step, sentence in zip(found, steps.sentences, strict=True):
-        step["maneuver"] = json.decode(step["maneuver"]) | {"instruction": sentence}
-    return found
+    phrases = steps.phrases()
+    members = [phrase.texts_json for phrase in phrases]
+    for row, (banners, prompts) in enumerate(steps.prompts(phrases) if speech.has_prompts else ()):
+        if speech.banner_instructions:
+            members[row] += b'"bannerInstructions":%b,' % encode_json(banners)
+        if speech.voice_instructions:
+            members[row] += b'"voiceInstructions":%b,' % encode_json(prompts)
+    pieces = [b""] * (4 * len(phrases) + 1)
+    pieces[::2], pieces[3::4] = text[:size].tobytes().split(_GAP), members
+    pieces[1::4] = [phrase.instruction_json for phrase in phrases]
+    return Raw(b"".join(pieces))
 
 
 @brief_kernel
-def _write(guidance: Guidance, roads: Roads, decimals: int, text: U8) -> int:
+def _write(guidance: Guidance, roads: Roads, decimals: int, has_gaps: bool, text: U8) -> int:
     """Return the size, or the room that is needed if there is less."""
     texts, most = roads.names.texts, _most_bytes(guidance, roads)
     if most > len(text):
@@ -65,9 +75,9 @@ def _write(guidance: Guidance, roads: Roads, decimals: int, text: U8) -> int:
         size = put_all(text, size, b'"left",' if step["is_left_hand"] else b'"right",')
         line = guidance.line[step["first_vertex"] : step["last_vertex"] + 1]
         size = put_geometry(text, put_all(text, size, b'"geometry":'), line, decimals)
-        size = _put_maneuver(text, size, guidance.line, step)
-        numbers = _texts_of(step)
-        for row in range(len(numbers)):
+        size = _put_maneuver(text, size, guidance.line, step, has_gaps)
+        size, numbers = put(text, size, wide(0)) - (not has_gaps), _texts_of(step)
+        for row in range(0 if has_gaps else len(numbers)):
             if numbers[row] or row == 0:
                 size = put_text(text, _put_word(text, size, _TEXT_KEYS[row]), texts, numbers[row])
         size = _put_word(text, put_all(text, size, b'"mode":'), _MODES[step["mode"]])
@@ -144,8 +154,9 @@ def _put_lanes(text: U8, size: int, lanes: U16, valid: int) -> int:
 
 
 @helper
-def _put_maneuver(text: U8, size: int, line: F64, step: Any) -> int:
+def _put_maneuver(text: U8, size: int, line: F64, step: Any, has_gap: bool) -> int:
     size = put_all(text, size, b',"maneuver":{')
+    size = put(text, size, wide(0)) - (not has_gap)
     if step["exit_number"]:
         size = put_field(text, size, b'"exit":', float(step["exit_number"]), 0)
     size = _put_bearing(text, size, b'"bearing_after":', step["bearing_after"])

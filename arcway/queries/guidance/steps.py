@@ -1,17 +1,20 @@
 """A leg's steps, which become Python objects only when they are looked at."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import msgspec
 import numpy as np
 
 from arcway.base.arrays import F64, AnyArray
+from arcway.base.packed_vector import take
 from arcway.languages import find_language
 from arcway.results.model import Intersection, Lane, Step
-from arcway.roads.kinds import CLASSES
+from arcway.roads.kinds import CLASSES, ROUNDABOUT
 from arcway.roads.lanes import INDICATIONS
-from arcway.roads.model import UNITS_PER_WHOLE, Roads
+from arcway.roads.model import UNITS_PER_WHOLE, Attributes, Roads
+from arcway.roads.tags.countries import IN_MILES, country_of
 from arcway.roads.tracing import RoadPath
 from arcway.snapshot.profile_graph import ProfileGraph
 
@@ -19,14 +22,26 @@ from . import model
 from .crossings import lay_stretches
 from .model import ABSENT, Guidance
 from .narration import narrate
+from .phrases import FIELDS, Phrase, PhraseBook
+from .prompts import Banner, Prompt, Prompter, Stage, lane_line
+from .speech import USUAL_SPEECH, Speech
+
+_ON_RING = model.ROUNDABOUT, model.ROTARY, model.ROUNDABOUT_TURN
+_LEAVING_RING = model.EXIT_ROUNDABOUT, model.EXIT_ROTARY
+_KEY_COLUMNS = [(model.STEP.names or ()).index(name) for name in FIELDS]
+_BEARING = FIELDS.index("bearing_after")
+_decode, _encode = msgspec.json.decode, msgspec.json.encode
 
 
 class StepBuilder:
     """Makes the steps of legs for one profile."""
 
-    def __init__(self, roads: Roads, mode: str, text: Callable[[int], str]) -> None:
-        self.roads, self.text, self._mode = roads, text, model.MODE_OF_PROFILE[mode]
-        self._most_branches = int(np.diff(roads.connections.first_arrival).max())
+    def __init__(self, profile: ProfileGraph) -> None:
+        self.roads, self._profile = profile.roads, profile
+        self._mode = model.MODE_OF_PROFILE[profile.entry.mode]
+        self._most_branches = int(np.diff(self.roads.connections.first_arrival).max())
+        self.phrase_book = functools.cache(self._new_phrase_book)
+        self.prompter = functools.cache(Prompter)
 
     def steps(
         self,
@@ -35,6 +50,8 @@ class StepBuilder:
         line: F64,
         asked: tuple[float, ...],
         timed: F64 | None,
+        speech: Speech = USUAL_SPEECH,
+        is_last_leg: bool = True,
     ) -> "Steps":
         """Each path comes with the vertex of the line at which it starts.
 
@@ -51,19 +68,56 @@ class StepBuilder:
         branches = np.empty((done + 1) * self._most_branches, model.BRANCH)
         guidance = Guidance(line, steps, crossings, branches)
         count, *main_roads = narrate(self.roads, stretches, asked, self._mode, guidance)
-        summary = ", ".join([self.text(number) for number in main_roads if number])
-        return Steps(self, Guidance(line, steps[:count], crossings, branches), summary)
+        steps = steps[:count] if speech.roundabout_exits else _without_ring_exits(steps[:count])
+        text, names = self._profile.text, self._local_names(speech.language)
+        summary = ", ".join([names.get(number) or text(number) for number in main_roads if number])
+        return Steps(self, Guidance(line, steps, crossings, branches), summary, speech, is_last_leg)
+
+    def uses_miles_on(self, directed_edge: int) -> bool:
+        if not self._profile.has("attributes"):
+            return False
+        attributes = self._profile.stored("attributes", Attributes)
+        zone = attributes.zones.read(1)
+        if len(attributes.zones.first_byte) > 3:
+            way = take(self.roads.edges.way, np.array(directed_edge >> 1))
+            zone = attributes.zones.read(int(take(attributes.way_zone, way)))
+        return country_of(zone) in IN_MILES
+
+    def _local_names(self, tag: str | None) -> Mapping[int, str]:
+        return self._profile.local_names(tag) if tag else {}
+
+    def _new_phrase_book(self, tag: str | None) -> PhraseBook:
+        return PhraseBook(find_language(tag or "en"), self._profile.text, self._local_names(tag))
 
 
 def step_builder_for(profile: ProfileGraph) -> StepBuilder:
-    return profile.memo.get(
-        "step builder", lambda: StepBuilder(profile.roads, profile.entry.mode, profile.text)
-    )
+    return profile.memo.get("step builder", lambda: StepBuilder(profile))
+
+
+def _without_ring_exits(steps: AnyArray) -> AnyArray:
+    """The step that enters a roundabout names the road that leaves it, and now goes on along it."""
+    maneuvers, rows = steps["maneuver"].tolist(), list(range(len(steps)))
+    for row in range(len(steps) - 1, 0, -1):
+        if maneuvers[row] in _LEAVING_RING and maneuvers[row - 1] in _ON_RING:
+            entry, leaving = steps[row - 1], steps[rows.pop(row)]
+            for name in ("last_vertex", "end_crossing"):
+                entry[name] = leaving[name]
+            for name in ("length_cm", "time_cs", "weight"):
+                entry[name] += leaving[name]
+    return steps.take(rows)
 
 
 class Steps(Sequence[Step]):
-    def __init__(self, builder: StepBuilder, guidance: Guidance, summary: str) -> None:
+    def __init__(
+        self,
+        builder: StepBuilder,
+        guidance: Guidance,
+        summary: str,
+        speech: Speech,
+        is_last_leg: bool,
+    ) -> None:
         self.builder, self.guidance, self.summary = builder, guidance, summary
+        self.speech, self._is_last_leg = speech, is_last_leg
 
     def __len__(self) -> int:
         return len(self.guidance.steps)
@@ -77,28 +131,81 @@ class Steps(Sequence[Step]):
     def __reduce__(self) -> Any:
         return list, (self._all,)
 
-    @functools.cached_property
-    def sentences(self) -> list[str]:
-        rows = [self._in_words(row) for row in _as_dicts(self.guidance.steps)]
-        sentence_for = find_language("en").instruction
-        return list(map(sentence_for, [rows[0], *rows], rows, [*rows[1:], rows[-1]]))
+    @property
+    def voice_units(self) -> str:
+        if self.speech.voice_units:
+            return self.speech.voice_units
+        in_miles = self.builder.uses_miles_on(self.guidance.crossings[0]["leaving"])
+        return "imperial" if in_miles else "metric"
+
+    def phrases(self) -> list[Phrase]:
+        """A fork's words depend on the step before it, and a ramp's on the one after."""
+        steps, phrase = self.guidance.steps, self.builder.phrase_book(self.speech.language).phrase
+        columns = steps.view(np.int64).reshape(len(steps), -1).take(_KEY_COLUMNS, axis=1)
+        columns[1:, _BEARING] = 0
+        has_prompts = self.speech.has_prompts
+        keys = list(map(tuple, columns.tolist()))
+        return [
+            phrase(
+                key,
+                keys[row - 1] if key[0] == model.FORK else None,
+                keys[row + 1] if key[0] in (model.ON_RAMP, model.OFF_RAMP) else None,
+                self._is_last_leg or key[0] != model.ARRIVE,
+                has_prompts,
+            )
+            for row, key in enumerate(keys)
+        ]
+
+    def prompts(self, phrases: list[Phrase]) -> list[tuple[list[Banner], list[Prompt]]]:
+        steps, speech = self.guidance.steps, self.speech
+        lanes = self.guidance.crossings["lanes"][steps["first_crossing"]].tolist()
+        columns = (steps[name].tolist() for name in ("maneuver", "mode", "length_cm", "time_cs"))
+        stages = [
+            Stage(
+                phrase,
+                maneuver,
+                mode,
+                (length_cm + 5) // 10 / 10,
+                time_cs / UNITS_PER_WHOLE,
+                self._with_angle(row, phrase.primary) if maneuver in _ON_RING else phrase.primary,
+                self._lane_line(row) if lanes[row] else None,
+            )
+            for row, (phrase, maneuver, mode, length_cm, time_cs) in enumerate(
+                zip(phrases, *columns, strict=True)
+            )
+        ]
+        language = self.builder.phrase_book(speech.language).language
+        prompter = self.builder.prompter(language, self.voice_units == "imperial")
+        return prompter.tell(stages, speech.banner_instructions, speech.voice_instructions)
+
+    def _with_angle(self, row: int, line: msgspec.Raw) -> msgspec.Raw:
+        """Add how far round the roundabout the route goes. Straight on is 180 degrees."""
+        step = self.guidance.steps[row]
+        later = self.guidance.crossings[step["first_crossing"] : step["end_crossing"] + 1]
+        leaving = later[(later["kind"] & ROUNDABOUT == 0).argmax()]
+        if leaving["exit"] == ABSENT:  # the leg ends on the ring
+            return line
+        bearing = self.guidance.branches[leaving["first_branch"] + leaving["exit"]]["bearing_deg"]
+        turn = int(bearing - step["bearing_before"]) * (1 if step["is_left_hand"] else -1)
+        return msgspec.Raw(b'%b,"degrees":%d}' % (bytes(line)[:-1], (180 + turn) % 360))
+
+    def _lane_line(self, row: int) -> msgspec.Raw:
+        step, names = self.guidance.steps[row], self.builder.roads.names
+        crossing = self.guidance.crossings[step["first_crossing"]]
+        first, end = names.first_lane[crossing["lanes"] : crossing["lanes"] + 2]
+        arrows = tuple(names.arrows[first:end].tolist())
+        return lane_line(arrows, int(crossing["valid_lanes"]), int(step["modifier"]))
 
     @functools.cached_property
     def _all(self) -> list[Step]:
-        return list(map(self._step, _as_dicts(self.guidance.steps), self.sentences))
+        phrases = self.phrases()
+        steps = list(map(self._step, _as_dicts(self.guidance.steps), phrases))
+        if self.speech.has_prompts:
+            for step, told in zip(steps, _decode(_encode(self.prompts(phrases))), strict=True):
+                step.banner_instructions, step.voice_instructions = told
+        return steps
 
-    def _in_words(self, row: dict[str, int]) -> dict[str, Any]:
-        return {
-            "maneuver": model.MANEUVERS[row["maneuver"]],
-            "modifier": None if row["modifier"] == ABSENT else model.MODIFIERS[row["modifier"]],
-            "exit": row["exit_number"] or None,
-            "bearing_before": row["bearing_before"],
-            "bearing_after": row["bearing_after"],
-            "mode": model.MODES[row["mode"]],
-            **{key: self.builder.text(row[key]) for key in model.TEXTS},
-        }
-
-    def _step(self, row: dict[str, int], sentence: str) -> Step:
+    def _step(self, row: dict[str, int], phrase: Phrase) -> Step:
         first, last = row["first_vertex"], row["last_vertex"]
         crossings = _as_dicts(self.guidance.crossings[row["first_crossing"] : row["end_crossing"]])
         return Step(
@@ -109,9 +216,9 @@ class Steps(Sequence[Step]):
             intersections=[
                 self._intersection(crossing) for crossing in crossings if crossing["is_shown"]
             ],
-            driving_side="left" if row["is_left_hand"] else "right",
-            instruction=sentence,
-            **self._in_words(row),
+            instruction=phrase.instruction,
+            bearing_before=row["bearing_before"],
+            **dict(phrase.words, bearing_after=row["bearing_after"]),
         )
 
     def _intersection(self, row: dict[str, int]) -> Intersection:

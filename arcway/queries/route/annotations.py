@@ -8,21 +8,19 @@ import numpy as np
 from arcway.base.arrays import I64, U32
 from arcway.base.compiled import brief_kernel, wide
 from arcway.base.packed_vector import item
+from arcway.costing.costing import Costing
 from arcway.queries.legs.model import DRIVING_CS, IS_LIVE, FoundLeg
 from arcway.results.model import Annotations
 from arcway.roads.edges import end_points, way_id_of
 from arcway.roads.metric import is_measured, sums_before
 from arcway.roads.model import UNITS_PER_WHOLE, Roads
 from arcway.roads.tracing import RoadPath, covered, segments_between
-from arcway.snapshot.profile_graph import ProfileGraph
 
 _NODE, _WAY, _IS_MEASURED, _PLACE, _LENGTH = range(5)  # the time and the weight follow
 
 
-def annotate(
-    profile: ProfileGraph, roads: Roads, live: Roads, pieces: list[FoundLeg]
-) -> Annotations:
-    parts = [_annotate_piece(profile, roads, live, piece) for piece in pieces]
+def annotate(costing: Costing, roads: Roads, live: Roads, pieces: list[FoundLeg]) -> Annotations:
+    parts = [_annotate_piece(costing, roads, live, piece) for piece in pieces]
     if len(parts) == 1:
         return parts[0]
     nodes = np.concatenate([parts[0].nodes[:1], *(part.nodes[1:] for part in parts)])
@@ -30,9 +28,9 @@ def annotate(
     return Annotations(nodes, *(np.concatenate([getattr(p, n) for p in parts]) for n in names))
 
 
-def _annotate_piece(profile: ProfileGraph, roads: Roads, live: Roads, leg: FoundLeg) -> Annotations:
+def _annotate_piece(costing: Costing, roads: Roads, live: Roads, leg: FoundLeg) -> Annotations:
     """By the clock, the segments share their edge's time as in `live`, where that counts."""
-    columns = _columns(roads, leg)
+    profile, columns = costing.profile, _columns(roads, leg)
     is_base = roads.metric is profile.roads.metric
     free_s = (columns if is_base else _columns(profile.roads, leg))[
         _LENGTH + 1, 1:
@@ -46,6 +44,7 @@ def _annotate_piece(profile: ProfileGraph, roads: Roads, live: Roads, leg: Found
         columns[_LENGTH + 2, is_live] = np.rint(usual_weight)
     distance_m, duration_s, weight = columns[_LENGTH:, 1:] / UNITS_PER_WHOLE
     ways, measured = columns[_WAY, 1:], columns[_IS_MEASURED, 1:] > 0
+    speed_share = np.full(len(ways), np.nan)
     if leg.timed is not None:
         place = columns[_PLACE, 1:]
         usual_cs = np.bincount(place, duration_s)[place] * UNITS_PER_WHOLE
@@ -54,7 +53,15 @@ def _annotate_piece(profile: ProfileGraph, roads: Roads, live: Roads, leg: Found
             duration_s * slowness,
             weight * slowness if profile.is_by_time else weight,
         )
-    return Annotations(columns[_NODE], ways, distance_m, duration_s, weight, measured, free_s)
+        if profile.has("typical"):
+            speed_share = 1 / np.maximum(np.where(usual_cs > 0, slowness, 1), 1)
+    if costing.traffic and measured.any():  # a model's lower speeds are no congestion
+        is_jammed = measured if leg.timed is None else measured & (leg.timed[place, IS_LIVE] > 0)
+        live_s = _columns(costing.traffic.roads, leg)[_LENGTH + 1, 1:] / UNITS_PER_WHOLE
+        speed_share[is_jammed] = ((free_s + 0.01) / (live_s + 0.01))[is_jammed]
+    return Annotations(
+        columns[_NODE], ways, distance_m, duration_s, weight, measured, free_s, speed_share
+    )
 
 
 def edges_of_segments(roads: Roads, leg: FoundLeg) -> U32:

@@ -8,6 +8,7 @@ import numpy as np
 
 from arcway.base.errors import InvalidOptionsError
 from arcway.costing.models.road_values import LACKS_HEIGHTS, road_values
+from arcway.queries.guidance.speech import USUAL_SPEECH, Speech, take_speech
 from arcway.queries.guidance.steps import step_builder_for
 from arcway.queries.legs.model import WHOLE_CS, WHOLE_WEIGHT, FoundLeg
 from arcway.results.model import Leg, Run
@@ -24,14 +25,22 @@ class Details(msgspec.Struct):
     annotations: bool
     values: tuple[str, ...] = ()  # of the roads
     elevation: bool = False
+    speech: Speech = USUAL_SPEECH
 
 
 def read_details(
-    profile: ProfileGraph, steps: bool, annotations: bool, names: Any, elevation: bool
+    profile: ProfileGraph,
+    steps: bool,
+    annotations: bool,
+    names: Any,
+    elevation: bool,
+    options: Any = None,
 ) -> Details:
+    """Any of the `options` that bear on words are taken out of them."""
     if elevation and not profile.heights:
         raise InvalidOptionsError(f"Cannot give the elevation: {LACKS_HEIGHTS}")
-    return Details(steps, annotations, read_value_names(profile, names) if names else (), elevation)
+    values = read_value_names(profile, names) if names else ()
+    return Details(steps, annotations, values, elevation, take_speech(options, steps))
 
 
 def read_value_names(profile: ProfileGraph, names: Any) -> tuple[str, ...]:
@@ -60,12 +69,20 @@ def runs_along(
 
 
 def add_steps(
-    profile: ProfileGraph, roads: Roads, leg: Leg, pieces: list[FoundLeg], asked: tuple[float, ...]
+    profile: ProfileGraph,
+    roads: Roads,
+    leg: Leg,
+    pieces: list[FoundLeg],
+    asked: tuple[float, ...],
+    speech: Speech,
+    is_last_leg: bool = True,
 ) -> None:
     """`asked` holds the longitude and the latitude of the leg's two points, before snapping."""
     vertices = itertools.accumulate([piece.segment_count for piece in pieces], initial=0)
     paths = [(piece.path, next(vertices)) for piece in pieces]
     rows = [piece.timed[:, [WHOLE_CS, WHOLE_WEIGHT]] for piece in pieces if piece.timed is not None]
     timed = np.concatenate(rows) if rows else None
-    leg.steps = steps = step_builder_for(profile).steps(roads, paths, leg.geometry, asked, timed)
+    leg.steps = steps = step_builder_for(profile).steps(
+        roads, paths, leg.geometry, asked, timed, speech, is_last_leg
+    )
     leg.summary = steps.summary

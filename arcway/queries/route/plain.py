@@ -88,9 +88,9 @@ def find_plain_route(
     if details.steps or details.annotations or profile.heights:
         pieces = [FoundLeg(workspace.nodes[:size], *measures)]
         if details.steps:
-            add_steps(profile, metric.roads, leg, pieces, asked=ends)
+            add_steps(profile, metric.roads, leg, pieces, ends, details.speech)
         if details.annotations:
-            leg.annotations = annotate(profile, metric.roads, metric.roads, pieces)
+            leg.annotations = annotate(costing, metric.roads, metric.roads, pieces)
         if profile.heights:
             add_climbs(profile.heights, metric.roads, leg, pieces, details.elevation)
     waypoints = waypoints_at(profile, workspace.two_snaps[1])

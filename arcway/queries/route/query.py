@@ -97,10 +97,10 @@ def make_route(
         leg = Leg(*_totals(profile, pieces), geometry[start : vertex + 1])
         if details.steps:
             asked = query_points[first].item()[:2] + query_points[last].item()[:2]
-            add_steps(profile, roads, leg, moving, asked)
+            add_steps(profile, roads, leg, moving, asked, details.speech, last == len(snaps) - 1)
         if details.annotations:
             live = context.timing.weighting.live.roads if context.timing else roads
-            leg.annotations = annotate(profile, roads, live, moving)
+            leg.annotations = annotate(context.costing, roads, live, moving)
         if details.values:
             leg.details = runs_along(profile, moving, details.values)
         if profile.heights:

@@ -26,6 +26,38 @@ _CODES = (
     "ZM:ZMB ZW:ZWE "
 )
 ALPHA_3 = {pair[:2]: pair[3:] for pair in _CODES.split()}
+# Where road signs give distances in miles
+IN_MILES = frozenset(
+    [
+        "US",
+        "GB",
+        "IM",
+        "JE",
+        "GG",
+        "PR",
+        "GU",
+        "VI",
+        "AS",
+        "MP",
+        "LR",
+        "AG",
+        "AI",
+        "BS",
+        "BZ",
+        "DM",
+        "FK",
+        "GD",
+        "KN",
+        "KY",
+        "LC",
+        "MS",
+        "SH",
+        "TC",
+        "VC",
+        "VG",
+        "WS",
+    ]
+)
 
 
 def country_of(zone: str) -> str:
