@@ -19,6 +19,7 @@ from .setting import Setting, random_points, report, url
 
 _ROUTES_PER_RUN = 20_000
 _RUNS_PER_ROUND = 7  # short runs in turn, so that both sides meet the same noise
+_PROMPTS = "&banner_instructions=true&voice_instructions=true"
 _SMALL = {
     "/route through 3 via points": ("route", 5),
     "/nearest": ("nearest", 1),
@@ -34,6 +35,7 @@ def run(setting: Setting) -> None:
         modes = {"Flask": flask, "express": express}
         their_rate = compare_routes(ours, theirs, modes, setting.rounds)
         compare_routes(ours, theirs, {"express": express}, setting.rounds, "steps=true")
+        compare_routes(ours, theirs, {"express": express}, setting.rounds, "steps=true", _PROMPTS)
         compare_routes(ours, theirs, modes, setting.rounds, "alternatives=true")
         _compare_alternatives(ours, theirs, express)
         for what, (service, count) in _SMALL.items():
@@ -59,21 +61,36 @@ def servers(osrm: Osrm, ours: Arcway):
 
 
 def compare_routes(
-    ours: Arcway, theirs: Server, modes: dict[str, Server], rounds: int, options: str = ""
+    ours: Arcway,
+    theirs: Server,
+    modes: dict[str, Server],
+    rounds: int,
+    options: str = "",
+    extra: str = "",
 ) -> float:
-    """Return OSRM's rate."""
+    """Return OSRM's rate. Only Arcway gets the `extra` options."""
     runs = [
         [url("route", pair, options) for pair in random_points(ours, _ROUTES_PER_RUN, 2, seed=seed)]
         for seed in range(rounds * _RUNS_PER_ROUND)
     ]
-    return compare_loads(f"/route {options}".strip(), theirs, modes, runs)
+    return compare_loads(f"/route {options}{extra}".strip(), theirs, modes, runs, extra=extra)
 
 
 def compare_loads(
-    what: str, theirs: Server, modes: dict[str, Server], runs: Sequence[list[str]], seconds: int = 1
+    what: str,
+    theirs: Server,
+    modes: dict[str, Server],
+    runs: Sequence[list[str]],
+    seconds: int = 1,
+    extra: str = "",
 ) -> float:
-    everyone = theirs, *modes.values()
-    loads = np.array([[put_load(server, run, seconds) for server in everyone] for run in runs])
+    asked = [(theirs, ""), *((server, extra) for server in modes.values())]
+    loads = np.array(
+        [
+            [put_load(server, [x + more for x in run], seconds) for server, more in asked]
+            for run in runs
+        ]
+    )
     (their_rate, their_p99), *our_loads = np.median(loads, axis=0)
     ratios = loads[:, 1:, 0] / loads[:, :1, 0]
     for mode, (rate, p99), mode_ratios in zip(modes, our_loads, ratios.T, strict=True):

@@ -1,9 +1,10 @@
 """/isochrone: the areas within some times or distances of a point, as GeoJSON features."""
 
+from arcway.base.json_text import json_array
+
 from ..loaded_dataset import LoadedDataset
 from ..protocol.answers import Json, add_waypoints, times_json
 from ..protocol.messages import Reply, encode_json
-from ..protocol.numbers import json_array
 from ..protocol.query import Query
 
 

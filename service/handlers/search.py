@@ -2,9 +2,10 @@
 
 import dataclasses
 
+from arcway.base.json_text import json_array
+
 from ..loaded_dataset import LoadedDataset
 from ..protocol.messages import Reply, encode_json
-from ..protocol.numbers import json_array
 from ..protocol.query import Query
 
 

@@ -3,13 +3,13 @@
 import numpy as np
 from msgspec import Raw
 
+from arcway.base.json_text import json_array
 from arcway.costing.costing import take_costing
 from arcway.queries.table.query import find_cells
 
 from ..loaded_dataset import LoadedDataset
 from ..protocol.answers import Json
 from ..protocol.messages import Reply, encode_json
-from ..protocol.numbers import json_array
 from ..protocol.query import Query
 from ..protocol.waypoints import waypoints_json
 

@@ -5,6 +5,7 @@ from math import floor, trunc
 from typing import Any
 
 from arcway.base.arrays import F64
+from arcway.base.json_text import HALF, json_array
 from arcway.costing.models.catalog import SPEED_LIMIT
 from arcway.queries.guidance.steps import Steps
 from arcway.queries.route.overview import simplified
@@ -12,7 +13,6 @@ from arcway.results import Annotations, Isochrone, Leg, Line, Route, Waypoint
 from arcway.results.heights import coordinates_of
 
 from . import polyline
-from .numbers import HALF, json_array
 from .steps import steps_json
 
 Json = dict[str, Any]

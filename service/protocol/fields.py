@@ -2,9 +2,9 @@
 
 from arcway.base.arrays import F64, U8
 from arcway.base.compiled import helper, wide
+from arcway.base.json_text import put, put_all, put_number, put_rows
 from arcway.roads.model import Texts
 
-from .numbers import put, put_all, put_number, put_rows
 from .polyline import put_polyline
 
 DECIMALS = {"polyline": 5, "polyline6": 6, "geojson": 0}  # as `put_geometry` takes them

@@ -11,6 +11,7 @@ import numpy as np
 
 from arcway.base.arrays import F32, F64, U8
 from arcway.base.compiled import brief_kernel, helper, packed, wide
+from arcway.base.json_text import close, put_all
 from arcway.queries.legs.kernels import Counts, Measures, close_leg
 from arcway.queries.nearest import snap_nearest
 from arcway.queries.points.query_points import fill_query_point
@@ -22,7 +23,6 @@ from arcway.snapshot.buffers import Buffers, RoadWorkspace
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from .fields import DECIMALS, PER_VERTEX, put_field, put_geometry
-from .numbers import close, put_all
 from .query import Options
 from .waypoints import put_waypoints, room_for_waypoints
 

@@ -1,6 +1,6 @@
 """Writing a leg's steps as JSON. As Python objects they would take longer than all the rest."""
 
-from collections.abc import Iterable
+import operator
 from typing import Any
 
 import numpy as np
@@ -8,17 +8,17 @@ from msgspec import Raw
 
 from arcway.base.arrays import F64, U8, U16
 from arcway.base.compiled import brief_kernel, helper, wide
+from arcway.base.json_text import close, put, put_all, put_small, put_word, word_table
 from arcway.queries.guidance.crossings import branch_rows
 from arcway.queries.guidance.lanes import lane_count, lane_rows
 from arcway.queries.guidance.model import ABSENT, MANEUVERS, MODES, MODIFIERS, TEXTS, Guidance
+from arcway.queries.guidance.prompts import GAP
 from arcway.queries.guidance.steps import Steps
 from arcway.roads.kinds import CLASSES
 from arcway.roads.lanes import INDICATIONS
 from arcway.roads.model import UNITS_PER_WHOLE, Roads
 
 from .fields import DECIMALS, PER_LETTER, PER_VERTEX, put_field, put_geometry, put_text
-from .messages import encode_json
-from .numbers import close, put, put_all, put_small
 
 # Upper bounds on the bytes of each.
 _PER_STEP, _PER_CROSSING, _PER_BRANCH, _PER_LANE = 700, 200, 10, 200
@@ -26,15 +26,9 @@ _FIRST_GUESS_BYTES = 120_000
 _COMMA, _END_LIST, _END_OBJECT = b",]}"
 
 
-def _table(words: Iterable[str], then: str = ",") -> U8:
-    quoted = np.array([f'"{word}"{then}'.encode() for word in words])
-    return quoted.view(np.uint8).reshape(len(quoted), -1)
-
-
-_MANEUVERS, _MODIFIERS, _MODES, _CLASSES = map(_table, (MANEUVERS, MODIFIERS, MODES, CLASSES))
-_INDICATIONS, _TEXT_KEYS = _table(INDICATIONS), _table(TEXTS, ":")
+_MANEUVERS, _MODIFIERS, _MODES, _CLASSES = map(word_table, (MANEUVERS, MODIFIERS, MODES, CLASSES))
+_INDICATIONS, _TEXT_KEYS = word_table(INDICATIONS), word_table(TEXTS, ":")
 _CLASS_BITS = tuple(CLASSES.values())
-_GAP = b"\0"  # which JSON never holds
 
 
 def steps_json(steps: Steps, geometries: str, with_sentences: bool) -> Raw:
@@ -48,13 +42,10 @@ def steps_json(steps: Steps, geometries: str, with_sentences: bool) -> Raw:
         return Raw(text.data[:size])
     phrases = steps.phrases()
     members = [phrase.texts_json for phrase in phrases]
-    for row, (banners, prompts) in enumerate(steps.prompts(phrases) if speech.has_prompts else ()):
-        if speech.banner_instructions:
-            members[row] += b'"bannerInstructions":%b,' % encode_json(banners)
-        if speech.voice_instructions:
-            members[row] += b'"voiceInstructions":%b,' % encode_json(prompts)
+    if speech.has_prompts:
+        members = list(map(operator.add, members, steps.prompts(phrases)))
     pieces = [b""] * (4 * len(phrases) + 1)
-    pieces[::2], pieces[3::4] = text[:size].tobytes().split(_GAP), members
+    pieces[::2], pieces[3::4] = text[:size].tobytes().split(GAP), members
     pieces[1::4] = [phrase.instruction_json for phrase in phrases]
     return Raw(b"".join(pieces))
 
@@ -79,8 +70,8 @@ def _write(guidance: Guidance, roads: Roads, decimals: int, has_gaps: bool, text
         size, numbers = put(text, size, wide(0)) - (not has_gaps), _texts_of(step)
         for row in range(0 if has_gaps else len(numbers)):
             if numbers[row] or row == 0:
-                size = put_text(text, _put_word(text, size, _TEXT_KEYS[row]), texts, numbers[row])
-        size = _put_word(text, put_all(text, size, b'"mode":'), _MODES[step["mode"]])
+                size = put_text(text, put_word(text, size, _TEXT_KEYS[row]), texts, numbers[row])
+        size = put_word(text, put_all(text, size, b'"mode":'), _MODES[step["mode"]])
         size = put_field(text, size, b'"weight":', step["weight"] / UNITS_PER_WHOLE, 1)
         size = put_field(text, size, b'"duration":', step["time_cs"] / UNITS_PER_WHOLE, 1)
         size = put_field(text, size, b'"distance":', step["length_cm"] / UNITS_PER_WHOLE, 1)
@@ -126,7 +117,7 @@ def _put_crossing(text: U8, size: int, guidance: Guidance, roads: Roads, crossin
     with_classes = start = put_all(text, size, b'"classes":[')
     for row in range(len(_CLASS_BITS)):
         if crossing["kind"] & _CLASS_BITS[row]:
-            with_classes = _put_word(text, with_classes, _CLASSES[row])
+            with_classes = put_word(text, with_classes, _CLASSES[row])
     if with_classes > start:
         size = put(text, close(text, with_classes, _END_LIST), _COMMA)
     branches = guidance.branches[branch_rows(crossing)]
@@ -148,7 +139,7 @@ def _put_lanes(text: U8, size: int, lanes: U16, valid: int) -> int:
         size = put_all(text, size, b'"indications":[')
         for bit in range(len(_INDICATIONS)):
             if lanes[lane] >> bit & 1:
-                size = _put_word(text, size, _INDICATIONS[bit])
+                size = put_word(text, size, _INDICATIONS[bit])
         size = put_all(text, close(text, size, _END_LIST), b"},")
     return put(text, close(text, size, _END_LIST), _COMMA)
 
@@ -162,8 +153,8 @@ def _put_maneuver(text: U8, size: int, line: F64, step: Any, has_gap: bool) -> i
     size = _put_bearing(text, size, b'"bearing_after":', step["bearing_after"])
     size = _put_bearing(text, size, b'"bearing_before":', step["bearing_before"])
     if step["modifier"] != ABSENT:
-        size = _put_word(text, put_all(text, size, b'"modifier":'), _MODIFIERS[step["modifier"]])
-    size = _put_word(text, put_all(text, size, b'"type":'), _MANEUVERS[step["maneuver"]])
+        size = put_word(text, put_all(text, size, b'"modifier":'), _MODIFIERS[step["modifier"]])
+    size = put_word(text, put_all(text, size, b'"type":'), _MANEUVERS[step["maneuver"]])
     return put_all(text, _put_location(text, size, line, step["first_vertex"]), b"},")
 
 
@@ -176,11 +167,3 @@ def _put_location(text: U8, size: int, line: F64, vertex: int) -> int:
 @helper
 def _put_bearing(text: U8, size: int, key: bytes, degrees: int) -> int:
     return put(text, put_small(text, put_all(text, size, key), degrees), _COMMA)
-
-
-@helper
-def _put_word(text: U8, size: int, padded: U8) -> int:
-    for letter in padded:
-        text[size] = letter
-        size += letter != 0
-    return size

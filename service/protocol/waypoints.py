@@ -4,11 +4,11 @@ import numpy as np
 
 from arcway.base.arrays import U8, AnyArray
 from arcway.base.compiled import brief_kernel, helper, wide
+from arcway.base.json_text import close, put, put_all
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import Texts
 
 from .fields import PER_LETTER, put_field, put_text
-from .numbers import close, put, put_all
 
 _PER_WAYPOINT, _USUAL_NAME_BYTES = 160, 60
 _NO_TEXT = np.empty(0, np.uint8)

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import arcway
+from arcway.base.json_text import json_array
 from arcway.service.protocol import polyline as our_polyline
 from arcway.service.protocol.messages import encode_json
-from arcway.service.protocol.numbers import json_array
 from tests.support.clients import EAST, NORTH, ROUTE, WEST
 
 POINTS = [tuple(map(float, text.split(","))) for text in (WEST, EAST)]

@@ -1,6 +1,7 @@
 """All that is said and shown of one maneuver. It is worked out once, as many routes share it."""
 
 import functools
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -21,11 +22,24 @@ FIELDS = (
     "bearing_after",
     *model.TEXTS,
 )
+# A step's pieces of text: its road, its maneuver as it is said ahead and on the spot, the two lines
+# of its banner, and its length.
+ROAD, AHEAD, NOW, PRIMARY, SECONDARY, LENGTH = range(6)
+PIECES = 6
 Key = tuple[int, ...]
 Json = dict[str, Any]
 
-_MOST_PHRASES = 1 << 14  # for each language of a profile, of about 1 KB each
+_MOST_PHRASES = 1 << 15  # for each language of a profile, of about 1 KB each
 _encode = msgspec.json.Encoder().encode
+_UNSPEAKABLE = re.compile("[\x00-\x1f\ufffe\uffff]")  # which XML cannot hold
+
+
+def as_piece(text: str, slots: str = "") -> bytes:
+    """Return the inside of a JSON string for the voice. The letters `slots` stay as they are."""
+    if slots:
+        parts = re.split(f"([{slots}])", text)
+        return b"".join(part.encode() if part in slots else as_piece(part) for part in parts)
+    return _encode(text if text.isprintable() else _UNSPEAKABLE.sub(" ", text))[1:-1]
 
 
 class Phrase(msgspec.Struct):
@@ -33,11 +47,7 @@ class Phrase(msgspec.Struct):
     instruction: str
     instruction_json: bytes  # this and the next are members of objects, with a comma after each
     texts_json: bytes
-    road: str = ""  # for the voice
-    ahead: str = ""  # a clause for the voice, before the maneuver
-    now: str = ""  # and one at it
-    primary: msgspec.Raw = msgspec.Raw()  # the lines of a banner
-    secondary: msgspec.Raw | None = None
+    pieces: bytes = b""  # for prompts.py: all but the last, each with a zero after it
 
 
 class PhraseBook:
@@ -61,12 +71,14 @@ class PhraseBook:
         instruction_json = b'"instruction":%b,' % _encode(instruction)
         phrase = Phrase(words, instruction, instruction_json, _encode(texts)[1:-1] + b",")
         if has_prompts:
-            phrase.road = spoken_road(words["name"], words["ref"])
-            phrase.ahead = language.spoken(*around, is_last_leg=is_last_leg, is_ahead=True)
-            phrase.now = language.spoken(*around, is_last_leg=is_last_leg, is_ahead=False)
-            primary, secondary = self._lines(words, around[2], is_last_leg)
-            phrase.primary = msgspec.Raw(_encode(primary))
-            phrase.secondary = msgspec.Raw(_encode(secondary)) if secondary else None
+            clauses = (
+                language.spoken(*around, is_last_leg=is_last_leg, is_ahead=is_ahead)
+                for is_ahead in (True, False)
+            )
+            spoken = map(as_piece, (spoken_road(words["name"], words["ref"]), *clauses))
+            lines = self._lines(words, around[2], is_last_leg)
+            shown = (_encode(line)[:-1] if line else b"" for line in lines)
+            phrase.pieces = b"\0".join([*spoken, *shown, b""])
         return phrase
 
     def _words(self, key: Key) -> dict[str, Any]:

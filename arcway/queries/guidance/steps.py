@@ -11,7 +11,7 @@ from arcway.base.arrays import F64, AnyArray
 from arcway.base.packed_vector import take
 from arcway.languages import find_language
 from arcway.results.model import Intersection, Lane, Step
-from arcway.roads.kinds import CLASSES, ROUNDABOUT
+from arcway.roads.kinds import CLASSES
 from arcway.roads.lanes import INDICATIONS
 from arcway.roads.model import UNITS_PER_WHOLE, Attributes, Roads
 from arcway.roads.tags.countries import IN_MILES, country_of
@@ -23,14 +23,13 @@ from .crossings import lay_stretches
 from .model import ABSENT, Guidance
 from .narration import narrate
 from .phrases import FIELDS, Phrase, PhraseBook
-from .prompts import Banner, Prompt, Prompter, Stage, lane_line
+from .prompts import Prompter
 from .speech import USUAL_SPEECH, Speech
 
 _ON_RING = model.ROUNDABOUT, model.ROTARY, model.ROUNDABOUT_TURN
 _LEAVING_RING = model.EXIT_ROUNDABOUT, model.EXIT_ROTARY
 _KEY_COLUMNS = [(model.STEP.names or ()).index(name) for name in FIELDS]
 _BEARING = FIELDS.index("bearing_after")
-_decode, _encode = msgspec.json.decode, msgspec.json.encode
 
 
 class StepBuilder:
@@ -131,7 +130,7 @@ class Steps(Sequence[Step]):
     def __reduce__(self) -> Any:
         return list, (self._all,)
 
-    @property
+    @functools.cached_property
     def voice_units(self) -> str:
         if self.speech.voice_units:
             return self.speech.voice_units
@@ -156,58 +155,28 @@ class Steps(Sequence[Step]):
             for row, key in enumerate(keys)
         ]
 
-    def prompts(self, phrases: list[Phrase]) -> list[tuple[list[Banner], list[Prompt]]]:
-        steps, speech = self.guidance.steps, self.speech
-        lanes = self.guidance.crossings["lanes"][steps["first_crossing"]].tolist()
-        columns = (steps[name].tolist() for name in ("maneuver", "mode", "length_cm", "time_cs"))
-        stages = [
-            Stage(
-                phrase,
-                maneuver,
-                mode,
-                (length_cm + 5) // 10 / 10,
-                time_cs / UNITS_PER_WHOLE,
-                self._with_angle(row, phrase.primary) if maneuver in _ON_RING else phrase.primary,
-                self._lane_line(row) if lanes[row] else None,
-            )
-            for row, (phrase, maneuver, mode, length_cm, time_cs) in enumerate(
-                zip(phrases, *columns, strict=True)
-            )
-        ]
-        language = self.builder.phrase_book(speech.language).language
+    def prompts(self, phrases: list[Phrase]) -> list[bytes]:
+        """Return each step's banners and prompts, as members of a JSON object."""
+        speech, language = self.speech, self.builder.phrase_book(self.speech.language).language
         prompter = self.builder.prompter(language, self.voice_units == "imperial")
-        return prompter.tell(stages, speech.banner_instructions, speech.voice_instructions)
-
-    def _with_angle(self, row: int, line: msgspec.Raw) -> msgspec.Raw:
-        """Add how far round the roundabout the route goes. Straight on is 180 degrees."""
-        step = self.guidance.steps[row]
-        later = self.guidance.crossings[step["first_crossing"] : step["end_crossing"] + 1]
-        leaving = later[(later["kind"] & ROUNDABOUT == 0).argmax()]
-        if leaving["exit"] == ABSENT:  # the leg ends on the ring
-            return line
-        bearing = self.guidance.branches[leaving["first_branch"] + leaving["exit"]]["bearing_deg"]
-        turn = int(bearing - step["bearing_before"]) * (1 if step["is_left_hand"] else -1)
-        return msgspec.Raw(b'%b,"degrees":%d}' % (bytes(line)[:-1], (180 + turn) % 360))
-
-    def _lane_line(self, row: int) -> msgspec.Raw:
-        step, names = self.guidance.steps[row], self.builder.roads.names
-        crossing = self.guidance.crossings[step["first_crossing"]]
-        first, end = names.first_lane[crossing["lanes"] : crossing["lanes"] + 2]
-        arrows = tuple(names.arrows[first:end].tolist())
-        return lane_line(arrows, int(crossing["valid_lanes"]), int(step["modifier"]))
+        kinds = bool(speech.banner_instructions), bool(speech.voice_instructions)
+        return prompter.tell(self.builder.roads, self.guidance, phrases, kinds)
 
     @functools.cached_property
     def _all(self) -> list[Step]:
         phrases = self.phrases()
         steps = list(map(self._step, _as_dicts(self.guidance.steps), phrases))
         if self.speech.has_prompts:
-            for step, told in zip(steps, _decode(_encode(self.prompts(phrases))), strict=True):
-                step.banner_instructions, step.voice_instructions = told
+            for step, members in zip(steps, self.prompts(phrases), strict=True):
+                told = msgspec.json.decode(b"{%b}" % members[:-1])
+                step.banner_instructions = told.get("bannerInstructions", [])
+                step.voice_instructions = told.get("voiceInstructions", [])
         return steps
 
     def _step(self, row: dict[str, int], phrase: Phrase) -> Step:
         first, last = row["first_vertex"], row["last_vertex"]
         crossings = _as_dicts(self.guidance.crossings[row["first_crossing"] : row["end_crossing"]])
+        words: dict[str, Any] = {**phrase.words, "bearing_after": row["bearing_after"]}
         return Step(
             distance_m=row["length_cm"] / UNITS_PER_WHOLE,
             duration_s=row["time_cs"] / UNITS_PER_WHOLE,
@@ -218,7 +187,7 @@ class Steps(Sequence[Step]):
             ],
             instruction=phrase.instruction,
             bearing_before=row["bearing_before"],
-            **dict(phrase.words, bearing_after=row["bearing_after"]),
+            **words,
         )
 
     def _intersection(self, row: dict[str, int]) -> Intersection:

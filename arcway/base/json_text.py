@@ -1,12 +1,13 @@
-"""Writing arrays as JSON without making a Python object of each number."""
+"""Writing JSON in kernels, which make no Python object of each number or word."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from msgspec import Raw
 
-from arcway.base.arrays import F64, U8, AnyArray
-from arcway.base.compiled import helper, hot_kernel, inlined, wide
+from .arrays import F64, U8, AnyArray
+from .compiled import helper, hot_kernel, inlined, wide
 
 _MOST_BYTES = 20  # of a number and its comma
 _LARGEST = 1e17  # in units of the last decimal
@@ -47,10 +48,24 @@ def put(text: U8, size: int, byte: int) -> int:
 
 
 @inlined
-def put_all(text: U8, size: int, piece: bytes) -> int:
+def put_all(text: U8, size: int, piece: bytes | U8) -> int:
     for place in range(len(piece)):
         text[np.uint64(size) + np.uint64(place)] = piece[place]
     return size + len(piece)
+
+
+def word_table(words: Iterable[str], then: str = ",") -> U8:
+    """Return a row for each word, as `put_word` takes it."""
+    quoted = np.array([f'"{word}"{then}'.encode() for word in words])
+    return quoted.view(np.uint8).reshape(len(quoted), -1)
+
+
+@helper
+def put_word(text: U8, size: int, padded: U8) -> int:
+    for letter in padded:
+        text[size] = letter
+        size += letter != 0
+    return size
 
 
 @helper
