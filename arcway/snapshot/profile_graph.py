@@ -12,6 +12,7 @@ from arcway.base.byte_cache import ByteCache
 from arcway.base.memo import Memo
 from arcway.dataset.reader import Dataset
 from arcway.roads.anchors import most_anchors
+from arcway.roads.local_names import LocalNames, Translations
 from arcway.roads.model import UNITS_PER_WHOLE, Heights, Roads, Rules
 
 from .buffers import Buffers, RoadWorkspace, new_road_workspace
@@ -54,7 +55,10 @@ class ProfileGraph(IndexedGraph):
 
     def local_names(self, tag: str) -> Mapping[int, str]:
         """Map the numbers of texts to what the map calls them in a catalogue's language."""
-        return {}
+        if not self.has("local_names"):
+            return {}
+        names, language = self.stored("local_names", LocalNames), tag.partition("-")[0]
+        return self.memo.get(f"names in {language}", lambda: Translations(names, language))
 
     @property
     def rules(self) -> Rules:

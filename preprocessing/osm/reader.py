@@ -7,7 +7,7 @@ buildings, and the order of the file does not matter.
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -33,7 +33,7 @@ from .protobuf import Runs
 from .relations import FoundGroup
 from .routes import ferry_durations, ferry_lines, ferry_ways, network_tags
 from .scenery import Place, Waters, WaterWays, join_waters
-from .signs import Sign, number_signs
+from .signs import Sign, local_names_of, number_signs
 from .squares import Squares
 from .tags import TagReader
 from .versions import Newest
@@ -74,6 +74,7 @@ class Extract:
     places: list[Place]
     waters: Waters
     height_m: F32 | None = None  # of each node, if lines have a Z: NaN where unknown
+    local_names: dict[str, dict[str, str]] = field(default_factory=dict)  # by language and name
 
 
 def read_extract(path: Path, readers: list[TagReader], threads: int, progress: Progress) -> Extract:
@@ -173,6 +174,7 @@ class _Reading:
             way_count=np.bincount(counted, minlength=len(tag_sets)).astype(np.uint32),
             places=list(self._places.values()),
             waters=waters,
+            local_names=local_names_of(table.rows[:, SIGN], table.signs.sets),
         )
 
     def _map_ways(self, table: WayTable) -> MapWays:

@@ -1,10 +1,12 @@
 """What a way is and what it is called: all that instructions need, whatever the profile."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from arcway.base.arrays import I64, U32
+from arcway.languages import languages
 from arcway.roads import kinds
 from arcway.roads.tags.values import Tags, split_list
 
@@ -23,7 +25,8 @@ _KEYS_OF_SIGNPOSTS = frozenset(
     )
     for side in ("", ":forward", ":backward")
 )
-SIGN_KEYS = _KEYS_OF_SIGNPOSTS | {"name"}
+_LANGUAGE_OF_KEY = {f"name:{code}": code for code in (tag.partition("-")[0] for tag in languages())}
+SIGN_KEYS = _KEYS_OF_SIGNPOSTS | {"name", *_LANGUAGE_OF_KEY}
 _RANKS = {
     "motorway": kinds.EXPRESSWAY - 1,
     "trunk": kinds.EXPRESSWAY,
@@ -80,7 +83,7 @@ def number_signs(
 
     # A bare name reads the same whatever the other tags say.
     has_more = np.array(
-        [any(key != "name" for key, _ in tag_set) for tag_set in sign_tags], np.bool_
+        [any(key in _KEYS_OF_SIGNPOSTS for key, _ in tag_set) for tag_set in sign_tags], np.bool_
     )
     kinds_of_ways = way_sign << 32 | tags * has_more[way_sign]
     _, first, alike = np.unique(kinds_of_ways, return_index=True, return_inverse=True)
@@ -95,6 +98,21 @@ def number_signs(
         if junction := exits.get(refs.values[start + is_reversed * (refs.counts[way] - 1)]):
             found[way] = number(way_sign[way], tags[way], junction)
     return found, list(numbers)
+
+
+def local_names_of(way_sign: I64, sign_tags: list[TagSet]) -> dict[str, dict[str, str]]:
+    """Return each language's commonest `name:xx` for each `name`, where the two differ."""
+    votes = Counter[tuple[str, str, str]]()
+    for tag_set, way_count in zip(sign_tags, np.bincount(way_sign).tolist(), strict=False):
+        for key, local in tag_set if way_count and len(tag_set) > 1 else ():
+            if key in _LANGUAGE_OF_KEY and local and (name := dict(tag_set).get("name")):
+                votes[_LANGUAGE_OF_KEY[key], name, local] += way_count
+    commonest = {vote[:2]: vote[2] for vote in sorted(votes, key=lambda vote: (votes[vote], vote))}
+    found: dict[str, dict[str, str]] = {}
+    for (language, name), local in sorted(commonest.items()):
+        if local != name:
+            found.setdefault(language, {})[name] = local
+    return found
 
 
 def sign_of(tags: Tags, junction: Tags | None = None) -> Sign:

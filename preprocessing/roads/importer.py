@@ -36,7 +36,7 @@ from .roundabouts import turns_against_the_flow
 from .rule_tables import store_rules
 from .rules import judge_ways, read_rules, read_tag_sets
 from .scenery import store_scenery
-from .shared import RoadMap, share_roads, store_tag_sets
+from .shared import RoadMap, share_roads, store_local_names, store_tag_sets
 from .slopes import slope_costs
 from .speeds import Speeds, refuse_unmatched
 from .turns import build_turn_graph
@@ -87,8 +87,11 @@ def import_extract(
         sets = store_tag_sets(extract)
         judge_ways(read_tag_sets(sets), sets.way_count, reader, skipped)
         raise _no_roads(label, skipped)
-    scenery = store_scenery(extract)
-    return roads._asdict() | ({"scenery": scenery} if scenery else {}), +skipped
+    optional = {
+        "scenery": store_scenery(extract),
+        "local_names": store_local_names(extract, roads.names),
+    }
+    return roads._asdict() | {name: part for name, part in optional.items() if part}, +skipped
 
 
 def import_profile(

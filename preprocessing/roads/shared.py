@@ -18,7 +18,9 @@ from arcway.base.arrays import (
 )
 from arcway.base.packed_vector import pack
 from arcway.roads.geodesy import segment_lengths_m
+from arcway.roads.local_names import LocalNames
 from arcway.roads.model import (
+    NAME,
     Attributes,
     Names,
     Restrictions,
@@ -79,6 +81,24 @@ def store_tag_sets(extract: Extract) -> TagSets:
     tags, texts = _numbered(text for tag_set in sets for tag in tag_set for text in tag)
     first_tag = offsets_from_counts(np.array([len(tag_set) for tag_set in sets]))
     return TagSets(first_tag, tags.reshape(-1, 2), texts, extract.way_count)
+
+
+def store_local_names(extract: Extract, names: Names) -> LocalNames | None:
+    if not (found := extract.local_names):
+        return None
+    plain = (sign.name for sign in extract.ways.signs)
+    number_of = dict(zip(plain, names.signs[:, NAME].tolist(), strict=True))
+    rows = [
+        row
+        for local_of in found.values()
+        for row in sorted((number_of[name], local) for name, local in local_of.items())
+    ]
+    return LocalNames(
+        languages=as_texts(found),
+        first_name=offsets_from_counts(np.array(list(map(len, found.values())))),
+        plain=np.array([number for number, _ in rows], np.uint32),
+        local=as_texts(local for _, local in rows),
+    )
 
 
 def _usable_refs(extract: Extract, skipped: Counter[str]) -> tuple[U32, I64, Bools]:

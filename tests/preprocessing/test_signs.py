@@ -7,9 +7,12 @@ import osmium
 import pytest
 
 import arcway
+from arcway.base.byte_cache import ByteCache
+from arcway.dataset.reader import Dataset
 from arcway.preprocessing.osm import tags as tag_reading
 from arcway.preprocessing.roads.zones import drives_on_left, find_zones
 from arcway.roads.hours import parse_hours
+from arcway.snapshot.profile_graph import ProfileGraph
 from tests.support.drawing import Drawing, Town
 
 from .test_roads import DETOUR, detour
@@ -198,3 +201,26 @@ def test_the_newest_version_alone_counts(tmp_path, nodes, newest, expected, is_f
 def test_northern_vietnam_is_told_from_thailand(place, is_left):
     (zone,), names = find_zones((np.array([place]) * 1e7).astype(np.int32))
     assert drives_on_left(names[zone]) == is_left
+
+
+def test_a_name_gets_its_commonest_translation(draw):
+    high = {"name": "Rue Haute - Hoogstraat", "name:fr": "Rue Haute", "name:nl": "Hoogstraat"}
+    ways = {
+        "ab": high | {"name:nl": "Typo"},
+        "bc": high,
+        "cd": high | {"ref": "N1"},
+        "de": {"name": "Markt", "name:nl": "Markt", "name:fr": "Marché", "name:tlh": "malja'"},
+        "ef": {"name": "", "name:de": "Ohne Namen"},
+    }
+    folder = draw("a-b-c-d-e-f", ways=ways, techniques="dijkstra").folder
+    graph = ProfileGraph(Dataset(folder), "car", 100, ByteCache(0))
+    found = {
+        tag: {graph.text(number): local for number, local in graph.local_names(tag).items()}
+        for tag in ("fr", "nl", "de")
+    }
+    assert found == {
+        "fr": {"Rue Haute - Hoogstraat": "Rue Haute", "Markt": "Marché"},
+        "nl": {"Rue Haute - Hoogstraat": "Hoogstraat"},
+        "de": {},
+    }
+    assert graph.local_names("fr").get(0) is None
