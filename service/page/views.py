@@ -16,6 +16,7 @@ from arcway.base.errors import InputError
 from arcway.costing.models.catalog import VALUES
 from arcway.costing.models.custom_model import built_in_models, read_model
 from arcway.costing.models.road_values import road_values
+from arcway.languages import languages
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from ..api import Api
@@ -54,9 +55,9 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
     def own_file(name: str) -> flask.Response:
         return static(leaflet if name in ("leaflet.js", "leaflet.css") else _STATIC, name)
 
-    @app.get("/page/hills/<name>")
-    def hills_file(name: str) -> flask.Response:
-        return static(_STATIC / "hills", name)
+    @app.get("/page/<any(directions, hills):folder>/<name>")
+    def file_in_folder(folder: str, name: str) -> flask.Response:
+        return static(_STATIC / folder, name)
 
     @app.get("/page/setup")
     def setup() -> flask.Response:
@@ -102,6 +103,7 @@ def _setup(api: Api) -> dict[str, Any]:
             name for name, technique in TECHNIQUES.items() if technique.takes_closures
         ],
         "take_any_weights": FOR_ANY_WEIGHTS,
+        "languages": languages(),
         "modes": loaded.manifest.modes,
         "models": {name: _models(graph) for name, graph in graphs.items()},
         "has_heights": "heights" in loaded.manifest.shared,

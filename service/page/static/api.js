@@ -1,8 +1,10 @@
 // Requests to the server. The key stays in this tab, and out of every URL.
 
+import { languageOf } from "./directions/language.js";
 import { OWN_MODEL, queryText, spell, state } from "./state.js";
 
 const KEY = "arcway-key";
+const DIRECTIONS = { steps: true, instructions: true, roundabout_exits: false, banner_instructions: true, voice_instructions: true };
 
 export class Refusal extends Error {
   constructor({ code, message, advice }) {
@@ -51,7 +53,7 @@ export function mainPath(setup, limits, showsDelays) {
   if (state.view === "isochrones") {
     return path("isochrone", state.points.slice(0, 1), { [state.unit]: limits, direction: state.direction });
   }
-  const details = { steps: true, instructions: true, alternatives: 2 };
+  const details = { ...DIRECTIONS, language: languageOf(setup), alternatives: 2 };
   if (showsDelays) details.annotations = "duration,free_duration";
   return path("route", state.points, { technique: state.technique, ...details, ...drawing(setup) });
 }

@@ -3,6 +3,8 @@
 import { asCurl, ask, mainPath, previewPath, searchPath, setKey } from "./api.js";
 import { bindConditions, conditionOptions, isTimed, showConditions } from "./conditions.js";
 import { bindControls, showControls, shownPoints, usableTechniques } from "./controls.js";
+import { stopDrive } from "./directions/drive.js";
+import { showLanguage } from "./directions/language.js";
 import { byId, pinFor, setStatus } from "./dom.js";
 import { bindFinder } from "./finder.js";
 import { MapView } from "./map.js";
@@ -46,6 +48,8 @@ function change(changes, { fits = false } = {}) {
   showControls(setup, limits(), change);
   showConditions(setup);
   showModels(setup);
+  showLanguage(setup, change);
+  stopDrive();
   markChosenTechnique();
   if (fits) view.fit(shownPoints().filter((point) => outside(point, setup.bounds) < 1));
   view.showRoads(state.profile);
@@ -58,6 +62,7 @@ function change(changes, { fits = false } = {}) {
 }
 
 function clearAnswer() {
+  stopDrive();
   view.clearAnswer();
   showWarnings([]);
   byId("result").hidden = byId("gpx").disabled = true;
@@ -68,6 +73,7 @@ const wantedPath = () => mainPath(setup, limits(), isTimed(state.conditions) || 
 // One request at a time, and then one for wherever the pin has got to.
 async function follow(index, point) {
   dragged = state.view === "route" && state.points.length > 1 ? state.points.with(index, point) : null;
+  stopDrive();
   if (isPreviewing) return;
   isPreviewing = true;
   while (dragged) {
@@ -90,6 +96,7 @@ async function answer(signal, fits) {
   const found = await ask(wantedPath(), signal);
   showWarnings(found.warnings ?? []);
   if (state.view === "isochrones") {
+    stopDrive();
     byId("result").hidden = true;
     view.showIsochrones(found.features);
     view.showLinks(state.points, found.waypoints);

@@ -1,6 +1,8 @@
 // The panel's lower half: the routes, their instructions, and the comparison of techniques.
 
 import { ask, searchPath } from "./api.js";
+import { offerDrive } from "./directions/drive.js";
+import { lanePanel } from "./directions/lanes.js";
 import { button, byId, make } from "./dom.js";
 import { downloadGpx } from "./gpx.js";
 import { state } from "./state.js";
@@ -11,7 +13,9 @@ export function showRoutes(routes, view, chosen = 0) {
     showRoutes(routes, view, index);
     byId("routes").children[index].focus();
   };
+  words.useUnits(routes[chosen].voiceUnits);
   view.showRoutes(routes, chosen, choose);
+  offerDrive(routes[chosen], view.map);
   const cards = routes.map((route, index) =>
     button(
       () => choose(index),
@@ -45,14 +49,6 @@ function stepItem(step, view) {
     view.look(step.maneuver.location);
   };
   return make("li", {}, button(look, {}, ...parts));
-}
-
-function lanePanel(lanes) {
-  if (!lanes) return [];
-  const valid = lanes.flatMap((lane, index) => (lane.valid ? [index + 1] : []));
-  const ariaLabel = `Use lane ${valid.join(" or ")} of ${lanes.length}, from the left`;
-  const arrows = lanes.map((lane) => make("span", { className: lane.valid ? "valid" : "" }, words.laneArrows(lane)));
-  return [make("span", { className: "lanes", role: "img", ariaLabel }, ...arrows)];
 }
 
 export function showEffort({ search, time_us: time }) {

@@ -22,6 +22,7 @@ export const state = {
   model: "",
   own_model: "", // JSON, as it was typed
   colour: "", // the detail to colour the route by
+  language: "", // of the directions, if it is not the browser's
   points: [], // [lon, lat]
   areas: [], // lists of such corners
   conditions: {}, // the request's options for the time, the vehicle and the model, which follow from the rest
@@ -62,6 +63,7 @@ export function loadState(setup) {
   state.search = given.has("search") ? given.get("search") !== "false" : setup.is_demo;
   for (const name of ["tolls", "traffic"]) state[name] = given.get(name) !== "false";
   state.hazmat = given.get("hazmat") === "true";
+  state.language = choose("language", ["", ...setup.languages]);
   state.when = choose("when", ["", "now", "depart_at", "arrive_by"]);
   for (const name of ["minutes", "meters", "time", "pace", "model", "colour", ...SIZES]) state[name] = given.get(name) ?? "";
   state.own_model = (given.get("own_model") ?? "").replace(/\r\n?/g, "\n"); // as the editor gives it back

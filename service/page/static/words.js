@@ -4,9 +4,24 @@ const ARROWS = {
   "sharp left": "↙", left: "←", "slight left": "↖", straight: "↑",
   "slight right": "↗", right: "→", "sharp right": "↘", uturn: "↓",
 };
+const METRIC = [{ name: "m", metres: 1, digits: 0 }, { name: "km", metres: 1000, digits: 1 }];
+const IMPERIAL = [{ name: "ft", metres: 0.3048, digits: 0 }, { name: "mi", metres: 1609.344, digits: 1 }];
+
+let isImperial = false;
+
+export const useUnits = (units) => (isImperial = units === "imperial");
+
+export function unitFor(m) {
+  const [short, long] = isImperial ? IMPERIAL : METRIC;
+  return m / short.metres < 999.5 ? short : long;
+}
+
+export function length(m) {
+  const { name, metres, digits } = unitFor(m);
+  return `${(m / metres).toFixed(digits)} ${name}`;
+}
 
 export const count = (number) => number.toLocaleString("en");
-export const length = (m) => (m < 999.5 ? `${Math.round(m)} m` : `${(m / 1000).toFixed(1)} km`);
 export const height = (m) => `${count(Math.round(m) || 0)} m`;
 export const time = (us) => (us < 1000 ? `${us.toFixed(us < 10 ? 1 : 0)}\u00a0µs` : `${(us / 1000).toFixed(1)}\u00a0ms`);
 
@@ -25,7 +40,7 @@ export function times({ depart_at: from, arrive_at: to, waiting }) {
 
 export function arrow({ maneuver: { type, modifier }, driving_side: side }) {
   if (type === "depart" || type === "arrive") return type === "depart" ? "○" : "●";
-  return type === "roundabout" || type === "rotary" ? (side === "left" ? "↻" : "↺") : ARROWS[modifier];
+  return type === "roundabout" || type === "rotary" ? (side === "left" ? "↻" : "↺") : (ARROWS[modifier] ?? ARROWS.straight);
 }
 
 export const laneArrows = ({ indications }) => indications.map((word) => ARROWS[word] ?? "·").join("");

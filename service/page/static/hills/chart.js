@@ -79,8 +79,10 @@ export class Chart {
     if (!width) return;
     this.right = width - (this.series.length > 1 ? SIDE : 6);
     this.x = (distance) => SIDE + ((this.right - SIDE) * distance) / this.length;
-    const marks = ticks(0, this.length, 5).filter((distance) => distance <= this.length && this.x(distance) < width - 20);
-    const name = (distance) => (this.length < 1000 ? `${words.count(distance)} m` : `${words.count(distance / 1000)} km`);
+    const unit = words.unitFor(this.length);
+    const distances = ticks(0, this.length / unit.metres, 5).map((tick) => tick * unit.metres);
+    const marks = distances.filter((distance) => distance <= this.length && this.x(distance) < width - 20);
+    const name = (distance) => `${words.count(distance / unit.metres)} ${unit.name}`;
     const labels = marks.map((distance) => shape("text", { x: this.x(distance), y: HEIGHT - 3, "text-anchor": "middle" }, name(distance)));
     this.cursor = shape("path", { class: "cursor" });
     this.plot.replaceChildren(...this.series.flatMap((series, place) => this.shapesOf(series, place)), ...labels, this.cursor);
