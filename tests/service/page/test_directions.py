@@ -32,7 +32,7 @@ def test_the_language_the_units_and_the_drive(visit, draw):
     steps = page.locator("#steps li")
     expect(steps).to_contain_text(["Head east", "<b>Elm</b>", "roundabout", "Arrive"])
     expect(steps).to_have_count(4)
-    expect(steps.first).to_contain_text(" mi")
+    expect(steps.first).to_contain_text("656 ft")  # 200 m
 
     page.add_init_script(IN_GERMAN)
     page.reload()
@@ -48,9 +48,9 @@ def test_the_language_the_units_and_the_drive(visit, draw):
     start = marker.get_attribute("d")
     page.clock.run_for(500)
     assert marker.get_attribute("d") != start
-    for _ in range(60):
+    for _ in range(240):
         seen |= set(page.locator("#drive-voice, #banner .lanes .valid").all_text_contents())
-        page.clock.run_for(1000)
+        page.clock.fast_forward(250)
         if not marker.count():
             break
     assert "←" in seen
