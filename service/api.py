@@ -20,6 +20,7 @@ from .handlers import HANDLERS
 from .limits import check_limits, deadline_check
 from .loaded_dataset import LoadedDataset
 from .metrics import Metrics
+from .protocol.dialects import mapbox, valhalla
 from .protocol.errors import internal_error, refuse_above
 from .protocol.messages import Reply, Request, encode_json, error_reply
 from .protocol.query import Query, parse_request, read_body
@@ -30,6 +31,8 @@ from .settings import Settings
 from .warm_up import Samples, for_all_services
 
 log = logging.getLogger("arcway")
+
+_DIALECT_PREFIXES = mapbox.PREFIX, f"{valhalla.PATH}?"
 
 
 class Job(msgspec.Struct):
@@ -152,13 +155,17 @@ class Api:
             self._slow_ended_at = time.perf_counter()
 
     def _read(self, request: Request, loaded: LoadedDataset) -> Query:
-        settings, body = self.settings, None
-        if (size := len(request.target)) > settings.max_url_bytes:
+        settings, target, body = self.settings, request.target, request.body
+        if (size := len(target)) > settings.max_url_bytes:
             refuse_above(settings.max_url_bytes, size, "bytes of URL", "max_url_bytes")
-        if request.body is not None:
-            size = max(len(request.body), int(request.header("content-length") or 0))
+        if body is not None:
+            size = max(len(body), int(request.header("content-length") or 0))
             refuse_above(settings.max_body_bytes, size, "bytes of body", "max_body_bytes")
-            body = read_body(request.body, settings.max_json_depth)
-        query = parse_request(request.target, body)
+        if target.startswith(_DIALECT_PREFIXES) or target == valhalla.PATH:
+            if target.startswith(mapbox.PREFIX):
+                return mapbox.read_request(request, loaded.modes, settings.max_alternatives)
+            return valhalla.read_request(request, loaded.modes, settings.max_json_depth)
+        content = None if body is None else read_body(body, settings.max_json_depth)
+        query = parse_request(target, content)
         query.profile = loaded.profile_for(query.profile)
         return query

@@ -136,7 +136,10 @@ def current_request(most_body_bytes: int) -> Request:
             else _read(request, most_body_bytes + 1)
         )
     target = joined_target(request.path, request.query_string)
-    return Request(target, body, lambda name: request.headers.get(name), request.remote_addr or "")
+    client = request.remote_addr or ""
+    return Request(
+        target, body, lambda name: request.headers.get(name), client, request.query_string
+    )
 
 
 def _read(request: flask.Request, most_bytes: int) -> bytes:

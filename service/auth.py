@@ -8,7 +8,7 @@ from .protocol.errors import ProtocolError
 from .protocol.messages import Request
 from .settings import Settings
 
-_KEY_IN_URL = re.compile(r"[?&]api_key=([^&]*)")
+_KEY_IN_URL = re.compile(r"[?&](?:api_key|access_token)=([^&]*)")
 
 
 class Auth:
@@ -21,7 +21,10 @@ class Auth:
         # Digests have one length, and all are compared, so the time tells nothing about a key.
         given = _digest(_key_of(request))
         if not sum(hmac.compare_digest(given, digest) for digest in self._digests):
-            message = "Send a valid API key: in the header X-API-Key, or as the option api_key."
+            message = (
+                "Send a valid API key: in the header X-API-Key, or as the option api_key "
+                "(for /directions, access_token)."
+            )
             raise ProtocolError("Unauthorized", message, 401, WWW_Authenticate="Bearer")
 
     def caller_of(self, request: Request) -> str:

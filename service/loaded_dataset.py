@@ -27,7 +27,7 @@ class LoadedDataset:
         self.snapshot = Snapshot(dataset, settings.max_snap_distance_m, settings.metric_cache_bytes)
         self.router = Router(self.snapshot)
         self.atlas = Atlas(dataset)
-        self._modes = self.manifest.modes
+        self.modes = self.manifest.modes
         self.verdicts = Memo(_MOST_VERDICTS)  # of the limits, on the shapes of requests
 
     def with_latest_traffic(self) -> "LoadedDataset":
@@ -40,7 +40,7 @@ class LoadedDataset:
         return renewed
 
     def profile_for(self, name: str | None) -> str:
-        return name if name and name in self._modes else resolve_profile(name, self._modes)
+        return name if name and name in self.modes else resolve_profile(name, self.modes)
 
     def weight_name(self, profile: str) -> str:
         return self.manifest.profiles[profile].weight_name

@@ -134,6 +134,14 @@ class Run(NamedTuple):
     value: Any
 
 
+class ViaPoint(NamedTuple):
+    """Where a leg passes a waypoint at which it does not end."""
+
+    waypoint: int  # its number in the route's waypoints
+    vertex: int  # of the leg's geometry
+    distance_m: float  # from the leg's start
+
+
 @dataclass(slots=True, eq=False)
 class Leg(Line):
     """The part of a route between two waypoints."""
@@ -145,6 +153,7 @@ class Leg(Line):
     ascent_m: float | None = field(default=None, repr=False)  # None without heights
     descent_m: float | None = field(default=None, repr=False)
     elevation: HeightProfile | None = field(default=None, repr=False)  # if it was asked for
+    via_points: Sequence[ViaPoint] = field(default=(), repr=False)
 
 
 @dataclass(slots=True)

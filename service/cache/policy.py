@@ -65,7 +65,7 @@ class CachePolicy:
     def _identity(self, loaded: LoadedDataset, query: Query) -> bytes:
         # JSON has one spelling for all that is not finite, so the radiuses go in as text.
         radiuses, limit_m = repr(query.options["radiuses"]), self._settings.max_snap_distance_m
-        asked = query.service, query.profile, query.points, query.options
+        asked = query.service, query.profile, query.points, query.options, query.dialect
         traffic = loaded.snapshot.traffic()
         versions = loaded.manifest.id, traffic and traffic.id, __version__
         return _encode_identity((versions, limit_m, radiuses, asked))

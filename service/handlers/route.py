@@ -7,6 +7,7 @@ from arcway.queries.route.plain import search_plainly
 
 from ..loaded_dataset import LoadedDataset
 from ..protocol.answers import Json, add_waypoints, route_json
+from ..protocol.dialects.translation import complete_answer
 from ..protocol.messages import Reply, encode_json
 from ..protocol.plain import Form, form_of, sheet_in, write_route
 from ..protocol.query import Query
@@ -17,6 +18,7 @@ _PLAIN_KEYWORDS = frozenset({"technique", "continue_straight", "traffic"})
 def answer(loaded: LoadedDataset, query: Query) -> Reply:
     options = query.options
     is_plain = len(query.points) == 2 and _PLAIN_KEYWORDS.issuperset(query.keywords)
+    is_plain = is_plain and query.dialect is None
     if is_plain and (form := form_of(options)) and (reply := _plain_answer(loaded, query, form)):
         return reply
     route = loaded.router.route(query.points, profile=query.profile, **query.keywords)
@@ -28,6 +30,8 @@ def answer(loaded: LoadedDataset, query: Query) -> Reply:
     add_waypoints(content, "waypoints", route.waypoints, options)
     if options["search_space"]:
         content["search"] = dataclasses.asdict(route.search)
+    if query.dialect:
+        complete_answer(content, route, query.dialect)
     return Reply(200, encode_json(content), route.search.technique)
 
 

@@ -31,6 +31,7 @@ class Request(msgspec.Struct):
     body: bytes | None = None  # of a POST
     header: Callable[[str], str | None] = lambda name: None  # takes a name in lower case
     client: str = ""
+    query_string: bytes = b""  # as it was sent
 
 
 class Reply(msgspec.Struct):

@@ -7,8 +7,10 @@ import msgspec
 
 from arcway.base.version import __version__
 
+from .dialects import mapbox, valhalla
+from .dialects.valhalla_schemas import ValhallaRequest
 from .options import OPTIONS_OF_SERVICE, Option
-from .schemas import ANSWER_OF_SERVICE, Error, Info, Status
+from .schemas import ANSWER_OF_SERVICE, Error, Info, RouteAnswer, Status
 from .values import PAIR
 
 Json = dict[str, Any]
@@ -20,12 +22,13 @@ _TEXT = {"type": "string"}
 
 @functools.cache
 def openapi_document() -> Json:
-    shapes = [*ANSWER_OF_SERVICE.values(), Error, Info, Status]
+    shapes = [*ANSWER_OF_SERVICE.values(), Error, Info, Status, ValhallaRequest]
     _, schemas = msgspec.json.schema_components(shapes, ref_template="#/components/schemas/{name}")
     paths: Json = {}
     for service in ANSWER_OF_SERVICE:
         paths[f"/{service}/v1/{{profile}}/{{coordinates}}"] = {"get": _get(service)}
         paths[f"/{service}/v1/{{profile}}"] = {"post": _post(service)}
+    paths |= _dialect_paths()
     for name, shape in (("health", Status), ("ready", Status), ("info", Info)):
         paths[f"/{name}"] = {"get": _operation(name, shape)}
     for name, kind in (("metrics", "text/plain"), ("openapi.json", "application/json")):
@@ -91,8 +94,45 @@ def _post(service: str) -> Json:
         properties[name] = {"description": option.meaning, "anyOf": forms}
     del properties["api_key"]
     schema = {"type": "object", "required": ["coordinates"], "additionalProperties": False}
-    content = {"application/json": {"schema": schema | {"properties": properties}}}
     return _operation(f"{service}_by_post", ANSWER_OF_SERVICE[service]) | {
         "parameters": [_profile()],
-        "requestBody": {"required": True, "content": content},
+        "requestBody": _body("application/json", schema | {"properties": properties}),
     }
+
+
+def _dialect_paths() -> Json:
+    profiles = f"{', '.join(mapbox.PROFILES)}, or a profile of the dataset."
+    in_path = [_in_path("user", "Any name.", "mapbox"), _in_path("profile", profiles, "driving")]
+    coordinates = _in_path("coordinates", "lon,lat;lon,lat;...", ";".join(_EXAMPLE))
+    in_query = {name: _in_query(name, option) for name, option in mapbox.PARAMETERS.items()}
+    key = in_query.pop("access_token")
+    fields = {
+        name: parameter["schema"] | {"description": parameter["description"]}
+        for name, parameter in {"coordinates": coordinates, **in_query}.items()
+    }
+    form = {"type": "object", "required": ["coordinates"], "properties": fields}
+    by_get = _operation("mapbox_directions", RouteAnswer) | {
+        "summary": "A route, asked for as MapLibre Navigation does.",
+        "parameters": [*in_path, coordinates, key, *in_query.values()],
+    }
+    by_post = by_get | {
+        "operationId": "mapbox_directions_by_post",
+        "parameters": [*in_path, key],
+        "requestBody": _body("application/x-www-form-urlencoded", form),
+    }
+    request = {"$ref": f"#/components/schemas/{ValhallaRequest.__name__}"}
+    as_valhalla = _operation("valhalla_route", RouteAnswer) | {
+        "summary": ValhallaRequest.__doc__,
+        "parameters": [_in_query("api_key", OPTIONS_OF_SERVICE["route"]["api_key"])],
+        "requestBody": _body("application/json", request),
+    }
+    directions = f"{mapbox.PREFIX}v5/{{user}}/{{profile}}"
+    return {
+        f"{directions}/{{coordinates}}": {"get": by_get},
+        directions: {"post": by_post},
+        valhalla.PATH: {"post": as_valhalla},
+    }
+
+
+def _body(content_type: str, schema: Json) -> Json:
+    return {"required": True, "content": {content_type: {"schema": schema}}}

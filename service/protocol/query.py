@@ -45,6 +45,15 @@ _DEFAULTS = {
 }
 
 
+class Dialect(msgspec.Struct):
+    """What the client of another engine expects of the answer, beyond the options."""
+
+    waypoint_names: dict[int, str]
+    has_uuid: bool = False
+    request_id: str | None = None
+    warning: str | None = None
+
+
 class Query(msgspec.Struct):
     """Queries may share their options, so those must not be changed."""
 
@@ -54,6 +63,7 @@ class Query(msgspec.Struct):
     options: Options  # all of the service's, in a fixed order
     keywords: Options  # those of them that go to the library, unless they are at their default
     query_string: str | None = None  # if it is short, and gives all the options
+    dialect: Dialect | None = None
 
 
 def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
@@ -62,13 +72,13 @@ def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
     service, profile, places, text = match.groups("") if match else _split_target(target)
     if body is None:
         if len(text) > _LONGEST_REMEMBERED:
-            return Query(service, profile, _read_points(places), *_read_query_string(service, text))
-        points, (options, keywords) = _read_points(places), _read_remembered(service, text)
+            return Query(service, profile, read_points(places), *_read_query_string(service, text))
+        points, (options, keywords) = read_points(places), _read_remembered(service, text)
         return Query(service, profile, points, options, keywords, text)
     if ("coordinates" in body) == bool(places):
         raise QueryError("Give the coordinates once: in the body, as [[lon, lat], [lon, lat]].")
     given = _split_options(text) | body
-    points = _read_points(places or given.pop("coordinates"))
+    points = read_points(places or given.pop("coordinates"))
     return Query(service, profile, points, *read_options(service, given))
 
 
@@ -145,7 +155,7 @@ def read_options(service: str, given: dict[str, Any]) -> tuple[Options, Options]
     return values, keywords
 
 
-def _read_points(given: Any) -> list[tuple[float, float]]:
+def read_points(given: Any) -> list[tuple[float, float]]:
     try:
         text = given if isinstance(given, str) else as_text(given, ";,")
         if text.startswith("polyline") and text.endswith(")"):

@@ -12,6 +12,7 @@ from ..app import ARRIVAL, JOB, flask_app
 from ..compression import LEAST_BYTES, accepts_gzip, negotiated
 from ..handlers import HANDLERS
 from ..page.views import SLOW_PATHS
+from ..protocol.dialects import mapbox, valhalla
 from ..protocol.errors import internal_error
 from ..protocol.messages import Request, Response, error_reply, joined_target, status_line
 from .connection import Connection
@@ -26,7 +27,7 @@ Sent = tuple[bytes, bool]  # a response, and whether its connection stays open
 
 _ORIGIN = re.compile(rb"^[a-zA-Z]+://[^/?]*")  # of a URL in the form that proxies are sent
 _SLASH, _HASH = b"/#"
-_QUERY_PATHS = tuple(f"/{service}/" for service in HANDLERS)
+_QUERY_PATHS = *(f"/{service}/" for service in HANDLERS), mapbox.PREFIX
 _PROBE_PATHS = "/health", "/ready"
 _MOST_BYTES_PARSED_ON_LOOP = 10_000
 _MOST_BYTES_COMPRESSED_ON_LOOP = 16_384  # which takes about as long as a quick query
@@ -75,12 +76,12 @@ class Dispatcher:
         if "%" in path:
             path = "/" + urllib.parse.unquote(path).lstrip("/")
         job = None
-        is_query = path.startswith(_QUERY_PATHS)
+        is_query = path.startswith(_QUERY_PATHS) or path == valhalla.PATH
         is_short = len(url) + len(request.body) <= _MOST_BYTES_PARSED_ON_LOOP
         if is_query and is_short and request.method in (b"GET", b"POST"):
             body = bytes(request.body) if request.method == b"POST" else None
             api_request = Request(
-                joined_target(path, query), body, request.header, connection.client
+                joined_target(path, query), body, request.header, connection.client, query
             )
             job = self._api.prepare(api_request)
         is_quick = job is not None and job.is_quick

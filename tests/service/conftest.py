@@ -1,7 +1,12 @@
+import shutil
+import subprocess
+
 import pytest
 
 from tests.support.clients import ExpressClient, FlaskClient
 from tests.support.processes import Server
+
+NPM_PACKAGES = ["leaflet@1.9.4", "leaflet-routing-machine@3.2.12", "@stadiamaps/ferrostar@0.25.0"]
 
 
 @pytest.fixture(params=[FlaskClient, ExpressClient])
@@ -35,3 +40,15 @@ def server(request, helsinki, tmp_path_factory):
 @pytest.fixture
 def api(open_client, helsinki):
     return open_client(helsinki)
+
+
+@pytest.fixture(scope="session")
+def node_modules(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("npm")
+    command = ["npm", "install", "--ignore-scripts", "--no-audit", "--prefix", folder]
+    if (
+        not shutil.which("npm")
+        or subprocess.run([*command, *NPM_PACKAGES], capture_output=True, check=False).returncode
+    ):
+        pytest.skip("npm cannot install the clients")
+    return folder / "node_modules"

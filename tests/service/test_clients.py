@@ -1,9 +1,6 @@
 """Real clients of the OSRM protocol, against a running server."""
 
 import re
-import shutil
-import subprocess
-from pathlib import Path
 
 import pytest
 import routingpy
@@ -14,7 +11,6 @@ import arcway
 pytestmark = pytest.mark.slow
 
 POINTS = [[24.9384, 60.1699], [24.9475, 60.1750], [24.9522, 60.1693]]
-PACKAGES = ["leaflet@1.9.4", "leaflet-routing-machine@3.2.12"]
 SHOW_ROUTE = """([url, points]) => {
     const router = L.Routing.osrmv1({ serviceUrl: url });
     const waypoints = points.map(([lon, lat]) => L.latLng(lat, lon));
@@ -36,18 +32,6 @@ def test_routingpy(start, helsinki):
     assert matrix.distances[0] == pytest.approx(router.table(POINTS).distances_m[0], abs=0.06)
     with pytest.raises(routingpy.exceptions.RouterApiError):
         client.directions([[0, 0], POINTS[0]])
-
-
-@pytest.fixture(scope="module")
-def node_modules(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("npm")
-    command = ["npm", "install", "--ignore-scripts", "--no-audit", "--prefix", folder, *PACKAGES]
-    if (
-        not shutil.which("npm")
-        or subprocess.run(command, capture_output=True, check=False).returncode
-    ):
-        pytest.skip("npm cannot install leaflet-routing-machine")
-    return Path(folder, "node_modules")
 
 
 def test_leaflet_routing_machine(browser, node_modules, start, helsinki):

@@ -24,10 +24,12 @@ def schema(helsinki):
 @given(st.data())
 def test_schemathesis_finds_no_server_error(schema, mode, data):
     operations = [result.ok() for result in schema.get_all_operations()]
-    operation = data.draw(st.sampled_from([own for own in operations if "{" in own.path]))
+    operation = data.draw(
+        st.sampled_from([own for own in operations if "{" in own.path or own.method == "post"])
+    )
     case = data.draw(operation.as_strategy(generation_mode=mode))
     if data.draw(st.booleans()):  # so that the options get past the parser, to the map
-        case.path_parameters = {"profile": "car", "coordinates": f"{WEST};{EAST}"}
+        case.path_parameters = {"user": "x", "profile": "car", "coordinates": f"{WEST};{EAST}"}
     case.call_and_validate(checks=[not_a_server_error])
 
 

@@ -13,7 +13,7 @@ from arcway.queries.context import QueryContext
 from arcway.queries.legs.joining import join_stops, leg_search, snap_stops
 from arcway.queries.legs.model import FoundLeg
 from arcway.queries.points.snap import warn_if_far, waypoints_at
-from arcway.results.model import Leg, Route, Search
+from arcway.results.model import Leg, Route, Search, ViaPoint
 from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.tracing import draw_line
 from arcway.snapshot.profile_graph import ProfileGraph
@@ -95,6 +95,8 @@ def make_route(
         for piece in moving:
             vertex = draw_line(roads, piece.nodes, piece.start, piece.end, geometry, vertex)
         leg = Leg(*_totals(profile, pieces), geometry[start : vertex + 1])
+        if last > first + 1:
+            leg.via_points = _via_points(pieces, first)
         if details.steps:
             asked = query_points[first].item()[:2] + query_points[last].item()[:2]
             add_steps(profile, roads, leg, moving, asked)
@@ -115,6 +117,15 @@ def make_route(
 
 def _moving(pieces: list[FoundLeg]) -> list[FoundLeg]:
     return [piece for piece in pieces if piece.length_cm] or pieces[:1]
+
+
+def _via_points(pieces: list[FoundLeg], first: int) -> list[ViaPoint]:
+    found, vertex, length_cm = [], 0, 0
+    for waypoint, piece in enumerate(pieces[:-1], first + 1):
+        vertex += piece.segment_count if piece.length_cm else 0
+        length_cm += piece.length_cm
+        found.append(ViaPoint(waypoint, vertex, length_cm / UNITS_PER_WHOLE))
+    return found
 
 
 def _totals(profile: ProfileGraph, pieces: list[FoundLeg]) -> tuple[float, float, float]:

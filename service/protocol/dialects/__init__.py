@@ -1,0 +1,1 @@
+"""The requests of Mapbox's and Valhalla's navigation clients, read as queries of /route."""
