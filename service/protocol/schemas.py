@@ -161,11 +161,20 @@ class TotalsWithHeights(Totals, kw_only=True):
     elevation: Elevation | UnsetType = UNSET
 
 
+class ViaWaypoint(Struct):
+    """Where a leg passes a waypoint. Only Mapbox's and Valhalla's requests get these."""
+
+    waypoint_index: int
+    geometry_index: int
+    distance_from_start: float
+
+
 class Leg(TotalsWithHeights, kw_only=True):
     steps: list[Step]
     summary: str
     annotation: Annotation | UnsetType = UNSET
     details: dict[str, list[tuple[int, int, Any]]] | UnsetType = UNSET
+    via_waypoints: list[ViaWaypoint] | UnsetType = UNSET
 
 
 class Route(TotalsWithHeights, kw_only=True):
@@ -212,6 +221,8 @@ class RouteAnswer(Ok):
     routes: list[Route]
     waypoints: list[Waypoint] | UnsetType = UNSET
     search: Search | UnsetType = UNSET
+    uuid: Annotated[str, Meta(description="For Mapbox's request.")] | UnsetType = UNSET
+    id: Annotated[str, Meta(description="That of Valhalla's request.")] | UnsetType = UNSET
 
 
 class NearestAnswer(Ok):

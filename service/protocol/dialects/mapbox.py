@@ -2,7 +2,6 @@
 
 import re
 import urllib.parse
-from typing import Any
 
 from arcway.base.errors import QueryError, suggest
 
@@ -30,6 +29,7 @@ _IDLE_VALUES = {
     "alley_bias": r"-?0(\.0*)?",
     "walkway_bias": r"-?0(\.0*)?",
     "avoid_maneuver_radius": r"0(\.0*)?",
+    "include": "",
     "layers": r";*",
     "waypoint_targets": r";*",
     "snapping_include_closures": r"(false|;)*",
@@ -74,7 +74,7 @@ def read_request(request: Request, modes: dict[str, str], most_alternatives: int
     profile, values = profile_named(name, PROFILES, modes), _read_parameters(given)
     if "walking_speed" in values and modes[profile] != "foot":
         raise QueryError("The parameter walking_speed needs the profile walking.")
-    options = {key: given.get(key) for key in (*_AS_IN_ROUTE, "annotations", "language")}
+    options: Json = {key: given.get(key) for key in (*_AS_IN_ROUTE, "annotations", "language")}
     options |= {
         "roundabout_exits": values.get("roundabout_exits", False),
         "instructions": values.get("steps"),
@@ -100,7 +100,7 @@ def _read_form(encoded: bytes) -> dict[str, str]:
 
 
 def _read_parameters(given: dict[str, str]) -> Json:
-    values: dict[str, Any] = {}
+    values: Json = {}
     for name, text in given.items():
         if name in PARAMETERS:
             try:

@@ -89,6 +89,7 @@ def _decoded(request: Request, most_depth: int) -> ValhallaRequest:
         return msgspec.convert(content, ValhallaRequest, strict=False)
     except msgspec.ValidationError as error:
         fault = str(error).replace("Object contains unknown field", "We do not support")
+        fault = fault.replace("[...]", "")
         raise QueryError(
             f"{fault[:_LONGEST_FAULT]}. /openapi.json lists what Valhalla's request may hold here."
         ) from error
@@ -105,7 +106,7 @@ def _location_options(locations: list[ValhallaLocation]) -> Json:
         )
     last = len(locations) - 1
     stops = [i for i, at in enumerate(locations) if i in (0, last) or at.type.startswith("break")]
-    for_each = {
+    for_each: Json = {
         "bearings": [
             None if at.heading is None else [at.heading, at.heading_tolerance] for at in locations
         ],

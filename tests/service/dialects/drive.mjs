@@ -5,9 +5,9 @@ import * as ferrostar from "@stadiamaps/ferrostar";
 globalThis.crypto ??= webcrypto; // which Node 18 lacks
 
 const { url, costing, options, start, waypoints, strayTo } = JSON.parse(process.argv[2]);
-const STRIDE_M = 4;
+const STRIDE_M = 7; // short enough to pass no prompt, the latest of which comes 8 m ahead
 const CONFIG = {
-  stepAdvance: { DistanceToEndOfStep: { distance: STRIDE_M, minimumHorizontalAccuracy: 25 } },
+  stepAdvance: { DistanceToEndOfStep: { distance: 1, minimumHorizontalAccuracy: 25 } },
   routeDeviationTracking: {
     StaticThreshold: { minimumHorizontalAccuracy: 25, maxAcceptableDeviation: 25 },
   },
@@ -49,7 +49,8 @@ function follow(route, detour) {
       prompt: now.spokenInstruction?.text,
       annotation: JSON.parse(now.annotationJson ?? "null"),
     });
-    phone = ferrostar.advanceLocationSimulation(phone);
+    const isAtStop = now.remainingSteps[0].distance === 0;
+    if (!isAtStop) phone = ferrostar.advanceLocationSimulation(phone);
     const fix = detour && screens.length > 10 ? detour : phone.current_location;
     state = controller.updateUserLocation(fix, state);
   }
@@ -59,7 +60,7 @@ function follow(route, detour) {
 
 const detour = strayTo && fixAt(strayTo.coordinates, { degrees: strayTo.heading });
 const drives = [follow(await routeFrom(fixAt(start), waypoints), detour)];
-if (drives[0].deviation?.OffRoute) {
+if (detour && drives[0].deviation?.OffRoute) {
   drives.push(follow(await routeFrom(detour, drives[0].remainingWaypoints)));
 }
 console.log(JSON.stringify(drives));

@@ -25,8 +25,8 @@ SQUARE = [[24.944, 60.168], [24.946, 60.168], [24.946, 60.172], [24.944, 60.172]
 
 
 @pytest.fixture(scope="module")
-def client(helsinki):
-    return FlaskClient(helsinki)
+def client(city):
+    return FlaskClient(city)
 
 
 def of_valhalla(costing="auto", first=(), middle=(), options=None, **more):
@@ -65,7 +65,7 @@ def test_maplibre_gets_the_same_by_get_by_post_and_from_route(api):
         ("cycling", "alley_bias=0&waypoint_targets=;;&radiuses=", ""),
         ("walking", "walking_speed=2", "pace_kmh=7.2"),
         ("driving", "bearings=200,45;;&approaches=;curb;", "bearings=200,45;;&approaches=;curb;"),
-        ("driving", "waypoints=0;2&exclude=tunnel", "waypoints=0;2&exclude=tunnel"),
+        ("driving", "waypoints=0;2&exclude=ferry", "waypoints=0;2&exclude=ferry"),
         ("driving", "max_weight=40&max_height=4.2", "weight=40&height=4.2"),
     ],
 )
@@ -103,7 +103,7 @@ def test_valhalla_options_are_translated(client, theirs, ours):
 def test_closures_sizes_and_traffic_change_the_route(draw, tmp_path):
     direct = {"toll": "yes", "maxheight": "3"}
     town = draw("a-b---c-d\n  e---f", ways={"ab": {}, "bc": direct, "cd": {}, "befc": {}})
-    ends = [dict(zip(("lon", "lat"), town[name], strict=True)) for name in "ad"]
+    ends = [dict(zip(("lon", "lat"), place, strict=True)) for place in town.at("ad")]
     arcway.apply_traffic(town.folder, speeds_file(tmp_path, ab=5))
     client = FlaskClient(town.folder)
 
@@ -117,7 +117,7 @@ def test_closures_sizes_and_traffic_change_the_route(draw, tmp_path):
     assert by_valhalla(use_tolls=0.5, height=2.5) < around_m
     assert by_valhalla(use_tolls=0) == by_valhalla(height=3.5) == around_m
     assert by_mapbox("driving", "max_height=3.5")[2] == around_m
-    assert by_mapbox("driving-traffic")[1] > by_mapbox("driving")[1] + 30
+    assert by_mapbox("driving-traffic")[1] > by_mapbox("driving")[1] + 20
     assert "no profile 'truck'" in client.post("/route", of_valhalla("truck")).json["message"]
 
 

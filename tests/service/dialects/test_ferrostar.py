@@ -1,22 +1,26 @@
 """The real Ferrostar, under Node, makes its own requests and drives the routes."""
 
+import itertools
 import json
 import shutil
 import subprocess
+import threading
 from pathlib import Path
 
 import numpy as np
 import osmium
 import pytest
 import shapely
+from werkzeug.serving import make_server
 
 from arcway.base.folders import SAMPLE_MAP
-from tests.support.clients import EAST, NORTH, WEST
-from tests.support.processes import Server
+from arcway.service import create_app
+from tests.support.clients import EAST, WEST
 
 pytestmark = pytest.mark.slow
 
-KEY, SOUTH = "a-key-of-the-app", "24.9450,60.1660"
+KEY = "a-key-of-the-app"
+VIA, SOUTH = "24.9462,60.1722", "24.9490,60.1676"
 METRES_PER_DEGREE = 111_195 * np.array([np.cos(np.radians(60.17)), 1])
 
 
@@ -29,14 +33,14 @@ def in_metres(point):
 
 
 @pytest.fixture(scope="module")
-def drive(helsinki, node_modules, tmp_path_factory):
+def drive(city, node_modules):
     script = shutil.copy(Path(__file__).with_name("drive.mjs"), node_modules.parent)
-    log = tmp_path_factory.mktemp("server") / "log"
-    server = Server(log, ["serve", helsinki], {"workers": 1, "api_keys": KEY})
+    server = make_server("127.0.0.1", 0, create_app(city, api_keys=KEY))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
 
     def run(costing, goals, options=None, stray_to=None):
         trip = {
-            "url": f"{server.url}/route?api_key={KEY}",
+            "url": f"http://127.0.0.1:{server.port}/route?api_key={KEY}",
             "costing": costing,
             "options": options or {},
             "start": place(WEST),
@@ -48,11 +52,8 @@ def drive(helsinki, node_modules, tmp_path_factory):
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout)
 
-    try:
-        server.wait_until_ready()
-        yield run
-    finally:
-        server.stop()
+    yield run
+    server.shutdown()
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +77,7 @@ def limits_at():
 def test_it_arrives_with_a_banner_a_prompt_and_the_speed_limit_all_the_way(
     drive, limits_at, costing
 ):
-    (trip,) = drive(costing, {NORTH: "Via", EAST: "Break", SOUTH: "Break"})
+    (trip,) = drive(costing, {VIA: "Via", EAST: "Break", SOUTH: "Break"})
     route, screens = trip["route"], trip["screens"]
     assert trip["hasArrived"]
     assert in_metres(screens[-1]["place"]).distance(in_metres(route["geometry"][-1])) < 10
@@ -92,7 +93,12 @@ def test_it_arrives_with_a_banner_a_prompt_and_the_speed_limit_all_the_way(
         lengths_m = [json.loads(segment)["distance"] for segment in step["annotations"]]
         assert lengths_m == pytest.approx(np.hypot(*np.diff(corners, axis=0).T), abs=0.3, rel=0.01)
 
-    on_the_way = [screen for screen in screens if screen["step"] in moving]
+    # On the fix that begins a step, Ferrostar 0.25 still counts the segments of the step before.
+    on_the_way = [
+        screen
+        for before, screen in itertools.pairwise(screens)
+        if screen["step"] == before["step"] and screen["step"] in moving
+    ]
     limits = [str(screen["annotation"]["maxspeed"].get("speed")) for screen in on_the_way]
     assert len(set(limits)) > 1
     for screen, limit in zip(on_the_way, limits, strict=True):
@@ -102,7 +108,7 @@ def test_it_arrives_with_a_banner_a_prompt_and_the_speed_limit_all_the_way(
 def test_it_gets_a_new_route_after_leaving_the_old_one(drive):
     astray = {"coordinates": place(SOUTH), "heading": 90}
     options = {"language": "de-DE", "units": "miles"}
-    old, new = drive("auto", {NORTH: "Via", EAST: "Break"}, options, stray_to=astray)
+    old, new = drive("auto", {VIA: "Via", EAST: "Break"}, options, stray_to=astray)
     assert (old["hasArrived"], new["hasArrived"]) == (False, True)
     assert in_metres(new["route"]["geometry"][0]).distance(in_metres(place(SOUTH))) < 60
     assert new["route"]["waypoints"][1:] == old["route"]["waypoints"][1:]
