@@ -93,7 +93,8 @@ def _http(document):
             yield f"http {method} {path}"
             options = {own["name"]: own["schema"] for own in operation.get("parameters", ())}
             if body := operation.get("requestBody"):
-                options |= body["content"]["application/json"]["schema"]["properties"]
+                (content,) = body["content"].values()
+                options |= content["schema"].get("properties", {})  # or it is among the components
             for name, schema in options.items():
                 words = sorted(map(str, _words(schema))) if method == "post" else []
                 yield f"http {method} {path} {name}"
