@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import arcway
 from arcway.queries.context import RoadOptions
+from arcway.queries.guidance.speech import Speech
 from arcway.service.protocol.options import KEYWORDS_OF_SERVICE, OPTIONS_OF_SERVICE
 from arcway.service.protocol.query import parse_request, read_body
 
@@ -49,4 +50,5 @@ def test_options_that_are_left_out_mean_the_same_to_the_library(service):
     method = {"search": "search_space", "isochrone": "isochrones"}.get(service, service)
     parameters = inspect.signature(getattr(arcway.Router, method)).parameters
     for name in set(KEYWORDS_OF_SERVICE[service]) - RoadOptions.__optional_keys__:
-        assert (OPTIONS_OF_SERVICE[service][name].default or 0) == (parameters[name].default or 0)
+        default = parameters[name].default if name in parameters else getattr(Speech(), name)
+        assert (OPTIONS_OF_SERVICE[service][name].default or 0) == (default or 0)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 import tomllib
 from importlib import resources
 
@@ -56,8 +57,8 @@ def _signature(name, function):
     for count in range(len(required), len(positional) + 1):
         yield f"call {name} requires ({', '.join(positional[:count] + needed)})"
     for place, own in enumerate(parameters):
-        if own.kind is own.VAR_KEYWORD and "RoadOptions" in str(own.annotation):
-            options = inspect.getmodule(function).RoadOptions.__optional_keys__
+        if own.kind is own.VAR_KEYWORD and (kind := re.search(r"\w+Options", str(own.annotation))):
+            options = getattr(inspect.getmodule(function), kind[0]).__optional_keys__
             yield from (f"call {name} takes {option}" for option in options)
         elif own.name != "self":
             default = "" if own.default is own.empty else f"={own.default!r}"
