@@ -28,10 +28,11 @@ from arcway.base.progress import Progress
 from arcway.roads.tags.values import Tags
 
 from .block_filter import BlockFilter, Filtered, FilteredBlock, is_road
+from .lanes import whole_carriageways
 from .pbf import UNKNOWN, Blob, Block, TagSet, blobs_of
 from .protobuf import Runs
 from .relations import FoundGroup
-from .routes import ferry_durations, ferry_lines, ferry_ways, network_tags
+from .routes import ferry_durations, ferry_lines, ferry_ways, network_tags, path_names
 from .scenery import Place, Waters, WaterWays, join_waters
 from .signs import Sign, number_signs
 from .squares import Squares
@@ -141,6 +142,7 @@ class _Reading:
         table.add([way for way in ferries if self._judge(tuple(way.tags.items()))[1]])
         for key, levels in network_tags(groups).items():
             table.set_tag(key, levels)
+        table.set_tag("name", path_names(groups, table))
         squares.add_outlines(multipolygons, members)
 
         on_ways = sorted_distinct(table.refs.values)
@@ -159,6 +161,7 @@ class _Reading:
             return found
 
         table.set_tag("duration", ferry_durations(lines, members, locate))
+        table.set_tag("turn:lanes", whole_carriageways(table.signed_with("turn:lanes"), locate))
         squares.add_crossings(locate)
         tag_sets, tags = self._tag_sets.sets, table.rows[:, TAGS]
         counted = np.concatenate([*self._counted, tags])

@@ -9,7 +9,7 @@ from arcway.roads.tags.values import Tags, parse_duration, split_list
 
 from .pbf import UNKNOWN
 from .relations import WayGroup
-from .way_table import Way
+from .way_table import Way, WayTable
 
 NETWORK_KEYS = {
     "bicycle": "bike_network",
@@ -21,6 +21,7 @@ CAR_SHUTTLE = "service", "car_shuttle"  # beside route=train
 
 _LEVELS = "international", "national", "regional", "local", "other"
 _RANK_OF = {f"{level[0]}{kind}n": rank for rank, level in enumerate(_LEVELS[:-1]) for kind in "cwm"}
+_PATHS = "path", "footway", "cycleway", "track", "bridleway", "steps"
 _UNBUILT = "proposed", "planned", "construction", "disused", "abandoned"
 _ASHORE = "highway", "man_made", "amenity", "public_transport", "building"
 _OF_THE_WHOLE_ROUTE = "type", "duration", "oneway", "service"
@@ -38,6 +39,29 @@ def network_tags(groups: list[WayGroup]) -> dict[str, dict[int, str]]:
         if (key := NETWORK_KEYS.get(tags.get("route", ""))) and tags.get("state") not in _UNBUILT:
             levels[key].update((way, _LEVELS[rank]) for _, way in members)
     return levels
+
+
+def path_names(groups: list[WayGroup], table: WayTable) -> dict[int, str]:
+    """Name each nameless path after the route of the highest network that follows it.
+
+    Roads are left alone, since drivers see no such signs. A cycleway prefers a cycle route.
+    """
+    routes: dict[int, list[tuple[int, str, bool]]] = defaultdict(list)
+    for tags, members in groups:
+        key = NETWORK_KEYS.get(tags.get("route", ""))
+        if key and tags.get("name") and tags.get("state") not in _UNBUILT:
+            route = _rank(tags), tags["name"], key == "foot_network"
+            for _, way in members:
+                routes[way].append(route)
+    names = {}
+    for osm_id, tags, _ in table.ways(table.with_ids(routes)) if routes else ():
+        if tags.get("highway") in _PATHS and not ("name" in tags or "ref" in tags):
+            is_cycleway = tags["highway"] == "cycleway"
+            ranked = (
+                (is_cycleway and on_foot, rank, name) for rank, name, on_foot in routes[osm_id]
+            )
+            names[osm_id] = min(ranked)[-1]
+    return names
 
 
 def _rank(tags: Tags) -> int:

@@ -77,14 +77,23 @@ class WayTable:
             kept = np.flatnonzero(~np.isin(self.rows[:, ID], listed))
             self.rows, self.refs = self.rows[kept], self.refs.of(kept)
 
+    def with_ids(self, osm_ids: Iterable[int]) -> I64:
+        """Return the rows of those that the table has."""
+        return places_among(self.rows[:, ID].copy(), np.array(sorted(osm_ids), np.int64))[0]
+
+    def signed_with(self, key: str) -> list[Way]:
+        has_key = np.array([key in dict(tag_set) for tag_set in self.signs.sets], np.bool_)
+        return self.ways(np.flatnonzero(has_key[self.rows[:, SIGN]]))
+
     def set_tag(self, key: str, value_of: dict[int, str]) -> None:
         """Tag the ways with these ids, if the table has them."""
+        column, sets = (SIGN, self.signs) if key in SIGN_KEYS else (TAGS, self.tags)
 
         @functools.cache
         def with_tag(number: int, value: str) -> int:
-            return self.tags.number(tuple((dict(self.tags.sets[number]) | {key: value}).items()))
+            return sets.number(tuple((dict(sets.sets[number]) | {key: value}).items()))
 
         if value_of:
-            rows = places_among(self.rows[:, ID].copy(), np.array(sorted(value_of), np.int64))[0]
-            found = self.rows[rows][:, [ID, TAGS]].tolist()
-            self.rows[rows, TAGS] = [with_tag(tags, value_of[osm_id]) for osm_id, tags in found]
+            rows = self.with_ids(value_of)
+            found = self.rows[rows][:, [ID, column]].tolist()
+            self.rows[rows, column] = [with_tag(tags, value_of[osm_id]) for osm_id, tags in found]

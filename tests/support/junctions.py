@@ -132,8 +132,8 @@ JUNCTIONS = {
                     s
         """,
         {"abcd": road("Ash"), "sb": road("Elm", "tertiary"), "cn": road("Elm", "tertiary")},
-        {"sn": ["continue straight Elm"], "sd": ["end of road right Ash"]},
-        scale=0.1,
+        {"sn": [], "sd": ["end of road right Ash"]},
+        scale=0.015,
     ),
     "two turns a block apart": Junction(
         """
@@ -151,8 +151,10 @@ JUNCTIONS = {
         {
             "se": ["roundabout 1 E", "exit roundabout 1 E"],
             "sw": ["roundabout 3 W", "exit roundabout 3 W"],
+            "aw": ["exit roundabout 3 W"],
         }
     ),
+    "a road through a roundabout": _roundabout({"sn": []}, ac=road("S"), cn=road("S")),
     "a roundabout with a destination-only arm": _roundabout(
         {"sn": ["roundabout 2 N", "exit roundabout 2 N"]}, be=road("E", access="destination")
     ),

@@ -18,7 +18,7 @@ def turn_angle(roads: Roads, arriving: int, leaving: int) -> int:
 
 @helper
 def modifier_for(angle: int) -> int:
-    sharpness = (abs(angle) > SLIGHT) + (abs(angle) > PLAIN) + (abs(angle) > SHARP)
+    sharpness = (abs(angle) >= SLIGHT) + (abs(angle) > PLAIN) + (abs(angle) > SHARP)
     return STRAIGHT + (sharpness if angle > 0 else -sharpness)
 
 

@@ -10,6 +10,7 @@ from arcway.roads.model import LENGTH, Roads
 
 from .angles import PLAIN, SLIGHT, modifier_for, turn_angle
 from .crossings import is_junction
+from .maneuvers import MEDIAN_CM
 from .model import (
     ABSENT,
     CONTINUE,
@@ -22,40 +23,53 @@ from .model import (
     U_TURN,
 )
 from .signs import is_same_road, is_unnamed
-from .survey import is_expressway, is_one_way
+from .survey import BEND, is_expressway, is_one_way
 
 # The longest road between two parts of one maneuver
-_STAGGER_CM, _JUNCTION_CM, _MEDIAN_CM, _SLIP_LANE_CM = 600, 3000, 4500, 12_000
+_STAGGER_CM, _JUNCTION_CM, _SLIP_LANE_CM = 300, 3000, 13_000
 _CORNER_CM = 6000  # from a slip lane's end to the corner that it cuts
 _BACK = 150
 
 
 @helper
-def combine_maneuvers(roads: Roads, crossings: AnyArray) -> None:
+def combine_maneuvers(roads: Roads, crossings: AnyArray, is_driving: bool) -> None:
     for row in range(1, len(crossings) - 1):
         first = crossings[row]
         is_bend = first["maneuver"] == ABSENT and abs(first["angle"]) > PLAIN
         if _is_turn(first) or (is_bend and not first["is_told"]):
-            _combine_following(roads, crossings[row:-1])
+            _combine_following(roads, crossings[row:-1], is_driving)
 
 
 @helper
-def _combine_following(roads: Roads, crossings: AnyArray) -> None:
-    first = crossings[0]
+def _combine_following(roads: Roads, crossings: AnyArray, is_driving: bool) -> None:
+    first, is_one_way_link = crossings[0], True
     is_slip_lane = first["maneuver"] != ABSENT and first["maneuver"] != END_OF_ROAD
     for row in range(1, len(crossings)):
         second = crossings[row]
         gap_cm = second["length_cm"] - first["length_cm"]
         is_slip_lane &= _is_slip_lane(roads, first["arriving"], second["arriving"])
-        if gap_cm > (_SLIP_LANE_CM if is_slip_lane else _MEDIAN_CM):
+        is_one_way_link &= is_one_way(roads, second["arriving"])
+        is_curve = is_one_way_link and abs(first["angle"]) <= BEND
+        if gap_cm > (_SLIP_LANE_CM if is_slip_lane or is_curve else MEDIAN_CM):
             break
         is_plain = _is_turn(second) or second["maneuver"] in (ABSENT, MERGE)
-        if not is_plain or (first["kind"] ^ second["kind"]) & kinds.MODE:
+        modes = (roads.edges.kind[first["arriving"]] ^ first["kind"]) | first["kind"] ^ second[
+            "kind"
+        ]
+        if not is_plain or modes & kinds.MODE:
             break
-        if is_junction(second) and _combine(roads, first, second, gap_cm, is_slip_lane):
+        if not is_driving and min(abs(first["angle"]), abs(second["angle"])) >= PLAIN:
+            break  # at a slow pace, each of two turns is seen and made on its own
+        if is_junction(second) and (
+            _make_u_turn(roads, first, second, gap_cm, is_slip_lane or is_curve)
+            or _combine(roads, first, second, gap_cm, is_slip_lane)
+        ):
             first["signed"], second["maneuver"], is_slip_lane = second["leaving"], ABSENT, False
-            for covered in crossings[1 : row + 1]:
+            for covered in crossings[: row + 1]:
                 covered["is_told"] = True
+            if first["maneuver"] == ABSENT:  # straight on, where a new name may still be said
+                second["is_told"], second["angle"], second["modifier"] = False, 0, STRAIGHT
+                break
         if second["maneuver"] != ABSENT or first["modifier"] == U_TURN:
             break
 
@@ -76,17 +90,25 @@ def _is_slip_lane(roads: Roads, main_road: int, directed_edge: int) -> bool:
 
 
 @helper
+def _make_u_turn(roads: Roads, first: Any, second: Any, gap_cm: int, is_curve: bool) -> bool:
+    """A street of some length between two carriageways is a turn of its own."""
+    arriving, link, leaving = first["arriving"], first["leaving"], second["leaving"]
+    is_street = not (first["kind"] & kinds.LINK or is_unnamed(roads, link) or is_curve)
+    if abs(turn_angle(roads, arriving, leaving)) < _BACK or (is_street and gap_cm > _JUNCTION_CM):
+        return False
+    is_dual = is_one_way(roads, arriving) and is_one_way(roads, leaving)
+    is_nameless = is_unnamed(roads, arriving) and is_unnamed(roads, leaving)
+    is_back = is_same_road(roads, arriving, leaving) or (is_dual and is_nameless)
+    is_said = first["maneuver"] != ABSENT or second["maneuver"] != ABSENT
+    return is_back and is_said and _become(first, wide(CONTINUE), wide(U_TURN))
+
+
+@helper
 def _combine(roads: Roads, first: Any, second: Any, gap_cm: int, is_slip_lane: bool) -> bool:
     """Let the first crossing say what happens at the second too, if that is right."""
     arriving, leaving = first["arriving"], second["leaving"]
     whole, second_angle = turn_angle(roads, arriving, leaving), second["angle"]
     is_same, is_said = is_same_road(roads, arriving, leaving), second["maneuver"] != ABSENT
-    if first["maneuver"] == ABSENT and not is_said:
-        return False
-    is_dual = is_one_way(roads, arriving) and is_one_way(roads, leaving)
-    is_nameless = is_unnamed(roads, arriving) and is_unnamed(roads, leaving)
-    if abs(whole) >= _BACK and (is_same or (is_dual and is_nameless)):
-        return _become(first, wide(CONTINUE), wide(U_TURN))
     if first["maneuver"] == ABSENT:
         return False
     maneuver = CONTINUE if is_same else TURN
@@ -97,8 +119,10 @@ def _combine(roads: Roads, first: Any, second: Any, gap_cm: int, is_slip_lane: b
     if gap_cm > _JUNCTION_CM or not is_said or second["maneuver"] in (MERGE, ON_RAMP, FORK):
         return False
     if first["angle"] * second_angle < 0 and min(abs(first["angle"]), abs(second_angle)) >= PLAIN:
-        is_staggered = (gap_cm <= _STAGGER_CM or is_same) and abs(whole) < PLAIN
-        return is_staggered and _become(first, maneuver, wide(STRAIGHT))
+        is_staggered = gap_cm <= _STAGGER_CM and abs(whole) < PLAIN
+        return is_staggered and _become(first, wide(ABSENT), wide(STRAIGHT))
+    if first["modifier"] == second["modifier"] == STRAIGHT and first["maneuver"] != ON_RAMP:
+        return _become(first, ABSENT if is_same else TURN, wide(STRAIGHT))
     is_one_bend = (
         min(abs(first["angle"]), abs(second_angle)) < PLAIN and SLIGHT <= abs(whole) < _BACK
     )

@@ -26,7 +26,7 @@ def lay_stretches(roads: Roads, path: RoadPath, vertex: int, stretches: AnyArray
         directed_edge, start, end = covered(roads, path, place)
         vertex += segments_between(start, end)
         stretch["node"], stretch["directed_edge"] = node, directed_edge
-        stretch["last_vertex"] = vertex
+        stretch["last_vertex"], stretch["is_empty"] = vertex, start == end
         stretch["ends_at_junction"] = end == end_points(roads, directed_edge)[1]
         if place < last:
             arc = find_arc(roads.graph, node, wide(path.nodes[place + 1]))
@@ -62,21 +62,29 @@ def _load_junctions_ahead(roads: Roads, nodes: U32) -> None:
 
 @helper
 def list_crossings(roads: Roads, stretches: AnyArray, guidance: Guidance) -> int:
-    """Return their number. The first is the departure, and the last is the arrival."""
-    line, first, last = guidance.line, stretches[0]["directed_edge"], stretches[-1]["directed_edge"]
-    crossing = _open_crossing(roads, guidance, wide(0), wide(0), first, first)
-    add_branch(guidance, crossing, first, heading_at(line, wide(0), wide(1)), True)
+    """Return their number. The first is the departure, and the last is the arrival.
+
+    A point on a junction adds a stretch of no length. It gets no crossing, so that each step but
+    the arrival has a segment of the line.
+    """
+    line, end = guidance.line, len(stretches)
+    onward = _next_driven(stretches, wide(0)) % end
+    leaving = stretches[onward]["directed_edge"]
+    crossing = _open_crossing(roads, guidance, wide(0), wide(0), leaving, leaving)
+    add_branch(guidance, crossing, leaving, heading_at(line, wide(0), wide(1)), True)
     crossing["exit"], crossing["maneuver"] = 0, DEPART
-    count, length_cm, time_cs, weight = wide(1), 0, 0, 0
-    for place in range(len(stretches)):
-        stretch, is_last = stretches[place], place == len(stretches) - 1
-        length_cm, time_cs = length_cm + stretch["length_cm"], time_cs + stretch["time_cs"]
-        weight += stretch["weight"]
-        if not is_last and _is_resumed(stretch, stretches[place + 1]):
-            continue
+    count, done, length_cm, time_cs, weight = wide(1), 0, 0, 0, 0
+    while onward < end:
+        stretch, onward = stretches[onward], _next_driven(stretches, onward + 1)
+        for costed in stretches[done:onward]:
+            length_cm, time_cs = length_cm + costed["length_cm"], time_cs + costed["time_cs"]
+            weight += costed["weight"]
+        done, is_last, arriving = onward, onward == end, stretch["directed_edge"]
+        leaving = arriving if is_last else stretches[onward]["directed_edge"]
+        if leaving == arriving and not (is_last or stretch["ends_at_junction"]):
+            continue  # only a silent via point lies between the two
         vertex = len(line) - 1 if is_last else stretch["last_vertex"]
-        leaving = last if is_last else stretches[place + 1]["directed_edge"]
-        crossing = _open_crossing(roads, guidance, count, vertex, stretch["directed_edge"], leaving)
+        crossing = _open_crossing(roads, guidance, count, vertex, arriving, leaving)
         crossing["length_cm"], crossing["time_cs"], crossing["weight"] = length_cm, time_cs, weight
         if stretch["ends_at_junction"] and not is_last:
             _fill_junction(roads, guidance, crossing, stretch, leaving)
@@ -116,10 +124,10 @@ def towards(line: F64, vertex: int, lon: float, lat: float) -> tuple[int, float]
 
 
 @helper
-def _is_resumed(stretch: Any, following: Any) -> bool:
-    """Say whether only a silent via point lies between two stretches."""
-    stays = following["last_vertex"] == stretch["last_vertex"] or not stretch["ends_at_junction"]
-    return bool(following["directed_edge"] == stretch["directed_edge"] and stays)
+def _next_driven(stretches: AnyArray, place: int) -> int:
+    while place < len(stretches) and stretches[place]["is_empty"]:
+        place += 1
+    return place
 
 
 @helper

@@ -12,17 +12,14 @@ from .angles import SLIGHT, turn_angle
 from .crossings import branch_rows, is_junction
 from .model import (
     ABSENT,
-    ARRIVE,
-    END_OF_ROAD,
     FORK,
+    MERGE,
     NEW_NAME,
     OFF_RAMP,
-    ON_RAMP,
     ROTARY,
     ROUNDABOUT,
     ROUNDABOUT_TURN,
     STRAIGHT,
-    TURN,
     U_TURN,
     Guidance,
 )
@@ -30,18 +27,36 @@ from .signs import text_on
 
 _ARROW_DEG = -135, -90, -35, 0, 35, 90, 135  # in the order of the modifiers
 _SAME_JUNCTION_CM = 3500  # arrows may speak of a turn that comes this far after their way's end
-_CLOSELY_CM = 20_000  # too short a way for changing lanes at ease
+_CLOSELY_CM = 20_000  # too short a way for changing lanes at ease, and again for each to cross
+_LEFTS, _RIGHTS = 0b111, 0b111_0000
 _MOST_OFF_DEG = 70
 _MOST_LANES = 62
 
 
 @helper
 def mark_lanes(roads: Roads, guidance: Guidance, crossings: AnyArray) -> None:
+    said = crossings[0]
     for row in range(1, len(crossings) - 1):
-        number = _lanes_before(roads, crossings[row])
-        if number and lane_count(roads, number) <= _MOST_LANES:
+        crossing = crossings[row]
+        number = _lanes_before(roads, crossing)
+        is_on_ring = roads.edges.kind[crossing["arriving"]] & kinds.ROUNDABOUT
+        if number and not is_on_ring and lane_count(roads, number) <= _MOST_LANES:
             _mark(roads, guidance, crossings[row:-1], number)
-    _narrow(roads, crossings)
+        if crossing["maneuver"] != ABSENT:
+            said = crossing
+        elif crossing["is_told"] and crossing["leaving"] == said["signed"] and not is_on_ring:
+            _share_panel(said, crossing)
+    _narrow(roads, guidance, crossings)
+
+
+@helper
+def _share_panel(said: Any, covered: Any) -> None:
+    """The two ends of a slip lane are one maneuver, with one panel."""
+    if said["lanes"] and covered["lanes"]:
+        covered["lanes"], covered["valid_lanes"] = said["lanes"], said["valid_lanes"]
+    elif covered["lanes"]:
+        said["lanes"], said["valid_lanes"] = covered["lanes"], covered["valid_lanes"]
+        covered["lanes"] = covered["valid_lanes"] = 0
 
 
 @helper
@@ -56,19 +71,44 @@ def lane_count(roads: Roads, number: int) -> int:
 
 @helper
 def _mark(roads: Roads, guidance: Guidance, crossings: AnyArray, number: int) -> None:
-    """The lanes end at the first crossing. The turn that they are for may come a little later."""
-    count, turn = wide(1), crossings[0]
-    while count < len(crossings) and turn["maneuver"] == ABSENT:
-        gap_cm = crossings[count]["length_cm"] - crossings[0]["length_cm"]
-        if gap_cm > _SAME_JUNCTION_CM or _lanes_before(roads, crossings[count]):
+    """The lanes end at the first crossing. An arrow with no road there is for a later one."""
+    lanes, first = roads.names.arrows[lane_rows(roads, number)], crossings[0]
+    painted = wide(0)
+    for arrows in lanes:
+        painted |= _arrows_or_straight(arrows)
+    turn, waiting, has_choice, end = first, painted & (_LEFTS | _RIGHTS), False, wide(0)
+    for crossing in crossings:
+        if crossing["length_cm"] - first["length_cm"] > _SAME_JUNCTION_CM:
             break
-        count, turn = count + 1, crossings[count]
-    turn = crossings[0] if turn["maneuver"] in (ABSENT, NEW_NAME) else turn
-    lanes = roads.names.arrows[lane_rows(roads, number)]
-    valid = _lanes_towards(roads, lanes, turn, guidance.branches[branch_rows(turn)])
-    for crossing in crossings[: count if valid else 0]:
+        served = _arrows_served(roads, crossing, guidance.branches[branch_rows(crossing)])
+        is_turn = crossing["maneuver"] != ABSENT and crossing["modifier"] != STRAIGHT
+        if has_choice and (served or is_turn) and not served & waiting:
+            break
+        end, has_choice, waiting = end + 1, has_choice or served != 0, waiting & ~served
+        if is_turn:
+            turn = crossing
+            break
+    valid = _lanes_towards(roads, lanes, painted, turn, guidance.branches[branch_rows(turn)])
+    if not has_choice and turn["maneuver"] in (ABSENT, NEW_NAME, MERGE):
+        valid = (1 << len(lanes)) - 1
+    for row in range(end if valid else 0):
+        crossing = crossings[row]
+        if row and _lanes_before(roads, crossing):
+            break
         if is_junction(crossing) or crossing["maneuver"] != ABSENT:
             crossing["lanes"], crossing["valid_lanes"] = number, valid
+
+
+@helper
+def _arrows_served(roads: Roads, crossing: Any, branches: AnyArray) -> int:
+    """Return the arrows to the sides on which an open road branches off from the straightest."""
+    least, most, straightest = wide(180), wide(-180), wide(180)
+    for branch in branches:
+        if branch["is_open"] and branch["directed_edge"] != crossing["arriving"] ^ 1:
+            angle = turn_angle(roads, crossing["arriving"], branch["directed_edge"])
+            least, most = min(least, angle), max(most, angle)
+            straightest = angle if abs(angle) < abs(straightest) else straightest
+    return _LEFTS * (least < straightest) | _RIGHTS * (most > straightest)
 
 
 @helper
@@ -77,10 +117,9 @@ def _lanes_before(roads: Roads, crossing: Any) -> int:
 
 
 @helper
-def _lanes_towards(roads: Roads, lanes: U16, crossing: Any, branches: AnyArray) -> int:
-    painted = wide(0)
-    for arrows in lanes:
-        painted |= _arrows_or_straight(arrows)
+def _lanes_towards(
+    roads: Roads, lanes: U16, painted: int, crossing: Any, branches: AnyArray
+) -> int:
     if crossing["modifier"] == U_TURN:
         inner_lane = (len(lanes) - 1) * (crossing["kind"] & kinds.LEFT_HAND > 0)
         return _lanes_with(lanes, wide(1 << U_TURN)) or wide(1 << inner_lane)
@@ -149,38 +188,47 @@ def _lanes_with(lanes: U16, wanted: int) -> int:
 
 
 @helper
-def _narrow(roads: Roads, crossings: AnyArray) -> None:
-    """Going backwards, keep only the lanes that lead on into those needed just ahead."""
+def _narrow(roads: Roads, guidance: Guidance, crossings: AnyArray) -> None:
+    """Going backwards, keep only the lanes that lead on into those needed just ahead.
+
+    Nothing is known of how lanes go on over a junction with no arrows, so that ends a chain.
+    """
     ahead = crossings[-1]
     for row in range(len(crossings) - 2, 0, -1):
         crossing = crossings[row]
-        is_close = ahead["length_cm"] - crossing["length_cm"] <= _CLOSELY_CM
-        if crossing["lanes"] and is_close and ahead["maneuver"] != ARRIVE:
-            side, count = _needs(roads, ahead)
-            if side:
-                crossing["valid_lanes"] = _outermost(crossing["valid_lanes"], side, count)
-        if crossing["maneuver"] not in (ABSENT, NEW_NAME):
+        is_said = crossing["maneuver"] != ABSENT
+        if crossing["lanes"] and ahead["lanes"]:
+            has_choice = _arrows_served(roads, crossing, guidance.branches[branch_rows(crossing)])
+            is_turn = is_said and crossing["maneuver"] != NEW_NAME
+            if has_choice or is_turn or not _lanes_before(roads, crossing):
+                _lead_into(roads, crossing, ahead)
+        if is_said or is_junction(crossing):
             ahead = crossing
 
 
 @helper
-def _needs(roads: Roads, crossing: Any) -> tuple[int, int]:
-    """Return the side to keep to for a crossing, or 0, and how many lanes will do."""
-    valid, total, count = crossing["valid_lanes"], lane_count(roads, crossing["lanes"]), 0
-    for lane in range(total):
-        count += valid >> lane & 1
-    if not total:
-        is_turn = crossing["maneuver"] in (TURN, END_OF_ROAD, FORK, ON_RAMP, OFF_RAMP)
-        side = wide(crossing["modifier"] > STRAIGHT) - (crossing["modifier"] < STRAIGHT)
-        return side * is_turn, 1
-    return wide(valid >> total - 1 & 1) - (valid & 1), count
+def _lead_into(roads: Roads, crossing: Any, ahead: Any) -> None:
+    first, count = _valid_span(crossing["valid_lanes"])
+    first_ahead, needed = _valid_span(ahead["valid_lanes"])
+    spare, gap_cm = count - needed, ahead["length_cm"] - crossing["length_cm"]
+    to_the_right = lane_count(roads, ahead["lanes"]) - first_ahead - needed
+    if spare <= 0 or first_ahead + to_the_right == 0 or gap_cm > _CLOSELY_CM * (1 + spare):
+        return
+    if first_ahead and to_the_right:
+        skipped = min(max(first_ahead - first, 0), spare)
+    else:
+        skipped = spare * (first_ahead > 0)
+    kept = crossing["valid_lanes"] & (1 << needed) - 1 << first + skipped
+    crossing["valid_lanes"] = kept or crossing["valid_lanes"]
 
 
 @helper
-def _outermost(valid: int, side: int, count: int) -> int:
-    kept = wide(0)
-    for step in range(_MOST_LANES):
-        lane = step if side < 0 else _MOST_LANES - 1 - step
-        if count and valid >> lane & 1:
-            kept, count = kept | 1 << lane, count - 1
-    return kept
+def _valid_span(valid: int) -> tuple[int, int]:
+    """Return the first valid lane, and how many lanes lie from it to the last."""
+    first = count = wide(0)
+    while valid >> first + count:
+        if count or valid >> first & 1:
+            count += 1
+        else:
+            first += 1
+    return first, count

@@ -1,8 +1,10 @@
 """What to tell a driver at one junction, if anything.
 
-Nothing is said where the way on is obvious: where it is the only one, or clearly the straightest,
-or the same road passing lesser ones.
+Nothing is said where the way on is obvious: where it is the only one, or about twice as straight
+as any other, or a main road passing lesser ones.
 """
+
+from typing import Any
 
 from arcway.base.arrays import AnyArray
 from arcway.base.compiled import helper
@@ -25,28 +27,41 @@ from .model import (
     U_TURN,
 )
 from .signs import is_same_road, is_unnamed
-from .survey import AHEAD, NONE, Others, is_expressway, is_one_way, is_ramp, survey
+from .survey import (
+    AHEAD,
+    BEND,
+    NONE,
+    Others,
+    is_expressway,
+    is_one_way,
+    is_ramp,
+    is_rival,
+    survey,
+)
 
-_BEND = 100  # a road may swing this far at a junction and still merely bend
+_SWING = 100  # a road may swing this far past side roads behind it, and still merely bend
 _CLEARLY = 5  # by which one branch is straighter than another
 _DEAD_AHEAD = 10
+MEDIAN_CM = 6000  # the widest, between two carriageways of one road
+_SECONDARY = 3  # the least rank of a road that a driver expects to follow round a corner
 
 
 @helper
 def choose_maneuver(
-    roads: Roads, arriving: int, leaving: int, branches: AnyArray
+    roads: Roads, previous: Any, crossing: Any, branches: AnyArray, is_driving: bool
 ) -> tuple[int, int]:
     """Return the maneuver, or ABSENT, and its modifier."""
+    arriving, leaving = crossing["arriving"], crossing["leaving"]
     if leaving == arriving ^ 1:
         return CONTINUE, U_TURN
     angle, before = turn_angle(roads, arriving, leaving), roads.edges.kind[arriving]
     is_to_ramp = is_ramp(roads.edges.kind[leaving]) and not before & kinds.LINK
     is_on_ramp, modifier = is_to_ramp and not is_expressway(before), modifier_for(angle)
-    if len(branches) <= 2:
+    if len(branches) <= 2 or before & roads.edges.kind[leaving] & kinds.FERRY:
         return ON_RAMP if is_on_ramp else ABSENT, modifier
     is_same = is_same_road(roads, arriving, leaving)
-    others = survey(roads, arriving, leaving, branches, is_same)
-    if modifier == STRAIGHT and _is_straight_unclear(angle, others, is_same):
+    others = survey(roads, arriving, leaving, branches, is_driving)
+    if modifier == STRAIGHT and _is_straight_unclear(roads, arriving, leaving, angle, others):
         modifier += side_at_split(roads, leaving, others.straightest_edge)
 
     if others.joining != NONE and _is_merge(roads, arriving, leaving, angle, others):
@@ -58,26 +73,36 @@ def choose_maneuver(
         if abs(angle) < PLAIN + SLIGHT:
             modifier = STRAIGHT + side_at_split(roads, leaving, main_road)
         return OFF_RAMP, modifier
-    if _is_fork(before, angle, others):
+    if _is_fork(roads, arriving, leaving, angle, others):
         if _are_on_one_square(roads, leaving, others.rival_edge):
             return ABSENT if abs(angle) < SLIGHT else TURN, modifier_for(angle)
         side = side_at_split(roads, leaving, others.rival_edge)
         return FORK, STRAIGHT + side * (not others.is_flanked)
-    if not _is_obvious(roads, before, angle, others, is_same):
+    rank, old_rank = roads.edges.kind[leaving] & kinds.RANK, before & kinds.RANK
+    is_to_driveway = is_driving and old_rank < kinds.SERVICE <= rank and others.straightest != NONE
+    if is_to_driveway or not _is_obvious(angle, others, is_same):
         return CONTINUE if is_same else END_OF_ROAD if others.is_t_junction else TURN, modifier
-    if others.is_through_street and not is_same and abs(angle) < PLAIN:
-        is_acute = 180 - PLAIN < abs(others.joining) < NONE and abs(angle) < PLAIN - _CLEARLY
+    if is_same or is_unnamed(roads, leaving):
+        return ABSENT, modifier
+    if others.is_through_street and abs(angle) < PLAIN:
+        is_acute = 180 - PLAIN < abs(others.joining) < NONE
         return TURN, STRAIGHT if is_acute else modifier
-    is_left_behind = others.keeps_name and not (is_same or is_unnamed(roads, leaving))
-    return TURN if is_left_behind and not is_expressway(before) else ABSENT, modifier
+    is_left_behind = others.keeps_name and kinds.EXPRESSWAY < old_rank <= _SECONDARY
+    if previous["maneuver"] == ABSENT and crossing["length_cm"] - previous["length_cm"] < MEDIAN_CM:
+        is_left_behind &= is_same_road(roads, previous["arriving"], arriving)  # or only crossed
+    return TURN if is_left_behind else ABSENT, modifier
 
 
 @helper
-def _is_straight_unclear(angle: int, others: Others, is_same: bool) -> bool:
-    """Say whether "straight" could be taken to mean another branch."""
-    is_main_road = is_same and others.rival == NONE
-    margin = abs(others.straightest) - abs(angle)
-    return margin < (-_DEAD_AHEAD if is_main_road else _CLEARLY // 2)
+def _is_straight_unclear(
+    roads: Roads, arriving: int, leaving: int, angle: int, others: Others
+) -> bool:
+    """Say whether "straight" would be taken to mean another branch."""
+    if abs(others.straightest) > min(SLIGHT + _CLEARLY, abs(angle) + SLIGHT):
+        return False
+    if not is_rival(roads, arriving, others.straightest_edge, leaving):
+        return True
+    return abs(others.straightest) < abs(angle) - _DEAD_AHEAD
 
 
 @helper
@@ -102,12 +127,18 @@ def _is_merge(roads: Roads, arriving: int, leaving: int, angle: int, others: Oth
 
 
 @helper
-def _is_fork(before: int, angle: int, others: Others) -> bool:
-    if max(abs(angle), abs(others.rival)) > AHEAD:
+def _is_fork(roads: Roads, arriving: int, leaving: int, angle: int, others: Others) -> bool:
+    """Say whether neither branch looks more like the way on than the other."""
+    rival, before = others.rival_edge, roads.edges.kind[arriving]
+    least, most = min(abs(angle), abs(others.rival)), max(abs(angle), abs(others.rival))
+    if most > (BEND if angle * others.rival > 0 and least < PLAIN else AHEAD):
         return False
-    if others.is_flanked or is_expressway(before) or abs(angle) >= _DEAD_AHEAD:
-        return abs(others.rival) < abs(angle) + 2 * SLIGHT
-    return abs(others.rival) < abs(angle) + SLIGHT - _CLEARLY
+    rank, rival_rank = roads.edges.kind[leaving] & kinds.RANK, roads.edges.kind[rival] & kinds.RANK
+    if others.is_flanked or (is_expressway(before) and abs(rank - rival_rank) <= 2):
+        return True
+    if abs(rank - rival_rank) > 1 and min(rank, rival_rank) == before & kinds.RANK:
+        return abs(abs(angle) - abs(others.rival)) < _CLEARLY and rank > rival_rank
+    return is_rival(roads, arriving, rival, leaving)
 
 
 @helper
@@ -118,20 +149,14 @@ def _are_on_one_square(roads: Roads, one: int, other: int) -> bool:
 
 
 @helper
-def _is_obvious(roads: Roads, before: int, angle: int, others: Others, is_same: bool) -> bool:
+def _is_obvious(angle: int, others: Others, is_same: bool) -> bool:
+    if not others.has_streets:
+        return True
     if others.straightest == NONE:
-        if is_same and abs(angle) < _BEND:
-            return abs(angle) < PLAIN + SLIGHT or not others.is_barred_ahead
+        if is_same and abs(angle) < _SWING:
+            return abs(angle) < BEND or not others.is_barred_ahead
         return abs(angle) < PLAIN
-    margin, other = abs(others.straightest) - abs(angle), roads.edges.kind[others.straightest_edge]
-    if abs(angle) < SLIGHT and others.rival == NONE and other & kinds.LINK:
-        return is_same or is_expressway(before) or margin >= 0
-    if abs(angle) < SLIGHT:
-        is_far_lesser = other & kinds.RANK > (before & kinds.RANK) + 2
-        is_clear = margin >= (0 if is_far_lesser else _CLEARLY)
-        return is_clear and (is_same or abs(others.rival) >= AHEAD)
-    if abs(angle) < PLAIN:
-        if is_same:
-            return margin >= SLIGHT + _DEAD_AHEAD * (others.rival != NONE)
-        return margin >= 0 and abs(others.rival) >= abs(angle) + PLAIN
-    return is_same and abs(angle) < _BEND and margin >= PLAIN + SLIGHT and not others.is_t_junction
+    if not is_same and abs(angle) > AHEAD:
+        return False
+    is_bend = is_same and abs(angle) < _SWING and abs(others.straightest) >= abs(angle) + BEND
+    return others.rival == NONE or (is_bend and not others.is_t_junction)

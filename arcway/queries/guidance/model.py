@@ -33,7 +33,9 @@ def _record(names: str) -> np.dtype[np.void]:
 
 
 # A directed edge, or the part of it that a leg uses. Its costs include the turn at its end.
-STRETCH = _record("node directed_edge ends_at_junction last_vertex length_cm time_cs weight")
+STRETCH = _record(
+    "node directed_edge is_empty ends_at_junction last_vertex length_cm time_cs weight"
+)
 # A road that leaves a crossing.
 BRANCH = _record("directed_edge bearing_deg is_open")
 # A place where two stretches meet, or where the leg starts or ends. `entry` and `exit` count its

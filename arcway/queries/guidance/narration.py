@@ -28,16 +28,17 @@ def narrate(
     """`asked` holds the leg's two points before snapping. Return the number of steps, and the
     texts that name its two longest roads."""
     crossings = guidance.crossings[: list_crossings(roads, stretches, guidance)]
-    for crossing in crossings[1:-1]:
-        arriving, leaving = crossing["arriving"], crossing["leaving"]
-        crossing["angle"] = turn_angle(roads, arriving, leaving)
+    is_driving = mode == model.DRIVING
+    for row in range(1, len(crossings) - 1):
+        crossing, branches = crossings[row], guidance.branches[branch_rows(crossings[row])]
+        crossing["angle"] = turn_angle(roads, crossing["arriving"], crossing["leaving"])
         crossing["maneuver"], crossing["modifier"] = choose_maneuver(
-            roads, arriving, leaving, guidance.branches[branch_rows(crossing)]
+            roads, crossings[row - 1], crossing, branches, is_driving
         )
     pass_roundabouts(roads, guidance, crossings)
-    combine_maneuvers(roads, crossings)
+    combine_maneuvers(roads, crossings, is_driving)
     mark_changes(roads, crossings)
-    if mode == model.DRIVING:
+    if is_driving:
         mark_lanes(roads, guidance, crossings)
     steps = guidance.steps[: _write_steps(roads, guidance, crossings, mode)]
     _tell_side(guidance, steps[0], steps[0]["bearing_after"], asked[0], asked[1])

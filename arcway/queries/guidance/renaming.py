@@ -6,11 +6,11 @@ from arcway.roads import kinds
 from arcway.roads.model import DESTINATIONS, Roads
 
 from .angles import PLAIN, SLIGHT
-from .crossings import is_junction
-from .model import ABSENT, DEPART, NEW_NAME, NOTIFICATION, TURN
+from .model import ABSENT, DEPART, NEW_NAME, NOTIFICATION
 from .signs import is_renamed, text_on
 
-_BRIEF_CM = 3000  # a name that a turn leads to within this is the turn's own
+_BRIEF_CM = 5000  # a name that a turn leads to within this is the turn's own
+_BRIDGE_CM = 10_000  # or within this, over a bridge
 _SHORT_CM = 20_000  # a name that lasts no longer is not worth saying
 _INTERLUDE_CM = 50_000  # nor one that gives way to the old name again within this
 
@@ -25,13 +25,15 @@ def mark_changes(roads: Roads, crossings: AnyArray) -> None:
             said = crossing
         elif (roads.edges.kind[crossing["arriving"]] ^ crossing["kind"]) & kinds.MODE:
             crossing["maneuver"], said = NOTIFICATION, crossing
-        elif not crossing["is_told"] and is_renamed(roads, said["signed"], leaving):
-            is_brief = crossing["length_cm"] - said["length_cm"] <= _BRIEF_CM
+        elif crossing["is_told"] or crossing["kind"] & kinds.FERRY:
+            continue
+        elif is_renamed(roads, said["signed"], leaving):
+            reach_cm = _BRIDGE_CM if said["kind"] & kinds.BRIDGE else _BRIEF_CM
+            is_brief = crossing["length_cm"] - said["length_cm"] <= reach_cm
             if is_brief and not is_bend and said["maneuver"] not in (DEPART, NOTIFICATION):
                 said["signed"] = leaving
             elif is_bend or _is_worth_saying(roads, crossings[row:], said["signed"]):
-                crossing["maneuver"] = TURN if is_bend and is_junction(crossing) else NEW_NAME
-                said = crossing
+                crossing["maneuver"], said = NEW_NAME, crossing
 
 
 @helper

@@ -90,16 +90,18 @@ def _has_exit_ahead(roads: Roads, crossing: Any, branches: AnyArray) -> bool:
 
 @helper
 def _touch(roads: Roads, crossing: Any, branches: AnyArray) -> None:
-    """From one arm into the next, at the node that they share, is the first exit."""
-    is_by_car = crossing["kind"] & kinds.RANK < kinds.SERVICE
+    """From one arm into the next, at the node that they share, is the first exit. A road that
+    cuts through the ring has it on both sides, and takes no exit."""
+    is_touching = False
     for branch in branches:
-        if is_by_car and branch["is_open"] and _is_ring(roads, branch["directed_edge"]):
-            is_flow = not _is_open(roads, branch["directed_edge"] ^ 1)
-            if is_flow and _is_outside(
-                roads, crossing, crossing["leaving"], branch["directed_edge"]
-            ):
-                crossing["maneuver"], crossing["exit_number"] = model.ROUNDABOUT, 1
-                crossing["modifier"] = modifier_for(crossing["angle"])
+        ring = branch["directed_edge"]
+        if _is_ring(roads, ring):
+            if not _is_outside(roads, crossing, crossing["leaving"], ring):
+                return
+            is_touching |= branch["is_open"] > 0 and not _is_open(roads, ring ^ 1)
+    if is_touching and crossing["kind"] & kinds.RANK < kinds.SERVICE:
+        crossing["maneuver"], crossing["exit_number"] = model.ROUNDABOUT, 1
+        crossing["modifier"] = modifier_for(crossing["angle"])
 
 
 @helper

@@ -6,6 +6,7 @@ from arcway.roads.edges import text_of, way_id_of
 from arcway.roads.model import NAME, REF, Roads
 
 _SPACE, _SEMICOLON, _ZERO, _NINE = b" ;09"
+_CASE = 32  # the bit by which a small letter differs from its capital
 
 
 @helper
@@ -50,7 +51,7 @@ def _are_alike(roads: Roads, one: int, other: int) -> bool:
         end, same = start + len(short), 0
         if (start and long[start - 1] != _SPACE) or not _ends_word(long, end):
             continue
-        while same < len(short) and short[same] == long[start + same]:
+        while same < len(short) and short[same] | _CASE == long[start + same] | _CASE:
             same += 1
         if same == len(short):
             return True

@@ -7,7 +7,8 @@ from collections.abc import Container
 _FOR_ROUTING = re.compile(
     r"(access|vehicle|motor_vehicle|motorcar|hgv|hazmat|bicycle|foot|oneway|toll|lanes|turn|"
     r"max(speed|height|width|length|(gc)?weight(rating)?|axleload)|width|restriction|except|type|"
-    r"barrier|highway|route|junction|bridge|tunnel)(:.*)?|surface|smoothness|tracktype"
+    r"barrier|highway|route|junction|bridge|tunnel|(psv|bus):lanes)(:.*)?|"
+    r"surface|smoothness|tracktype"
 )
 _FOR_MODELS = re.compile(
     r"(sidewalk|cycleway)(:.*)?|lit|footway|service|sac_scale|mtb:scale|incline|wheelchair|ford|"

@@ -104,8 +104,7 @@ def panels(draw, marks, mirrored=False, profile="car", **ways):
         ("left||", "we", "left|none*|none*"),
         ("left||", "ws", "left|none|none*"),
         ("sharp_left|through|slight_right", "ws", "sharp left|straight|slight right*"),
-        ("left|through|through|right", "wm", "left|straight*|straight|right"),
-        ("left|through|through|right", "wt", "left|straight|straight*|right"),
+        ("left|through|through|right", "wm", "left|straight*|straight*|right"),
     ],
 )
 def test_lanes(draw, lanes, marks, expected):
