@@ -74,7 +74,7 @@ def whole_carriageways(
         has_own_rules = any(key.endswith(":lanes") and key != "turn:lanes" for key in tags)
         if tags.get("oneway") == "yes" and is_street and not has_own_rules and len(refs) > 1:
             starting[refs[0]].append((osm_id, tags["turn:lanes"], refs))
-    joined = {}
+    joined: dict[int, str] = {}
     for pair in (
         starting[node] for node in starting.keys() - signed_before if len(starting[node]) == 2
     ):

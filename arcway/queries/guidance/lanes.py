@@ -89,7 +89,7 @@ def _mark(roads: Roads, guidance: Guidance, crossings: AnyArray, number: int) ->
             turn = crossing
             break
     valid = _lanes_towards(roads, lanes, painted, turn, guidance.branches[branch_rows(turn)])
-    if not has_choice and turn["maneuver"] in (ABSENT, NEW_NAME, MERGE):
+    if not has_choice and (not valid or turn["maneuver"] in (ABSENT, NEW_NAME, MERGE)):
         valid = (1 << len(lanes)) - 1
     for row in range(end if valid else 0):
         crossing = crossings[row]
@@ -129,6 +129,8 @@ def _lanes_towards(
             whole = _ARROW_DEG[-1] * (1 if crossing["kind"] & kinds.LEFT_HAND else -1)
         return _lanes_with(lanes, _nearest_arrow(painted, whole))
     valid = _lanes_with(lanes, _arrows_to_exit(roads, painted, crossing, branches))
+    if not valid and crossing["modifier"] != STRAIGHT and crossing["maneuver"] != ABSENT:
+        valid = _lanes_with(lanes, wide(_RIGHTS if crossing["modifier"] > STRAIGHT else _LEFTS))
     if valid:
         return valid
     # A turn with no arrow is made from the lane on its side.

@@ -14,6 +14,7 @@ from arcway.roads.edges import way_id_of
 from arcway.roads.model import Roads
 
 from .angles import PLAIN, SLIGHT, modifier_for, side_at_split, turn_angle
+from .crossings import is_junction
 from .model import (
     ABSENT,
     CONTINUE,
@@ -84,12 +85,13 @@ def choose_maneuver(
         return CONTINUE if is_same else END_OF_ROAD if others.is_t_junction else TURN, modifier
     if is_same or is_unnamed(roads, leaving):
         return ABSENT, modifier
-    if others.is_through_street and abs(angle) < PLAIN:
-        is_acute = 180 - PLAIN < abs(others.joining) < NONE
-        return TURN, STRAIGHT if is_acute else modifier
+    if others.is_through_street:
+        is_acute = len(branches) == 3 and 180 - PLAIN < abs(others.joining) < NONE
+        return TURN, STRAIGHT if is_acute and abs(angle) < PLAIN else modifier
     is_left_behind = others.keeps_name and kinds.EXPRESSWAY < old_rank <= _SECONDARY
-    if previous["maneuver"] == ABSENT and crossing["length_cm"] - previous["length_cm"] < MEDIAN_CM:
-        is_left_behind &= is_same_road(roads, previous["arriving"], arriving)  # or only crossed
+    if is_junction(previous) and crossing["length_cm"] - previous["length_cm"] < MEDIAN_CM:
+        was_followed = is_same_road(roads, previous["arriving"], arriving)  # and not only crossed
+        is_left_behind &= was_followed and abs(previous["angle"]) < BEND
     return TURN if is_left_behind else ABSENT, modifier
 
 

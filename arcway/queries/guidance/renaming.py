@@ -6,7 +6,7 @@ from arcway.roads import kinds
 from arcway.roads.model import DESTINATIONS, Roads
 
 from .angles import PLAIN, SLIGHT
-from .model import ABSENT, DEPART, NEW_NAME, NOTIFICATION
+from .model import ABSENT, CONTINUE, DEPART, NEW_NAME, NOTIFICATION, TURN, U_TURN
 from .signs import is_renamed, text_on
 
 _BRIEF_CM = 5000  # a name that a turn leads to within this is the turn's own
@@ -32,6 +32,8 @@ def mark_changes(roads: Roads, crossings: AnyArray) -> None:
             is_brief = crossing["length_cm"] - said["length_cm"] <= reach_cm
             if is_brief and not is_bend and said["maneuver"] not in (DEPART, NOTIFICATION):
                 said["signed"] = leaving
+                if said["maneuver"] == CONTINUE and said["modifier"] != U_TURN:
+                    said["maneuver"] = TURN
             elif is_bend or _is_worth_saying(roads, crossings[row:], said["signed"]):
                 crossing["maneuver"], said = NEW_NAME, crossing
 

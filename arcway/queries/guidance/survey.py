@@ -52,8 +52,6 @@ def survey(
         angle, kind = turn_angle(roads, arriving, other), roads.edges.kind[other]
         goes_on |= abs(angle) < AHEAD
         has_other_arm |= angle * taken_angle < 0 and abs(angle) < 180 - AHEAD
-        if abs(abs(angle - taken_angle) - 180) < PLAIN and not is_unnamed(roads, leaving):
-            is_through |= is_same_road(roads, other, leaving)
         if abs(angle) > SHARP and (joining == NONE or not branch["is_open"]):
             joining, joining_edge = angle, other ^ 1
         is_minor = kind & kinds.RANK >= kinds.SERVICE
@@ -62,6 +60,8 @@ def survey(
             has_streets |= not is_driving  # on foot or by bike, a path is a way like any other
             continue
         has_streets = True
+        if abs(abs(angle - taken_angle) - 180) < PLAIN and not is_unnamed(roads, leaving):
+            is_through |= is_same_road(roads, other, leaving)
         if not branch["is_open"]:
             is_barred |= abs(angle) < abs(taken_angle)
             continue

@@ -36,6 +36,7 @@ def test_across_a_dual_carriageway_and_round_its_median(draw, link, width_m, bey
     town = drawn(draw, DUAL, ways, scale=width_m / 50)
     assert told(town, "sn") == ([] if beyond == "Elm" else ["new name straight Oak"])
     assert told(town, "af") == ["continue uturn Ash"]
+    assert told(town, "an") == [f"turn left {beyond}"]
 
 
 def test_carriageways_far_apart_take_two_turns(draw):
