@@ -3,18 +3,19 @@ VENV := .venv
 BIN := $(VENV)/bin
 # Python compiles the few modules that are used sooner than pip compiles all.
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
-PYTEST := $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
+PYTEST := $(BIN)/pytest --dist=loadfile --no-loadscope-reorder
 
 .PHONY: demo test test-all soak lint wheel wheels pin
 
 demo: $(VENV)/.has-arcway
 	$(BIN)/arcway demo $(ARGS)
 
+# On two cores, a third process fills the time in which the others wait for servers.
 test: $(VENV)/.has-test-quick
-	$(PYTEST) -m "not slow" $(ARGS)
+	$(PYTEST) --numprocesses=3 -m "not slow" $(ARGS)
 
 test-all: test $(VENV)/.has-test
-	$(PYTEST) -m slow $(ARGS)
+	$(PYTEST) --numprocesses=2 -m slow $(ARGS)
 
 soak: $(VENV)/.has-test
 	ARCWAY_TEST_SOAK=200000 $(BIN)/pytest -k soak

@@ -43,6 +43,7 @@ def test_workers_share_the_dataset_redis_and_their_metrics(start, helsinki, redi
         assert {line.split()[1] for line in lines} == {"r--s"}
 
 
+@pytest.mark.slow
 def test_the_demo_keeps_connections_alive_and_takes_long_urls(serve):
     server = serve("demo")
     example = wait_for(lambda: server.log.partition(f"curl '{server.url}")[2].partition("'")[0])

@@ -20,6 +20,7 @@ def test_every_technique_is_compared_and_plotted(run, helsinki, tmp_path):
     assert "Dijkstra rank" in (tmp_path / "ranks.svg").read_text()
 
 
+@pytest.mark.slow
 def test_a_wrong_answer_fails_the_run(run, helsinki, monkeypatch):
     def spoil(network, *arguments, opening=IndexedGraph.__init__):
         opening(network, *arguments)

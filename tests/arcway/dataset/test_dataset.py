@@ -108,7 +108,7 @@ def test_the_map_is_read_once_and_a_profile_keeps_its_indexes_beside_others(run,
     done = run("build", SAMPLE_MAP, "-o", tmp_path, "--profile", "car,bike,foot")
     assert done.stderr.count("read the map") == 1
     assert "car: hierarchy" in done.stdout.partition("Kept from an earlier build")[2]
-    changed = {name for name, own in checksums(tmp_path).items() if own != alone[name]}
+    changed = {name for name, own in checksums(tmp_path).items() if own != alone.get(name)}
     assert changed == {*read_manifest(tmp_path).shared, "edges"}
     after = arcway.Router(tmp_path).route(points)
     assert (after.weight, after.geometry.tolist()) == (before.weight, before.geometry.tolist())
