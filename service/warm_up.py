@@ -91,7 +91,7 @@ def _for_quick_queries(profile: str, place: str, techniques: list[str]) -> list[
     twice = f"v1/{profile}/{place};{place}"
     quick = [AUTO, *(name for name in techniques if TECHNIQUES[name].is_quick)]
     return [
-        f"/nearest/v1/{profile}/{place}",
+        *(f"/nearest/v1/{profile}/{place}?number={number}" for number in (1, 2)),
         *(f"/route/{twice}?traffic=false&technique={name}" for name in quick),
         *(f"/match/{twice}?traffic={switch}" for switch in ("true", "false")),
         f"/route/{twice}?steps=true&annotations=true&voice_instructions=true",

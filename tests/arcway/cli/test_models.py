@@ -30,6 +30,7 @@ def slow(tmp_path):
     return tmp_path / "slow.json"
 
 
+@pytest.mark.slow
 def test_the_commands_take_a_models_file_or_name(run, helsinki, slow):
     for given, model in ((slow, SLOW), ("shortest", "shortest")):
         flags = "--custom-model", given

@@ -44,6 +44,7 @@ def test_roads_of_format_1_give_their_answers(stored, profile):
     assert router.route(points[:2], exclude="toll").weight == expected["without_toll"]
 
 
+@pytest.mark.slow
 def test_a_graph_of_format_1_gives_its_answers(stored):
     router = arcway.GraphRouter(stored / "graph")
     for technique in ANSWERS["techniques"]:
