@@ -14,7 +14,7 @@ from .algorithms.techniques.registry import AUTO
 from .base.errors import InvalidOptionsError, NoRouteError, NoSegmentError
 from .base.notices import warn, with_warnings
 from .base.parallel import Parallel
-from .costing.costing import Costing
+from .costing.costing import COSTING_OPTIONS, Costing
 from .queries.context import RoadOptions, open_query
 from .queries.costs import find_pair_costs, interleaved
 from .queries.export import network_features
@@ -32,6 +32,7 @@ from .queries.table.blocks import Pairs
 from .results.features import Features
 from .results.frames import as_frame
 from .results.model import Accessibility, Closest, Costs, Route, Routes, Table
+from .results.tours import FleetPlan
 from .roads.model import LENGTH, TIME
 
 _ROUTES_PER_JOB, _MOST_WARNINGS = 256, 5
@@ -41,6 +42,7 @@ class BulkQueries:
     """They run on all cores, or on `threads`, and show a bar with `progress=True`."""
 
     route: Callable[..., Route]
+    _profile: str
     _take_costing: Callable[[str | None, RoadOptions], Costing]
 
     def costs(
@@ -186,6 +188,39 @@ class BulkQueries:
         ) as pairs:
             sums = sum_opportunities(pairs, values, 60 * limits[0], decay)
         return Accessibility(sums, starts.labels, starts.lonlat)
+
+    def optimize(
+        self,
+        problem: Any,
+        *,
+        geometry: bool | None = None,
+        time_limit: float | None = None,
+        date: Any = None,
+        radius: float | None = None,
+        threads: int | None = None,
+        progress: bool = False,
+        profile: str | None = None,
+        **options: Unpack[RoadOptions],
+    ) -> FleetPlan:
+        """Plan a fleet's tours. The problem and the answer are VROOM's JSON: see docs/fleet.md.
+
+        `problem` is a dictionary, JSON or a path, and the keywords win over its own keys. The
+        solver gets `time_limit` seconds, by default 10. With a `date`, times count from its
+        midnight, and the tours are driven by the clock. A stop must lie within `radius` metres of
+        a road, by default 1,000.
+        """
+        from .base.progress import new_progress
+        from .fleet.fleet import Fleet
+        from .fleet.planning import plan_day
+        from .fleet.reading import read_problem
+
+        for name in options.keys() - COSTING_OPTIONS:
+            raise InvalidOptionsError(f"Tours take no option {name}. docs/fleet.md lists theirs.")
+        asked = {"geometry": geometry, "time_limit": time_limit, "date": date, "radius": radius}
+        fleet = Fleet(
+            read_problem(problem, asked | options), profile or self._profile, self._take_costing
+        )
+        return plan_day(fleet, threads, new_progress() if progress else None)
 
     def network(
         self,

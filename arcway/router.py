@@ -130,6 +130,7 @@ class Router(BulkQueries):
         queue: str | None = None,
         continue_straight: bool | None = None,
         waypoints: Sequence[int] | None = None,
+        stop_durations: Sequence[float | None] | None = None,
         alternatives: int = 0,
         steps: bool = False,
         annotations: bool = False,
@@ -145,20 +146,25 @@ class Router(BulkQueries):
         `annotations` the values of each segment. `details` names values of the roads to give along
         each leg, such as surface, and `elevation` adds the height profile. `queue` is Dijkstra's.
 
+        With a time, `stop_durations` has the seconds that are spent at each point, and each leg has
+        its `depart_at` and `arrive_at`.
+
         Steps take `language`, `roundabout_exits`, `banner_instructions`, `voice_instructions` and
         `voice_units`, for which see docs/navigation.md.
         """
         costing = self._take_costing(profile, options)
         wanted = read_details(costing.profile, steps, annotations, details, elevation, options)
         is_plain = not (options or alternatives or details or costing.moment)
-        if is_plain and queue is None and waypoints is None:
+        if is_plain and queue is None and waypoints is None and stop_durations is None:
             with costing.profile.borrow() as buffers:
                 if route := find_plain_route(costing, buffers, points, technique, wanted):
                     return route
         if continue_straight is None:
             continue_straight = costing.profile.continues_straight
         places = read_coordinates(points)
-        asked = RouteOptions(technique, queue, continue_straight, waypoints, alternatives, wanted)
+        asked = RouteOptions(
+            technique, queue, continue_straight, waypoints, alternatives, wanted, stop_durations
+        )
         with open_query(costing, places.lonlat, options, follows_clock=True) as context:
             route = find_route(context, asked)
         for found in () if places.pandas_index is None else (route, *route.alternatives):

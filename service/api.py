@@ -22,6 +22,7 @@ from .loaded_dataset import LoadedDataset
 from .metrics import Metrics
 from .protocol.dialects import mapbox, valhalla
 from .protocol.errors import internal_error, refuse_above
+from .protocol.fleet import FLEET_PATH, fleet_error_reply
 from .protocol.messages import Reply, Request, encode_json, error_reply
 from .protocol.query import Query, parse_request, read_body
 from .rate_limit import RateLimit
@@ -33,6 +34,10 @@ from .warm_up import Samples, for_all_services
 log = logging.getLogger("arcway")
 
 _DIALECT_PREFIXES = mapbox.PREFIX, f"{valhalla.PATH}?"
+
+
+def _refusal(request: Request, error: QueryError) -> Reply:
+    return (fleet_error_reply if request.target.startswith(FLEET_PATH) else error_reply)(error)
 
 
 class Job(msgspec.Struct):
@@ -82,10 +87,13 @@ class Api:
             _Semaphore(settings.threads),
             _Semaphore(settings.threads),
         )
+        self._solver_turns = _Semaphore(settings.solvers)  # which are in the way of neither
 
     def finish_in_turn(self, job: Job) -> Reply:
         """Answer on one of many threads."""
-        with self._quick_turns if job.is_quick else self.slow_turns:
+        is_fleet = job.query and job.query.problem is not None
+        turns = self._solver_turns if is_fleet else self.slow_turns
+        with self._quick_turns if job.is_quick else turns:
             return self.finish(job)
 
     def prepare(self, request: Request) -> Job:
@@ -113,10 +121,10 @@ class Api:
             else:
                 reply = self._answer_slowly(job, query)
         except QueryError as error:
-            reply = error_reply(error)
+            reply = _refusal(request, error)
         except Exception:
             log.exception("A request failed.")
-            reply = error_reply(internal_error())
+            reply = _refusal(request, internal_error())
         seconds = time.perf_counter() - job.started
         self.metrics.count(query.service if query else "none", reply, seconds)
         if self.settings.access_log:
@@ -144,9 +152,8 @@ class Api:
         return self.metrics.report(loaded.manifest, loaded.snapshot.traffic(), refusal, self.redis)
 
     def _answer_slowly(self, job: Job, query: Query) -> Reply:
-        check = deadline_check(
-            self.settings.max_query_s, job.started, self._slow_ended_at, job.is_client_gone
-        )
+        limit_s = self.settings.max_query_s + query.further_s
+        check = deadline_check(limit_s, job.started, self._slow_ended_at, job.is_client_gone)
         try:
             with under_deadline(check):
                 handler = HANDLERS[query.service]
@@ -165,7 +172,8 @@ class Api:
             if target.startswith(mapbox.PREFIX):
                 return mapbox.read_request(request, loaded.modes, settings.max_alternatives)
             return valhalla.read_request(request, loaded.modes, settings.max_json_depth)
-        content = None if body is None else read_body(body, settings.max_json_depth)
+        depth = settings.max_json_depth + 2 * target.startswith(FLEET_PATH)  # for a vehicle's model
+        content = None if body is None else read_body(body, depth)
         query = parse_request(target, content)
         query.profile = loaded.profile_for(query.profile)
         return query

@@ -2,18 +2,26 @@
 
 import time
 from collections.abc import Callable
+from datetime import UTC, datetime
 
+import msgspec
 import numpy as np
 
 from arcway.algorithms.techniques.registry import AUTO
+from arcway.base.notices import with_warnings
 from arcway.costing.costing import COSTING_OPTIONS, take_costing
+from arcway.costing.exclusions import Exclusions
 from arcway.costing.plan import Demand, plan_ahead
+from arcway.fleet.clock import is_dated
+from arcway.fleet.fleet import Fleet
+from arcway.fleet.reading import read_problem
+from arcway.fleet.tables import MOST_HOURS
 from arcway.roads.areas import Polygons
 from arcway.roads.geodesy import gaps_m
 
 from .loaded_dataset import LoadedDataset
 from .protocol.errors import ProtocolError, refuse_above
-from .protocol.query import Query
+from .protocol.query import OPTIMIZE, Query
 from .settings import Settings
 
 _MOST_QUICK_POINTS, _MOST_QUICK_ENDS = 10, 50
@@ -50,6 +58,9 @@ def check_limits(loaded: LoadedDataset, query: Query) -> bool:
 def _check(loaded: LoadedDataset, query: Query, changes_costs: bool) -> bool:
     service, options, count = query.service, query.options, len(query.points)
     settings, is_route = loaded.settings, service == "route"
+    if service == OPTIMIZE:
+        query.further_s = _check_fleet(settings, with_warnings(fleet_of, loaded, query)[0])
+        return False
     _check_sizes(settings, query)
     if service == "nearest":
         return not changes_costs and count * options["number"] <= _MOST_QUICK_RESULTS
@@ -79,6 +90,41 @@ def _check(loaded: LoadedDataset, query: Query, changes_costs: bool) -> bool:
         return plan.technique == "cch" and rows * columns <= _MOST_QUICK_POINTS
     is_small = "ch" in costing.profile.engines and nodes <= _MOST_NODES_OF_A_CITY
     return is_route and plan.is_quick and is_small and count == 2  # tries grow with the routes
+
+
+def fleet_of(loaded: LoadedDataset, query: Query) -> Fleet:
+    assert query.problem is not None
+    settings, given = loaded.settings, query.problem
+    jobs, shipments, vehicles = (
+        len(given[key]) if isinstance(given.get(key), list) else 0
+        for key in ("jobs", "shipments", "vehicles")
+    )
+    refuse_above(settings.max_optimize_tasks, jobs + 2 * shipments, "tasks", "max_optimize_tasks")
+    refuse_above(settings.max_optimize_vehicles, vehicles, "vehicles", "max_optimize_vehicles")
+    return Fleet(read_problem(given, query.keywords), query.profile, loaded.router._take_costing)
+
+
+def _check_fleet(settings: Settings, fleet: Fleet) -> float:
+    """Return the time limit that it gives the solver, or 0."""
+
+    def check(setting: str, amount: float, what: str) -> None:
+        refuse_above(getattr(settings, setting), amount, what, setting)
+
+    size, problem, work = fleet.place_count, fleet.problem, 0
+    check("max_optimize_s", problem.time_limit or 0, "seconds as its time limit")
+    check("max_table_cells", len(fleet.groups) * size**2, "cells in its tables")
+    for costing in (group.costing for group in fleet.groups if group.costing):
+        excluded = costing.exclusions or Exclusions(0, b"", ())
+        check("max_closed_ways", excluded.way_count, "items in closed_ways")
+        areas = costing.model.areas.values() if costing.model else ()
+        _check_corners(settings, list(areas), excluded.corner_count)
+        hours, demand = 1, Demand(size**2, table_rows=size)
+        if is_dated(problem):
+            hours, costing = MOST_HOURS, msgspec.structs.replace(costing, moment=datetime.now(UTC))
+        searches = 2 * hours * plan_ahead(costing, demand).full_searches
+        work += searches * costing.profile.graph.node_count
+    check("max_search_work", work, "nodes to search at worst")
+    return problem.time_limit or 0
 
 
 def deadline_check(
@@ -128,8 +174,8 @@ def _check_sizes(settings: Settings, query: Query) -> None:
         check("max_table_cells", rows * columns, "cells")
 
 
-def _check_corners(settings: Settings, areas: list[Polygons]) -> None:
-    corners = sum(len(ring) for polygons in areas for rings in polygons for ring in rings)
+def _check_corners(settings: Settings, areas: list[Polygons], corners: int = 0) -> None:
+    corners += sum(len(ring) for polygons in areas for rings in polygons for ring in rings)
     most = settings.max_polygon_vertices
     refuse_above(most, corners, "vertices of polygons", "max_polygon_vertices")
 

@@ -26,6 +26,7 @@ class Settings(Struct, frozen=True):
     port: Annotated[int, Meta(ge=0, le=65535)]
     workers: Annotated[int, Meta(ge=0, le=1024)]
     threads: Annotated[int, Meta(ge=1, le=1024)]
+    solvers: Annotated[int, Meta(ge=1, le=1024)]
     connections: Annotated[int, Meta(ge=2, le=100_000)]
     express: bool
     reload: bool
@@ -57,6 +58,9 @@ class Settings(Struct, frozen=True):
     max_table_cells: Count
     max_match_points: Count
     max_trip_points: Count
+    max_optimize_tasks: Count
+    max_optimize_vehicles: Count
+    max_optimize_s: Amount
     max_alternatives: Annotated[int, Meta(ge=0)]
     max_isochrones: Count
     max_isochrone_minutes: Amount

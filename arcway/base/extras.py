@@ -1,6 +1,6 @@
 """Importing the packages that are installed only on request."""
 
-import importlib
+import importlib.util
 from typing import Any
 
 from .errors import InputError
@@ -10,6 +10,7 @@ _EXTRA_OF = {
     "pyarrow": "parquet",
     "python_calamine": "excel",
     "rasterio": "elevation",
+    "vroom": "fleet",
 }
 
 
@@ -18,10 +19,19 @@ class MissingExtraError(InputError, ImportError):
 
 
 def need(module: str, purpose: str) -> Any:
-    package = module.partition(".")[0]
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise MissingExtraError(
-            f"{purpose} needs the package {package}: pip install 'arcway[{_EXTRA_OF[package]}]'"
-        ) from error
+        raise _missing(module.partition(".")[0], purpose) from error
+
+
+def need_installed(package: str, purpose: str) -> None:
+    """For a package that another process imports."""
+    if importlib.util.find_spec(package) is None:
+        raise _missing(package, purpose)
+
+
+def _missing(package: str, purpose: str) -> MissingExtraError:
+    return MissingExtraError(
+        f"{purpose} needs the package {package}: pip install 'arcway[{_EXTRA_OF[package]}]'"
+    )

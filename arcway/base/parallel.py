@@ -1,5 +1,6 @@
 """The threads of one long call, and whether it shows its progress."""
 
+import contextvars
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,8 @@ class Parallel(NamedTuple):
     def run(self, what: str, work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
         if len(jobs) == 1 and self.threads is None and not self.shows_progress:
             return [work(jobs[0])]
-        results = map_in_order(work, jobs, self.threads)
+        caller = contextvars.copy_context()  # with its deadline
+        results = map_in_order(lambda job: caller.copy().run(work, job), jobs, self.threads)
         if not self.shows_progress:
             return list(results)
         from .progress import ProgressBars  # which loads a terminal library

@@ -24,6 +24,14 @@ class Exclusions(msgspec.Struct, frozen=True):
     polygons: tuple[tuple[bytes, ...], ...]  # the rings of each
 
     @property
+    def way_count(self) -> int:
+        return len(self.way_ids) // 8
+
+    @property
+    def corner_count(self) -> int:
+        return sum(len(ring) for rings in self.polygons for ring in rings) // 16
+
+    @property
     def byte_count(self) -> int:
         return len(self.way_ids) + sum(len(ring) for rings in self.polygons for ring in rings)
 

@@ -21,12 +21,14 @@ from .model import (
     Trip,
     Waypoint,
 )
+from .tours import FleetPlan
 
 __all__ = [
     "Accessibility",
     "Annotations",
     "Closest",
     "Costs",
+    "FleetPlan",
     "GraphRoute",
     "HeightProfile",
     "Intersection",

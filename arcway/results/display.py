@@ -1,20 +1,23 @@
 """Results in a notebook: a small map, any heights and the first rows. Nothing is fetched."""
 
 import html
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from arcway.base.arrays import F64
 
-from .features import Features, features_of
+from .features import Features, Geometry, features_of
 from .model import Table
+from .tours import FleetPlan
 
 _ROWS, _MOST_SHAPES, _MOST_VERTICES = 8, 2000, 400
 _SIZE, _MARGIN = np.array([360, 240]), 8
 _CHART_HEIGHT, _CHART_CORNERS = 110, np.array([[56, 90], [352, 12]])
+_TOUR_COLOURS = "#2553d9", "#d9480f", "#2b8a3e", "#9c36b5", "#0c8599", "#c2255c", "#a37500"
 _STYLES = {
     "Point": 'stroke-width="5"',
     "LineString": 'stroke-width="2.5" fill="none"',
@@ -23,12 +26,28 @@ _STYLES = {
 
 
 def html_of(result: Any) -> str:
+    if isinstance(result, FleetPlan):
+        return _plan_html(result)
     features = features_of(result, most=_ROWS) if isinstance(result, Table) else features_of(result)
     count = len(next(iter(features.columns.values())))
     if isinstance(result, Table):
         count = len(result.sources) * len(result.destinations)
     title = f"<b>{type(result).__name__}</b>: {count:,} row{'s' * (count != 1)}"
-    return f"<div><p>{title}</p>{_map(features)}{_height_profile(result)}{_table(features)}</div>"
+    drawn = _map(features.geometries or ())
+    return f"<div><p>{title}</p>{drawn}{_height_profile(result)}{_table(features)}</div>"
+
+
+def _plan_html(plan: FleetPlan) -> str:
+    tours, stops, unassigned = (
+        features_of(plan, rows) for rows in ("tours", "stops", "unassigned")
+    )
+    colour_of = dict(zip(tours.columns["vehicle"], itertools.cycle(_TOUR_COLOURS)))
+    colours = [colour_of[each] for rows in (tours, stops) for each in rows.columns["vehicle"]]
+    geometries = [each for rows in (tours, stops) for each in rows.geometries or ()]
+    summary = plan["summary"]
+    title = f"<b>FleetPlan</b>: {summary['routes']:,} tours, {summary['unassigned']:,} unassigned"
+    tables = _table(tours) + (_table(unassigned) if summary["unassigned"] else "")
+    return f"<div><p>{title}</p>{_map(geometries, colours)}{tables}</div>"
 
 
 def _table(features: Features) -> str:
@@ -46,10 +65,11 @@ def _cell(value: Any) -> str:
     return f"<td>{html.escape(text)}</td>"
 
 
-def _map(features: Features) -> str:
-    drawn = list(filter(None, features.geometries or ()))
+def _map(geometries: Sequence[Geometry], colours: Sequence[str] = ()) -> str:
+    styles = itertools.chain((f' stroke="{colour}"' for colour in colours), itertools.repeat(""))
+    drawn = [(shape, style) for shape, style in zip(geometries, styles, strict=False) if shape]
     drawn = drawn[:: len(drawn) // _MOST_SHAPES + 1]
-    shapes = [(geometry["type"], list(_runs(geometry))) for geometry in drawn]
+    shapes = [(_STYLES[shape["type"]] + style, list(_runs(shape))) for shape, style in drawn]
     if not (runs := [run for _, shape_runs in shapes for run in shape_runs]):
         return ""
     low, high = np.concatenate(runs).min(axis=0), np.concatenate(runs).max(axis=0)
@@ -63,8 +83,7 @@ def _map(features: Features) -> str:
         return "M" + " ".join(f"{x},{y}" for x, y in pixels) + "h0"
 
     paths = (
-        f'<path {_STYLES[kind]} d="{"".join(map(path, shape_runs))}"/>'
-        for kind, shape_runs in shapes
+        f'<path {style} d="{"".join(map(path, shape_runs))}"/>' for style, shape_runs in shapes
     )
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{_SIZE[0]}" height="{_SIZE[1]}" '

@@ -74,10 +74,9 @@ def _(line: Line) -> Features:
 
 @features_of.register
 def _(route: Route, rows: str = "legs") -> Features:
-    legs = route.legs
+    legs, times = route.legs, ("depart_at", "arrive_at") if route.depart_at else ()
     if rows == "routes":
         routes = [route, *route.alternatives]
-        times = ("depart_at", "arrive_at") if route.depart_at else ()
         return Features(_totals(routes, "weight", *times), _lines(routes))
     if rows == "legs":
         # A leg ends at the next waypoint that lies where its line does.
@@ -85,7 +84,7 @@ def _(route: Route, rows: str = "legs") -> Features:
         stops = [0, *(next(p for p, waypoint in places if _is_end(waypoint, leg)) for leg in legs)]
         ends = [labels[stop] for stop in stops]
         columns = {"origin": ends[:-1], "destination": ends[1:]}
-        return Features(columns | _totals(legs, "weight"), _lines(legs))
+        return Features(columns | _totals(legs, "weight", *times), _lines(legs))
     if rows == "steps" and legs[0].steps:
         steps = [step for leg in legs for step in leg.steps]
         number = [place for place, leg in enumerate(legs) for _ in leg.steps]

@@ -166,6 +166,8 @@ class Leg(Line):
     descent_m: float | None = field(default=None, repr=False)
     elevation: HeightProfile | None = field(default=None, repr=False)  # if it was asked for
     via_points: Sequence[ViaPoint] = field(default=(), repr=False)
+    depart_at: datetime | None = field(default=None, repr=False)  # if a time was given
+    arrive_at: datetime | None = field(default=None, repr=False)
 
 
 @dataclass(slots=True)

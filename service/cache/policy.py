@@ -72,12 +72,12 @@ class CachePolicy:
 
 
 def _is_fleeting(loaded: LoadedDataset, query: Query) -> bool:
-    """Say whether the answer depends on when it is asked. /search reports its own time."""
-    if not query.keywords:
-        return query.service == "search"
+    """Say whether the answer depends on when it is asked. /search and /optimize time themselves."""
+    if (is_timed := query.service in ("search", "optimize")) or not query.keywords:
+        return is_timed
     moments = query.options["depart_at"], query.options["arrive_by"]
     fades = any(moments) and loaded.snapshot.traffic() is not None
-    return fades or NOW in moments or query.service == "search"
+    return fades or NOW in moments
 
 
 def _reply(handler: Handler, loaded: LoadedDataset, query: Query) -> Reply:

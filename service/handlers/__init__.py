@@ -1,6 +1,6 @@
 """One plain function for each service, from a parsed query to a reply."""
 
-from . import isochrone, match, nearest, route, search, table, trip
+from . import isochrone, match, nearest, optimize, route, search, table, trip
 
 HANDLERS = {
     "route": route.answer,
@@ -10,4 +10,5 @@ HANDLERS = {
     "trip": trip.answer,
     "search": search.answer,
     "isochrone": isochrone.answer,
+    "optimize": optimize.answer,
 }

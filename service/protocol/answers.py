@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from math import floor, trunc
 from typing import Any
 
+from arcway.base import polyline
 from arcway.base.arrays import F64
 from arcway.base.json_text import HALF, json_array
 from arcway.costing.models.catalog import SPEED_LIMIT
@@ -12,7 +13,6 @@ from arcway.queries.route.overview import simplified
 from arcway.results import Annotations, Isochrone, Leg, Line, Route, Waypoint
 from arcway.results.heights import coordinates_of
 
-from . import polyline
 from .steps import steps_json
 
 Json = dict[str, Any]
@@ -69,7 +69,7 @@ def _voice_locale(steps: Steps, options: Json) -> str:
     return str(options["language"]).replace("_", "-") if steps.speech.language else "en"
 
 
-def times_json(result: Route | Isochrone) -> Json:
+def times_json(result: Route | Leg | Isochrone) -> Json:
     times = {"depart_at": result.depart_at, "arrive_at": result.arrive_at}
     return {name: at.isoformat(timespec="seconds") for name, at in times.items() if at}
 
@@ -119,6 +119,8 @@ def _leg_json(leg: Leg, options: Json) -> Json:
     }
     if leg.ascent_m is not None or leg.elevation:
         found |= _heights_json(leg)
+    if leg.depart_at:
+        found |= times_json(leg)
     if options["overview"] == "by_legs":
         found["geometry"] = geometry_json(_line(leg, options), options)
     if leg.annotations is not None:

@@ -3,9 +3,8 @@
 from arcway.base.arrays import F64, U8
 from arcway.base.compiled import helper, wide
 from arcway.base.json_text import put, put_all, put_number, put_rows
+from arcway.base.polyline import put_polyline
 from arcway.roads.model import Texts
-
-from .polyline import put_polyline
 
 DECIMALS = {"polyline": 5, "polyline6": 6, "geojson": 0}  # as `put_geometry` takes them
 PER_VERTEX, PER_LETTER = 32, 6  # upper bounds on the bytes of each

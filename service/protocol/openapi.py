@@ -6,10 +6,13 @@ from typing import Any
 import msgspec
 
 from arcway.base.version import __version__
+from arcway.fleet.model import Problem
 
 from .dialects import mapbox, valhalla
 from .dialects.valhalla_schemas import ValhallaRequest
+from .fleet import FLEET_PATH, FleetAnswer, FleetError
 from .options import OPTIONS_OF_SERVICE, Option
+from .query import OPTIMIZE
 from .schemas import ANSWER_OF_SERVICE, Error, Info, RouteAnswer, Status
 from .values import PAIR
 
@@ -23,12 +26,13 @@ _TEXT = {"type": "string"}
 @functools.cache
 def openapi_document() -> Json:
     shapes = [*ANSWER_OF_SERVICE.values(), Error, Info, Status, ValhallaRequest]
+    shapes += [Problem, FleetAnswer, FleetError]
     _, schemas = msgspec.json.schema_components(shapes, ref_template="#/components/schemas/{name}")
     paths: Json = {}
     for service in ANSWER_OF_SERVICE:
         paths[f"/{service}/v1/{{profile}}/{{coordinates}}"] = {"get": _get(service)}
         paths[f"/{service}/v1/{{profile}}"] = {"post": _post(service)}
-    paths |= _dialect_paths()
+    paths |= _dialect_paths() | {f"{FLEET_PATH}v1/{{profile}}": {"post": _optimize()}}
     for name, shape in (("health", Status), ("ready", Status), ("info", Info)):
         paths[f"/{name}"] = {"get": _operation(name, shape)}
     for name, kind in (("metrics", "text/plain"), ("openapi.json", "application/json")):
@@ -47,7 +51,7 @@ def openapi_document() -> Json:
     }
 
 
-def _operation(name: str, shape: type) -> Json:
+def _operation(name: str, shape: type, error: type = Error) -> Json:
     def response(body_type: type) -> Json:
         schema = {"$ref": f"#/components/schemas/{body_type.__name__}"}
         return {
@@ -55,7 +59,7 @@ def _operation(name: str, shape: type) -> Json:
             "content": {"application/json": {"schema": schema}},
         }
 
-    responses = {"200": response(shape), "4XX": response(Error)}
+    responses = {"200": response(shape), "4XX": response(error)}
     return {"operationId": name, "summary": shape.__doc__, "responses": responses}
 
 
@@ -97,6 +101,14 @@ def _post(service: str) -> Json:
     return _operation(f"{service}_by_post", ANSWER_OF_SERVICE[service]) | {
         "parameters": [_profile()],
         "requestBody": _body("application/json", schema | {"properties": properties}),
+    }
+
+
+def _optimize() -> Json:
+    in_query = [_in_query(*item) for item in OPTIONS_OF_SERVICE[OPTIMIZE].items()]
+    return _operation(OPTIMIZE, FleetAnswer, FleetError) | {
+        "parameters": [_profile(), *in_query],
+        "requestBody": _body("application/json", {"$ref": "#/components/schemas/Problem"}),
     }
 
 

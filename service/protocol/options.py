@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from arcway.algorithms.techniques.queued_dijkstra import QUEUES
 from arcway.algorithms.techniques.registry import AUTO, TECHNIQUES
+from arcway.costing.costing import COSTING_OPTIONS
 from arcway.costing.plan import TABLE_TECHNIQUES
 from arcway.queries.guidance.speech import Speech
 from arcway.roads.kinds import CLASSES
@@ -130,11 +131,13 @@ _WITH_LEGS = {
     ),
 }
 _WAYPOINTS = Option(_INDICES, "The coordinates at which a leg ends. By default, all.")
+_OF_TOURS = [name for name in _ON_ROADS if name in COSTING_OPTIONS - {"arrive_by"}]
 
 OPTIONS_OF_SERVICE = {
     "route": {
         **_WITH_LEGS,
         "waypoints": _WAYPOINTS,
+        "stop_durations": Option(each(NUMBER), "With a time: the seconds spent at each point."),
         "technique": Option(one_of(AUTO, *TECHNIQUES), "The algorithm that answers.", AUTO),
         "queue": Option(one_of(*QUEUES), "The priority queue of Dijkstra's algorithm."),
         "search_space": Option(SWITCH, "Say how much work the search did.", False),
@@ -179,17 +182,34 @@ OPTIONS_OF_SERVICE = {
         "meters": Option(list_of(NUMBER, ","), "In place of `minutes`: distances by road."),
         "direction": Option(one_of("from", "to"), "From the point, or to it.", "from"),
     },
+    "optimize": {
+        **{name: _ON_ROADS[name] for name in _OF_TOURS},
+        "api_key": _GENERAL["api_key"],
+        "geometry": Option(SWITCH, "Give each tour's line, as a polyline.", False),
+        "time_limit": Option(NUMBER, "The seconds that the solver may take."),
+        "date": Option(_TEXT, "Times count from its midnight, and tours are driven by the clock."),
+        "radius": Option(NUMBER, "How many metres a stop may lie from its road."),
+    },
 }
 
 # The options that the library takes under the same names, and with the same defaults.
 _LEGS = (*_ON_ROADS, *Speech.__struct_fields__, "steps", "annotations", "details", "elevation")
 _FALLBACK = "fallback_speed", "fallback_coordinate"
 KEYWORDS_OF_SERVICE = {
-    "route": (*_LEGS, "technique", "queue", "continue_straight", "waypoints", "alternatives"),
+    "route": (
+        *_LEGS,
+        "technique",
+        "queue",
+        "continue_straight",
+        "waypoints",
+        "alternatives",
+        "stop_durations",
+    ),
     "nearest": (*_ON_ROADS, "number"),
     "table": (*_ON_ROADS, *_FALLBACK, "technique", "sources", "destinations", "scale_factor"),
     "match": (*_LEGS, "timestamps", "gaps", "tidy", "waypoints"),
     "trip": (*_LEGS, "roundtrip", "source", "destination"),
     "search": (*_ON_ROADS, "technique", "sample"),
     "isochrone": (*_ON_ROADS, "meters", "direction"),
+    "optimize": (*_OF_TOURS, "geometry", "time_limit", "date", "radius"),
 }

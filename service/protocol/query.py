@@ -8,16 +8,18 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from arcway.base import polyline
 from arcway.base.errors import QueryError, suggest
 from arcway.costing.models.catalog import SPEED_LIMIT
 from arcway.roads.areas import read_polygons
 
-from . import polyline
 from .errors import ProtocolError, quoted, refuse_above
 from .options import KEYWORDS_OF_SERVICE, OPTIONS_OF_SERVICE
 from .values import as_text
 
 Options = dict[str, Any]
+
+OPTIMIZE = "optimize"
 
 _LONGEST_REMEMBERED = 300
 _USUAL_TARGET = re.compile(
@@ -64,12 +66,18 @@ class Query(msgspec.Struct):
     keywords: Options  # those of them that go to the library, unless they are at their default
     query_string: str | None = None  # if it is short, and gives all the options
     dialect: Dialect | None = None
+    problem: Options | None = None  # of a fleet
+    further_s: float = 0  # that it may take, beyond the deadline of any query
 
 
 def parse_request(target: str, body: dict[str, Any] | None = None) -> Query:
     """Read a path with its query string, both already percent-decoded, and any JSON body."""
     match = _USUAL_TARGET.fullmatch(target)
     service, profile, places, text = match.groups("") if match else _split_target(target)
+    if service == OPTIMIZE:
+        if body is None or places:
+            raise QueryError(f"POST the problem to /{OPTIMIZE}/v1/{{profile}}, as VROOM's JSON.")
+        return Query(service, profile, [], *_read_query_string(service, text), problem=body)
     if body is None:
         if len(text) > _LONGEST_REMEMBERED:
             return Query(service, profile, read_points(places), *_read_query_string(service, text))

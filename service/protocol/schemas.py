@@ -175,6 +175,8 @@ class Leg(TotalsWithHeights, kw_only=True):
     annotation: Annotation | UnsetType = UNSET
     details: dict[str, list[tuple[int, int, Any]]] | UnsetType = UNSET
     via_waypoints: list[ViaWaypoint] | UnsetType = UNSET
+    depart_at: Moment | UnsetType = UNSET
+    arrive_at: Moment | UnsetType = UNSET
 
 
 class Route(TotalsWithHeights, kw_only=True):

@@ -14,6 +14,7 @@ from ..handlers import HANDLERS
 from ..page.views import SLOW_PATHS
 from ..protocol.dialects import mapbox, valhalla
 from ..protocol.errors import internal_error
+from ..protocol.fleet import FLEET_PATH
 from ..protocol.messages import Request, Response, error_reply, joined_target, status_line
 from .connection import Connection
 from .parser import HttpRequest
@@ -65,6 +66,7 @@ class Dispatcher:
         self._quick_pool, self._slow_pool = (
             ThreadPoolExecutor(self.settings.threads, name) for name in ("quick", "slow")
         )
+        self._solver_pool = ThreadPoolExecutor(self.settings.solvers, "solver")
         self._waiting: list[tuple[Connection, HttpRequest, Work]] = []
 
     def submit(self, connection: Connection, request: HttpRequest) -> None:
@@ -101,6 +103,8 @@ class Dispatcher:
         else:
             may_be_slow = (is_query or path.startswith(SLOW_PATHS)) and request.method != b"OPTIONS"
             pool = self._slow_pool if may_be_slow and not is_quick else self._quick_pool
+            if pool is self._slow_pool and path.startswith(FLEET_PATH):
+                pool = self._solver_pool
             pool.submit(self._answer_in_thread, connection, request, work)
 
     def _answer_waiting(self) -> None:

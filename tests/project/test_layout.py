@@ -15,7 +15,7 @@ PACKAGES = {
 }
 BY_NAME_ONLY = ("arcway.preprocessing", "arcway.service")
 LAYERS = ("base", "languages", "dataset", "algorithms", "roads", "results", "snapshot", "costing")
-LAYERS += ("queries", "the public modules", "cli")
+LAYERS += ("queries", "fleet", "the public modules", "cli")
 ALGORITHMS = ("graph", "queues", "search", "techniques", "customizing", "paths")
 QUERIES = ("points", "context", "legs", "guidance", "route", "table", "trip", "match", "isochrone")
 QUERIES += ("nearest", "costs", "search_space", "export")

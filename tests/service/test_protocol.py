@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import arcway
+from arcway.base import polyline as our_polyline
 from arcway.base.json_text import json_array
-from arcway.service.protocol import polyline as our_polyline
 from arcway.service.protocol.messages import encode_json
 from tests.support.clients import EAST, NORTH, ROUTE, WEST
 

@@ -1,6 +1,8 @@
 """From a query's points to its legs: the planned search, and the snaps that it joins."""
 
 import contextlib
+import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,12 +26,16 @@ _SOON_CS, _QUARTER_CS = 60 * MINUTE_CS, 15 * MINUTE_CS
 
 
 def leg_search(
-    context: QueryContext, pairs: int, technique: str = AUTO, queue: str | None = None
+    context: QueryContext,
+    pairs: int,
+    technique: str = AUTO,
+    queue: str | None = None,
+    stops_cs: Sequence[int] = (),
 ) -> LegSearch:
     if not context.follows_clock:
         return static_leg_search(context, pairs, technique, queue)
     plan = context.plan(Demand(pairs, technique, queue, follows_clock=True))
-    return TimedLegSearch(context, plan.technique)
+    return TimedLegSearch(context, plan.technique, stops_cs)
 
 
 def static_leg_search(
@@ -39,11 +45,11 @@ def static_leg_search(
     return StaticLegSearch(context.workspace, engine_for(context.metric, chosen, queue), chosen)
 
 
-def snap_stops(context: QueryContext) -> AnyArray:
+def snap_stops(context: QueryContext, stops_cs: Sequence[int] = ()) -> AnyArray:
     if not (context.follows_clock and (timing := context.timing)):
         return snap_together(context.profile, context.workspace, context.query_points)
     soon = [timing.moment + timing.sign * cs for cs in range(0, _SOON_CS + 1, _QUARTER_CS)]
-    return _snap_by_the_clock(context, timing, soon)
+    return _snap_by_the_clock(context, timing, soon, stops_cs)
 
 
 def join_stops(
@@ -58,24 +64,35 @@ def join_stops(
     if timing and (departure := legs[0].departure) is not None:
         duration_cs = sum(leg.time_cs for leg in legs)
         driving_cs = duration_cs - round(sum(leg.waiting_cs for leg in legs))
-        if max(duration_cs, timing.moment - departure) - driving_cs > _SOON_CS:
+        before_cs = timing.moment - departure - sum(search.stops_cs[1:])
+        if max(duration_cs, before_cs) - driving_cs > _SOON_CS:
             with contextlib.suppress(NoSegmentError, NoRouteError):
                 there = timing.moment + timing.sign * driving_cs
-                moved = _snap_by_the_clock(context, timing, [there])
+                moved = _snap_by_the_clock(context, timing, [there], search.stops_cs)
                 return moved, find_legs(search, moved, continue_straight)
     return snaps, legs
 
 
-def _snap_by_the_clock(context: QueryContext, timing: Timing, times: list[float]) -> AnyArray:
+def _snap_by_the_clock(
+    context: QueryContext, timing: Timing, times: list[float], stops_cs: Sequence[int]
+) -> AnyArray:
     """The point whose time is given needs a road that is open then, and the others at any of these.
 
-    That only chooses the place. Which way leads from there, and when, is the clock's to say.
+    The stops on the way to a point add to these. That only chooses the place. Which way leads from
+    there, and when, is the clock's to say.
     """
     profile, points = context.profile, context.query_points
-    later = context.on(timing.open_at(*times))
-    snaps = snap_together(profile, later.workspace, points)
-    if (key := timing.open_at(timing.moment)) != later.metric.key:
-        then, known = context.on(key), (len(points) - 1) * (timing.sign < 0)
+    known, stopped = (len(points) - 1) * (timing.sign < 0), _stopped_cs(stops_cs, timing.sign)
+    keys = {cs: timing.open_at(*(at + timing.sign * cs for at in times)) for cs in {*stopped}}
+    on_each = {
+        key: snap_together(profile, context.on(key).workspace, points) for key in {*keys.values()}
+    }
+    snaps = on_each[keys[stopped[0]]]
+    for index, cs in enumerate(stopped if len(on_each) > 1 else ()):
+        snaps[index] = on_each[keys[cs]][index]
+    first_cs = stopped[known if stops_cs else 0]
+    if (key := timing.open_at(timing.moment + first_cs)) != keys[first_cs]:
+        then = context.on(key)
         both, _, is_one_island = try_snapping(profile, then.workspace, points)
         snaps[known] = both[0 if is_one_island else 1, known]
         if snaps[known]["edge"] == NOWHERE:
@@ -83,3 +100,11 @@ def _snap_by_the_clock(context: QueryContext, timing: Timing, times: list[float]
     ever_open = context.roads.connections.uses[snaps["edge"]] & 3
     snaps["directions"] = np.where(snaps["is_free"], ever_open, snaps["directions"])
     return snaps
+
+
+def _stopped_cs(stops_cs: Sequence[int], sign: int) -> list[int]:
+    """Return the time at stops between the moment and each point: its arrival, or the departure."""
+    if not stops_cs:
+        return [0]
+    before = [stops_cs[0], *itertools.accumulate(stops_cs[:-1])]
+    return before if sign > 0 else [before[-1] - cs for cs in before]

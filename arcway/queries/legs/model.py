@@ -1,5 +1,6 @@
 """A leg as a search finds it, and what joining points asks of such a search."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import msgspec
@@ -43,6 +44,7 @@ class LegSearch(Protocol):
     """With a `sign` of -1, it runs back from the arrival, and a leg's end is its near side."""
 
     sign: int
+    stops_cs: Sequence[int]  # the time that is spent at each point, or empty
     search: Search
     roads: Roads
 

@@ -1,6 +1,6 @@
 """Finding legs on a metric that stays the same all the way, with any technique."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -23,6 +23,7 @@ _read_links = row_reader(LINK, 8)
 
 class StaticLegSearch:
     sign = 1
+    stops_cs: Sequence[int] = ()
 
     def __init__(self, workspace: RoadWorkspace, engine: Engine, technique: str) -> None:
         self._workspace, self.engine, self.search = workspace, engine, Search(technique)

@@ -1,6 +1,7 @@
 """Finding legs by the clock, each from the time at which the one before it ends."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,9 +29,10 @@ _TIE = 0.01
 
 
 class TimedLegSearch:
-    def __init__(self, context: QueryContext, technique: str) -> None:
+    def __init__(self, context: QueryContext, technique: str, stops_cs: Sequence[int]) -> None:
         assert context.timing
         self.sign, self.search = context.timing.sign, Search(technique)
+        self.stops_cs = stops_cs
         self.roads, self._weighting = context.roads, context.timing.with_model()
         self._most_anchors = context.profile.most_anchors
         self._bounds = LowerBounds(context.timing) if technique == CH_POTENTIALS else None
@@ -65,13 +67,14 @@ class TimedLegSearch:
 
     def complete(self, snaps: AnyArray, legs: list[FoundLeg]) -> list[FoundLeg]:
         """Find the time of departure, and drive the legs from then on."""
-        weighting, elapsed = self._weighting, 0.0
+        weighting, elapsed, stops_cs = self._weighting, 0.0, self.stops_cs or [0] * len(legs)
         if self.sign < 0:
             for index in reversed(range(len(legs))):
-                elapsed = self._drive(weighting, legs, index, elapsed)[0]
+                elapsed = self._drive(weighting, legs, index, elapsed)[0] + stops_cs[index]
             weighting = weighting._replace(moment=weighting.moment - math.ceil(elapsed), sign=1)
         driven, elapsed = [], 0.0
         for index, leg in enumerate(legs):
+            elapsed += stops_cs[index]
             departure = weighting.moment + elapsed
             elapsed, rows = self._drive(weighting, legs, index, elapsed)
             _, length_cm, _, segment_count = measure_leg(self.roads, leg.path)

@@ -33,6 +33,7 @@ class _Label(NamedTuple):
     turns: int  # at the via points so far
     weight: int
     left_by: AnyArray
+    elapsed: float  # by the clock, when the search goes on from there
     leg: FoundLeg | None = None
     before: "_Label | None" = None
 
@@ -98,14 +99,15 @@ def _lightest(
 ) -> list[FoundLeg]:
     is_forward = search.sign > 0
     first, *vias, last = range(len(snaps))[:: search.sign]
-    labels = [_Label(0, 0, search.anchors(snaps, first, leaving=is_forward))]
+    stops_cs = search.stops_cs or [0] * len(snaps)
+    labels = [_Label(0, 0, search.anchors(snaps, first, leaving=is_forward), stops_cs[first])]
     for index in (*vias, last):
         if index == last:
             anchors = search.anchors(snaps, last, leaving=not is_forward)
             passages = [_Passage(anchors, anchors)]
         else:
             passages = _passages(search, snaps, index, index in straight, may_turn)
-        labels = _extend(search, labels, passages)
+        labels = _extend(search, labels, passages, stops_cs[index])
         if not labels:
             raise no_route(index - is_forward)
     legs, label = [], labels[0]
@@ -126,7 +128,9 @@ def _passages(
     return passages
 
 
-def _extend(search: LegSearch, labels: list[_Label], passages: list[_Passage]) -> list[_Label]:
+def _extend(
+    search: LegSearch, labels: list[_Label], passages: list[_Passage], stop_cs: int
+) -> list[_Label]:
     """Reach each passage from the labels with the fewest turns that lead to it."""
     reached: dict[int, _Label] = {}
     for turns, group in itertools.groupby(sorted(labels, key=_turns_of), _turns_of):
@@ -137,19 +141,23 @@ def _extend(search: LegSearch, labels: list[_Label], passages: list[_Passage]) -
                 weight = max(least + leg.weight, before.weight)  # staying put ignores the costs
                 leg.weight = weight - before.weight
                 reached[number] = _Label(
-                    turns + passage.turns, weight, passage.left_by, leg, before
+                    turns + passage.turns,
+                    weight,
+                    passage.left_by,
+                    leg.elapsed + stop_cs,
+                    leg,
+                    before,
                 )
     return list(reached.values())
 
 
 def _starts(labels: list[_Label]) -> tuple[AnyArray, list[_Label], int]:
     """Return their anchors, the label of each, and the weight from which their costs count."""
-    if len(labels) == 1 and not (labels[0].leg and labels[0].leg.elapsed):
+    if len(labels) == 1 and not labels[0].elapsed:
         return labels[0].left_by, labels * len(labels[0].left_by), labels[0].weight
     least, rows, label_of_row = min(label.weight for label in labels), [], []
     for label in labels:
-        elapsed = label.leg.elapsed if label.leg else 0.0
         for node, position, cost, _ in label.left_by.tolist():
-            rows.append((node, position, cost + label.weight - least, elapsed))
+            rows.append((node, position, cost + label.weight - least, label.elapsed))
             label_of_row.append(label)
     return np.array(rows, labels[0].left_by.dtype), label_of_row, least

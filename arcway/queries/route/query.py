@@ -22,6 +22,7 @@ from .alternatives import find_alternatives
 from .annotations import annotate
 from .climbs import add_climbs, sum_up_climbs
 from .details import Details, add_steps, runs_along
+from .times import read_stops, set_times
 
 _segment_count = operator.attrgetter("segment_count")
 
@@ -33,6 +34,7 @@ class RouteOptions(msgspec.Struct):
     stops: Sequence[int] | None  # the points at which legs end
     alternatives: int
     details: Details
+    stop_durations: Sequence[float | None] | None = None
 
 
 def find_route(context: QueryContext, options: RouteOptions) -> Route:
@@ -42,30 +44,21 @@ def find_route(context: QueryContext, options: RouteOptions) -> Route:
             f"Cannot find {options.alternatives} alternatives. Ask for 0 or more."
         )
     points, details = context.query_points, options.details
-    search = leg_search(context, len(points) - 1, options.technique, options.queue)
+    stops_cs = () if options.stop_durations is None else read_stops(context, options.stop_durations)
+    search = leg_search(context, len(points) - 1, options.technique, options.queue, stops_cs)
     stops = None if options.stops is None else checked_stops(options.stops, len(points))
-    snaps, legs = join_stops(context, search, snap_stops(context), options.continue_straight)
+    snaps = snap_stops(context, stops_cs)
+    snaps, legs = join_stops(context, search, snaps, options.continue_straight)
     if not context.has_radiuses:
         warn_if_far(context.workspace.snapper, points, snaps["distance_m"])
     route = make_route(context, legs, points, snaps, search.search, details, stops)
-    set_times(context, route, snaps, legs)
+    set_times(context, route, snaps, legs, stops, stops_cs)
     if options.alternatives and len(snaps) == 2:
         for leg in find_alternatives(context, search, snaps, legs[0], options.alternatives):
             other = make_route(context, [leg], points, snaps, search.search, details)
-            set_times(context, other, snaps, [leg])
+            set_times(context, other, snaps, [leg], stops, stops_cs)
             route.alternatives.append(other)
     return route
-
-
-def set_times(context: QueryContext, route: Route, snaps: AnyArray, legs: list[FoundLeg]) -> None:
-    """Each is given in the zone of its own end."""
-    if timing := context.timing:
-        duration_cs, departure = route.duration_s * UNITS_PER_WHOLE, legs[0].departure
-        if departure is None:
-            departure = timing.moment - duration_cs * (timing.sign < 0)
-        route.depart_at = timing.local(departure, snaps[0])
-        route.arrive_at = timing.local(departure + duration_cs, snaps[-1])
-        route.waiting_s = round(sum(leg.waiting_cs for leg in legs)) / UNITS_PER_WHOLE
 
 
 def checked_stops(stops: Sequence[int], count: int) -> list[int]:

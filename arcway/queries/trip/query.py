@@ -11,7 +11,8 @@ from arcway.queries.legs.via import find_legs
 from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN
 from arcway.queries.points.snap import snap_together, warn_if_far
 from arcway.queries.route.details import Details
-from arcway.queries.route.query import make_route, set_times
+from arcway.queries.route.query import make_route
+from arcway.queries.route.times import set_times
 from arcway.queries.table.search import TableSearch
 from arcway.results.model import Trip
 from arcway.roads.model import OPEN, TIME, UNITS_PER_WHOLE

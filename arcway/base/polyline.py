@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from arcway.base.arrays import F64, U8
-from arcway.base.compiled import brief_kernel, helper, wide
+from .arrays import F64, U8
+from .compiled import brief_kernel, helper, wide
 
 _FIRST_LETTER, _GOES_ON = 63, 32
 _MOST_LETTERS = 7  # of one number
