@@ -21,6 +21,7 @@ NAMES = (
     "models",
     "isochrones",
     "hills",
+    "fleet",
     "sizing",
     "hours",
     "analyses",

@@ -1,6 +1,7 @@
 ARG BASE=python:3.12-slim
 
 FROM $BASE AS wheels
+ARG EXTRAS=
 COPY pyproject.toml constraints.txt README.md LICENSE /source/
 COPY arcway /source/arcway
 COPY config /source/config
@@ -8,7 +9,7 @@ COPY preprocessing /source/preprocessing
 COPY service /source/service
 RUN python -m venv /opt/arcway \
     && /opt/arcway/bin/pip install --no-cache-dir --only-binary :all: \
-        --constraint /source/constraints.txt /source
+        --constraint /source/constraints.txt "/source${EXTRAS:+[$EXTRAS]}"
 
 FROM $BASE
 # Osmium's wheel needs the system's XML parser.

@@ -241,3 +241,36 @@ def test_a_destination_whose_road_opens_soon_or_closes_for_long(draw):
     late = town.find("s", "1", depart_at=TUESDAY + "10:59:55")
     assert (early.waiting_s, late.waiting_s) == pytest.approx((285, 0), abs=1)
     assert late.waypoints[1].distance_m == pytest.approx(50, abs=0.1)
+
+
+def test_the_time_at_a_stop_counts_for_the_clock(draw):
+    town = detour(draw, {"access:conditional": "no @ (09:00-11:00)"}, techniques="ch")
+    how = {"continue_straight": False, "stop_durations": [600, 3600, None]}
+    route = town.find(*"sts", depart_at=TUESDAY + "08:00", **how)
+    assert letters(route) == f"{THROUGH} {ROUND[::-1]}"
+    there, back = route.legs
+    assert there.depart_at.isoformat() == TUESDAY + "08:10:00+02:00"
+    assert (back.depart_at - there.arrive_at).total_seconds() == pytest.approx(3600)
+    assert (back.arrive_at - back.depart_at).total_seconds() == pytest.approx(back.duration_s)
+    whole_s = (route.arrive_at - route.depart_at).total_seconds()
+    assert whole_s == pytest.approx(route.duration_s + 4200)
+
+    mirrored = town.find(*"sts", arrive_by=route.arrive_at, **how)
+    assert letters(mirrored) == letters(route)
+    assert abs(mirrored.depart_at - route.depart_at).total_seconds() < 0.1
+
+
+def test_a_stop_stays_on_a_street_that_has_opened_by_then(draw):
+    town = detour(draw, {"access": "no", "access:conditional": "yes @ (11:00-15:00)"})
+    route = town.find(*"stmt", depart_at=TUESDAY + "08:00", stop_durations=[0, 4 * 3600, 0, 0])
+    assert route.waypoints[2].distance_m < 1
+    assert route.waiting_s == 0
+
+
+@pytest.mark.parametrize("stops", [[0], [0, -1], [0, "a"], [0, np.nan], [10**6, 0], 5])
+def test_bad_stop_durations_are_refused(helsinki, stops):
+    router, ends = arcway.Router(helsinki), [(24.9384, 60.1699), (24.9522, 60.1693)]
+    with pytest.raises(arcway.QueryError, match="stop_durations"):
+        router.route(ends, depart_at="now", stop_durations=stops)
+    with pytest.raises(arcway.InvalidOptionsError, match="need a clock"):
+        router.route(ends, stop_durations=[0, 0])

@@ -1,0 +1,173 @@
+"""Planning tours. Each plan is checked on its own, and each leg against a route."""
+
+import itertools
+import json
+import sys
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+import arcway
+from arcway.fleet import planning
+from tests.support.plans import by_library, check_plan, random_day
+
+POINTS = np.random.default_rng(2).uniform((24.938, 60.166), (24.951, 60.176), (32, 2))
+MIDNIGHT = datetime.fromisoformat("2026-06-02T00:00+02:00").timestamp()
+EIGHT = 8 * 3600
+
+
+def test_a_day_with_every_constraint(helsinki):
+    router, problem = arcway.Router(helsinki), random_day(POINTS)
+    plan = router.optimize(problem, geometry=True, time_limit=600)
+    check_plan(problem, json.loads(json.dumps(plan)), by_library(router))
+    assert len(plan["routes"]) > 2
+    assert len(plan["unassigned"]) < 5
+    assert not plan["summary"]["violations"]
+
+    stops, tours = plan.to_frame(), plan.to_frame(rows="tours")
+    assert stops.type.isin(["job", "pickup", "delivery"]).sum() == tours.stops.sum() > 25
+    assert tours.to_crs(3067).length.tolist() == pytest.approx(tours.distance_m.tolist(), rel=0.02)
+    assert len({*plan._repr_html_().split('stroke="')[2:]}) > len(tours)
+
+
+def test_each_unassigned_job_has_its_reason(draw):
+    ways = {"ab": {}, "bc": {"maxheight": "2.5"}, "cd": {}, "be": {}}
+    town = draw("a-1-b-c-------2d\n\n    e", ways=ways, scale=20, techniques="ch")
+    home, near, behind_the_bridge = town.at("a12")
+    van = {"start": home, "end": home, "capacity": [5], "time_window": [0, 7200]}
+    truck = van | {"id": 2, "height": 3.5, "capacity": [20], "skills": [1]}
+    jobs = {
+        None: {},
+        "no road": {"location": [10.5, 50.0]},
+        "too heavy": {"delivery": [21]},
+        "no such skill": {"skills": [2]},
+        "window cannot be met": {"time_windows": [[0, 30]]},
+    }
+    problem = {"vehicles": [van | {"id": 1, "max_distance": 9000}, truck]}
+    more = [{"delivery": [9]}, {"skills": []}, {"skills": [1]}]
+    listed = [*jobs.values(), *(each | {"location": behind_the_bridge} for each in more)]
+    problem["jobs"] = [
+        {"id": number, "location": near, "description": "<b>"} | each
+        for number, each in enumerate(listed)
+    ]
+    plan = town.router.optimize(problem)
+    check_plan(problem, plan, by_library(town.router))
+    reasons = [*list(jobs)[1:], "no road", "too far", "no road"]
+    assert plan.to_frame(rows="unassigned").reason.tolist() == reasons
+    assert "<b></td>" not in plan._repr_html_()
+
+
+def test_the_users_own_matrices_need_no_roads(helsinki):
+    matrices = {"car": {"durations": [[0, 5, 9], [5, 0, 1], [2, 7, 0]]}}
+    jobs = [{"id": index, "location_index": index} for index in (1, 2)]
+    vehicles = [{"id": 1, "start_index": 0, "end_index": 0}]
+    problem = {"vehicles": vehicles, "jobs": jobs, "matrices": matrices}
+    plan = arcway.Router(helsinki).optimize(problem)
+    assert [step["arrival"] for step in plan["routes"][0]["steps"]] == [0, 5, 6, 8]
+    assert "distance" not in plan["summary"]
+
+
+@pytest.fixture
+def rush(draw):
+    """Streets of 2 km, at 30 km/h. From 08:00 to 08:15, that from a to b takes 15 minutes."""
+    town = draw(
+        "b---a---c",
+        ways={way: {"highway": "tertiary"} for way in ("ab", "ac")},
+        typical="way,hours,speed\n1,,30\n2,,30\n1,08:00-08:15,8",
+        scale=20,
+        techniques="ch",
+    )
+    home, west, east = town.at("abc")
+    van = {"start": home, "time_window": [EIGHT, EIGHT + 8 * 3600]}
+    return town.router, {
+        "vehicles": [van | {"id": 1}, van | {"id": 2, "costs": {"fixed": 5000}}],
+        "jobs": [
+            {"id": 1, "location": west, "time_windows": [[0, EIGHT + 1000]]},
+            {"id": 2, "location": east, "time_windows": [[0, EIGHT + 1200]]},
+            {"id": 3, "location": home},
+        ],
+    }
+
+
+def test_a_window_that_the_clock_breaks_is_mended_or_reported(rush, monkeypatch, caplog):
+    router, problem = rush
+    problem["jobs"][0]["time_windows"] = [[0, EIGHT + 930]]
+    problem["jobs"][1]["service"] = 600
+    plan = router.optimize(problem, date="2026-06-02")
+    check_plan(problem, plan, by_library(router), MIDNIGHT)
+    assert (len(plan["routes"]), plan["unassigned"], plan["summary"]["violations"]) == (2, [], [])
+    assert plan.to_frame().arrival[0].isoformat() == "2026-06-02T08:00:00+02:00"
+
+    monkeypatch.setattr(planning, "_ATTEMPTS", [(1.0, 1.0)])
+    plan = router.optimize(problem, date="2026-06-02")
+    check_plan(problem, plan, by_library(router), MIDNIGHT)
+    assert [each["cause"] for each in plan["summary"]["violations"]] == ["delay"]
+    assert "violations" in caplog.text
+
+
+def test_timestamps_are_a_date_too(rush):
+    router, problem = rush
+    opens = int(MIDNIGHT) + EIGHT
+    problem["vehicles"] = [problem["vehicles"][0] | {"time_window": [opens, opens + 7200]}]
+    problem["jobs"] = [problem["jobs"][0] | {"time_windows": [[opens, opens + 1000]]}]
+    plan = router.optimize(problem)
+    check_plan(problem, plan, by_library(router), 0)
+    assert plan["summary"]["duration"] == pytest.approx(900, abs=3)
+
+
+def test_a_small_tour_is_the_best_of_all_orders(helsinki):
+    router, places = arcway.Router(helsinki), POINTS[:7]
+    jobs = [{"id": np.int64(number), "location": places[number]} for number in range(1, 7)]
+    plan = router.optimize({"vehicles": [{"id": 0, "start": places[0]}], "jobs": jobs})
+    seconds = router.table(places).durations_s
+    orders = itertools.permutations(range(1, 7))
+    best = min(seconds[(0, *order[:-1]), order].sum() for order in orders)
+    assert plan["summary"]["duration"] == pytest.approx(best, abs=3)
+
+
+HOME = POINTS[0].tolist()
+VAN, JOB = {"id": 1, "start": HOME}, {"id": 1, "location": HOME}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"jobs": []}, "no task"),
+        ({"vehicles": []}, r"\$\.vehicles"),
+        ({"jobs": [JOB, JOB]}, "more than one job 1"),
+        ({"jobs": [{"id": 1}]}, "Job 1 has no location"),
+        ({"jobs": [JOB | {"service": 1.5}]}, r"jobs\[0\].service"),
+        ({"jobs": [JOB | {"location": [24.9, 160]}]}, "longitudes first"),
+        ({"jobs": [JOB | {"time_window": [0, 9]}]}, "Did you mean 'time_windows'"),
+        ({"jobs": [JOB | {"time_windows": [[9, 0]]}]}, "ends before it starts"),
+        ({"jobs": [JOB | {"delivery": [1]}]}, "Job 1 has 1 amounts"),
+        ({"vehicles": [{"id": 1}]}, "no depot"),
+        ({"vehicles": [VAN | {"start": HOME[::-1]}]}, "start of vehicle 1"),
+        ({"vehicles": [VAN | {"height": 350}]}, "Give metres"),
+        ({"vehicles": [VAN | {"custom_model": "/etc/hostname"}]}, "no model"),
+        ({"date": "02.06.2026"}, "Cannot read the date"),
+        ({"date": "2026-06-02", "depart_at": "now"}, "not both"),
+        ({"arrive_by": "now"}, "no arrive_by"),
+        ({"options": {"c": True}}, "plan mode"),
+        ({"matrix": [[0, 1]]}, "square"),
+        ({"matrix": [[0]]}, "no row in the matrices"),
+    ],
+)
+def test_a_bad_problem_is_refused(helsinki, changes, words):
+    with pytest.raises(arcway.QueryError, match=words):
+        arcway.Router(helsinki).optimize({"vehicles": [VAN], "jobs": [JOB]} | changes)
+
+
+def test_a_plan_may_serve_nothing_and_warns_of_unknown_keys(helsinki, caplog):
+    job = {"id": 1, "location": [0, 0], "customer": "Ann", "skills": None}
+    plan = arcway.Router(helsinki).optimize(json.dumps({"vehicles": [VAN], "jobs": [job]}))
+    assert (plan["routes"], plan["unassigned"][0]["reason"]) == ([], "no road")
+    assert "customer" in caplog.text
+    assert len(plan.to_frame()) == 0
+
+
+def test_without_the_extra_the_error_names_it(helsinki, monkeypatch):
+    monkeypatch.setitem(sys.modules, "vroom", None)
+    with pytest.raises(arcway.InputError, match=r"arcway\[fleet\]"):
+        arcway.Router(helsinki).optimize({"vehicles": [VAN], "jobs": [JOB]})
