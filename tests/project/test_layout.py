@@ -14,7 +14,7 @@ PACKAGES = {
     "service": "arcway/service",
 }
 BY_NAME_ONLY = ("arcway.preprocessing", "arcway.service")
-LAYERS = ("base", "languages", "dataset", "algorithms", "roads", "results", "snapshot", "costing")
+LAYERS = ("base", "languages", "dataset", "algorithms", "roads", "energy", "results", "snapshot", "costing")
 LAYERS += ("queries", "fleet", "the public modules", "cli")
 ALGORITHMS = ("graph", "queues", "search", "techniques", "customizing", "paths")
 QUERIES = ("points", "context", "legs", "guidance", "route", "table", "trip", "match", "isochrone")

@@ -1,0 +1,1 @@
+"""Electric vehicles: what a road draws from the battery, and the searches that heed it."""
