@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from .results import (
         Accessibility,
         Annotations,
+        ChargeProfile,
+        ChargingStop,
         Closest,
         Costs,
         FleetPlan,
@@ -50,6 +52,8 @@ __all__ = [
     "Accessibility",
     "Annotations",
     "ArcwayError",
+    "ChargeProfile",
+    "ChargingStop",
     "Closest",
     "Costs",
     "DatasetError",

@@ -29,6 +29,7 @@ from .queries.table.analyses import (
     sum_opportunities,
 )
 from .queries.table.blocks import Pairs
+from .queries.table.search import ENERGY
 from .results.features import Features
 from .results.frames import as_frame
 from .results.model import Accessibility, Closest, Costs, Route, Routes, Table
@@ -131,11 +132,19 @@ class BulkQueries:
         ends = starts if destinations is None else read_coordinates(destinations)
         parallel = Parallel(threads, progress)
         with self._pairs(starts, ends, parallel, profile, technique, options) as pairs:
-            tables = fill_matrix(pairs, [TIME, LENGTH] if distances else [TIME])
+            asked = {TIME: True, LENGTH: distances, ENERGY: pairs.context.car}
+            tables = fill_matrix(pairs, [column for column in asked if asked[column]])
         graph, labels = pairs.context.profile, (starts.labels, ends.labels)
         rows, columns = (waypoints_at(graph, side[1].copy()) for side in (pairs.starts, pairs.ends))
         return Table(
-            tables[TIME], tables.get(LENGTH), rows, columns, None, pairs.search.technique, labels
+            tables[TIME],
+            tables.get(LENGTH),
+            rows,
+            columns,
+            None,
+            pairs.search.technique,
+            labels,
+            tables.get(ENERGY),
         )
 
     def closest(
@@ -214,7 +223,7 @@ class BulkQueries:
         from .fleet.planning import plan_day
         from .fleet.reading import read_problem
 
-        for name in options.keys() - COSTING_OPTIONS:
+        for name in options.keys() - (COSTING_OPTIONS - {"ev"}):
             raise InvalidOptionsError(f"Tours take no option {name}. docs/fleet.md lists theirs.")
         asked = {"geometry": geometry, "time_limit": time_limit, "date": date, "radius": radius}
         fleet = Fleet(

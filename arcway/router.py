@@ -23,6 +23,7 @@ from .costing.models.edge_costs import read_edge_costs
 from .dataset.manifest import read_manifest
 from .dataset.reader import Dataset
 from .dataset.traffic import SECONDS_BETWEEN_LOOKS
+from .queries.charging.query import find_electric_route
 from .queries.context import RoadOptions, open_query
 from .queries.guidance.speech import SpeechOptions
 from .queries.isochrone.query import find_isochrones, read_limits
@@ -59,7 +60,8 @@ class Router(BulkQueries):
     `closed_ways`, which docs/api.md explains. It also takes `traffic`, `depart_at` or `arrive_by`,
     and the vehicle's `height`, `width`, `length`, `weight`, `axle_load` and `hazmat`, for which see
     docs/traffic.md; and a `custom_model`, for which see docs/models.md. `pace_kmh` is a walker's
-    or a rider's own speed on the level. A Router follows the live traffic in its folder.
+    or a rider's own speed on the level. With `ev`, answers have an electric vehicle's energy, and
+    routes their charging stops: see docs/electric.md. A Router follows the live traffic in its folder.
     """
 
     def __init__(
@@ -154,7 +156,7 @@ class Router(BulkQueries):
         """
         costing = self._take_costing(profile, options)
         wanted = read_details(costing.profile, steps, annotations, details, elevation, options)
-        is_plain = not (options or alternatives or details or costing.moment)
+        is_plain = not (options or alternatives or details or costing.moment or costing.ev)
         if is_plain and queue is None and waypoints is None and stop_durations is None:
             with costing.profile.borrow() as buffers:
                 if route := find_plain_route(costing, buffers, points, technique, wanted):
@@ -166,9 +168,10 @@ class Router(BulkQueries):
             technique, queue, continue_straight, waypoints, alternatives, wanted, stop_durations
         )
         with open_query(costing, places.lonlat, options, follows_clock=True) as context:
-            route = find_route(context, asked)
+            route = (find_electric_route if costing.ev else find_route)(context, asked)
         for found in () if places.pandas_index is None else (route, *route.alternatives):
-            set_labels(found.waypoints, places.labels)
+            stops = {stop.waypoint for stop in found.charging}
+            set_labels([w for n, w in enumerate(found.waypoints) if n not in stops], places.labels)
         return route
 
     def nearest(
@@ -301,6 +304,7 @@ class Router(BulkQueries):
         *,
         meters: Any = None,
         direction: Literal["from", "to"] = "from",
+        roundtrip: bool = False,
         threads: int | None = None,
         progress: bool = False,
         profile: str | None = None,
@@ -308,10 +312,11 @@ class Router(BulkQueries):
     ) -> Isochrones:
         """Return the area within each of the times, from or to one point or each of many.
 
-        `meters`, in place of `minutes`, gives the areas within distances by the shortest way.
+        `meters`, in place of `minutes`, gives the areas within distances by the shortest way. With
+        `ev` in place of either, the one area is the vehicle's range: one way, or as a `roundtrip`.
         """
-        limits = read_limits(minutes, meters)
         costing, places = self._take_costing(profile, options), read_coordinates(point)
+        limits = read_limits(minutes, meters, costing.ev, roundtrip)
         is_many = len(places.lonlat) > 1
         with open_query(
             costing, places.lonlat, options, follows_clock=True, takes_missing=is_many

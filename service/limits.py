@@ -10,6 +10,7 @@ import numpy as np
 from arcway.algorithms.techniques.registry import AUTO
 from arcway.base.notices import with_warnings
 from arcway.costing.costing import COSTING_OPTIONS, take_costing
+from arcway.costing.ev import ElectricVehicle
 from arcway.costing.exclusions import Exclusions
 from arcway.costing.plan import Demand, plan_ahead
 from arcway.fleet.clock import is_dated
@@ -73,8 +74,10 @@ def _check(loaded: LoadedDataset, query: Query, changes_costs: bool) -> bool:
         work = _matching_work(query, nodes)
     else:
         work = plan.full_searches * _passes_of(query) * nodes
+    if costing.ev:
+        work += _searches_for_energy(query, costing.ev) * nodes
     refuse_above(settings.max_search_work, work, "nodes to search at worst", "max_search_work")
-    if "details" in query.keywords:  # whose first use reads all roads' tags
+    if costing.ev or "details" in query.keywords:  # whose first use reads all roads' tags
         return False
     if is_route and not options["alternatives"]:
         return plan.is_quick and count <= _MOST_QUICK_POINTS
@@ -199,6 +202,13 @@ def _passes_of(query: Query) -> int:
     if query.service == "table":
         return len(set(query.options["annotations"]))
     return 2 if query.service == "trip" else 1
+
+
+def _searches_for_energy(query: Query, ev: ElectricVehicle) -> int:
+    """Each may cover the graph, and takes a few times as long as Dijkstra's algorithm by time."""
+    if query.service == "isochrone":
+        return 2 * (1 + query.options["roundtrip"])
+    return 2 * (len(query.points) - 1) * (query.service == "route" and ev.minimize == "energy")
 
 
 def _matching_work(query: Query, node_count: int) -> int:

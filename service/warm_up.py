@@ -60,6 +60,8 @@ def for_all_services(profile: str, place: str, techniques: list[str]) -> list[st
         f"/route/{twice}?custom_model=shortest&details=curvature",
         f"/route/{twice}?steps=true&voice_instructions=true",
         f"/route/{twice}?elevation=true&details=average_slope",
+        f"/route/{twice}?ev=van,minimize:energy",
+        f"/isochrone/v1/{profile}/{place}?ev=battery_kwh:0.01",
         f"/table/{twice}?technique=dijkstra",
         f"/table/{twice}{f';{place}' * MOST_ENDS}?sources=0",
         f"/match/{twice}?exclude=ferry",

@@ -11,6 +11,7 @@ from arcway.snapshot.profile_graph import ProfileGraph
 from arcway.snapshot.snapshot import LiveTraffic, Snapshot
 
 from .datetimes import read_datetime
+from .ev import ElectricVehicle, read_ev
 from .exclusions import Exclusions, read_exclusions
 from .models.custom_model import CustomModel, chained, read_model
 from .models.pace import pace_model
@@ -26,9 +27,11 @@ COSTING_OPTIONS = frozenset(
         "arrive_by",
         "custom_model",
         "pace_kmh",
+        "ev",
         *MEASURES,
     }
 )
+_HEAVIEST_VAN_T = 7.5
 
 
 class Costing(msgspec.Struct, frozen=True):
@@ -41,6 +44,7 @@ class Costing(msgspec.Struct, frozen=True):
     moment: datetime | None = None  # without a zone, it is local to the point that it is given for
     is_arrival: bool = False
     model: CustomModel | None = None
+    ev: ElectricVehicle | None = None
 
 
 def take_costing(snapshot: Snapshot, profile_name: str, options: Any) -> Costing:
@@ -69,5 +73,10 @@ def take_costing(snapshot: Snapshot, profile_name: str, options: Any) -> Costing
         model = read_model(model, profile.models)
     if (pace_kmh := options.pop("pace_kmh", None)) is not None:
         model = chained(pace_model(profile, pace_kmh), model)
+    if (ev := options.pop("ev", None)) is not None:
+        if profile.entry.mode != "car":
+            raise InvalidOptionsError(f"ev is for cars and trucks, and not for {profile.name}.")
+        own_t = profile.entry.options.get("size", {}).get("weight", 0)
+        ev = read_ev(ev, is_truck=own_t > _HEAVIEST_VAN_T, weight_t=dict(size).get("weight"))
     traffic = traffic if with_traffic else None
-    return Costing(profile, traffic, exclusions, size, moment, is_arrival, model)
+    return Costing(profile, traffic, exclusions, size, moment, is_arrival, model, ev)

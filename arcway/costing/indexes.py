@@ -16,7 +16,13 @@ from arcway.base.packed_vector import PackedVector, take
 from arcway.roads.astar import CH_POTENTIALS, FilteredAStar
 from arcway.roads.edge_filter import filtered_graph
 from arcway.roads.model import LENGTH, TIME, HierarchyMeasures
-from arcway.roads.shortcut_measures import measure_shortcuts, pack_measures, take_measures
+from arcway.roads.shortcut_measures import (
+    Halves,
+    StoredHalves,
+    measure_shortcuts,
+    pack_measures,
+    take_measures,
+)
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from .metrics import MetricKey, WeightedRoads, unfiltered_metric
@@ -83,6 +89,11 @@ def hierarchy_of(engine: Any) -> Hierarchy:
     return hierarchy
 
 
+def halves_in(engine: Any) -> Halves:
+    is_compact = isinstance(engine, CompactCustomization)
+    return engine if is_compact else StoredHalves(hierarchy_of(engine).halves)
+
+
 def measures_of(metric: WeightedRoads, engine: Any, column: int) -> Measures:
     if isinstance(engine, ContractionHierarchy):
         return functools.partial(take, stored_measures(metric.key.profile, column))
@@ -92,8 +103,7 @@ def measures_of(metric: WeightedRoads, engine: Any, column: int) -> Measures:
     unit = metric.roads.metric.weight_unit * ((column == TIME) == metric.key.profile.is_by_time)
 
     def make() -> BlockVector:
-        halves = engine if is_compact else None
-        measures = measure_shortcuts(metric.roads, hierarchy_of(engine), column, halves)
+        measures = measure_shortcuts(metric.roads, hierarchy_of(engine), column, halves_in(engine))
         return pack_measures(measures, weight, unit)
 
     packed = metric.key.cached(("measures", column), make)

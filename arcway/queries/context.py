@@ -13,10 +13,12 @@ from arcway.base.errors import InvalidOptionsError
 from arcway.base.notices import warn
 from arcway.costing.costing import Costing
 from arcway.costing.datetimes import Moment
+from arcway.costing.ev import ElectricVehicle
 from arcway.costing.metrics import MetricKey, WeightedRoads, find_metric, timeless_metric
 from arcway.costing.plan import Demand, Plan, plan_search
 from arcway.costing.recurrence import note_use
 from arcway.costing.timing import Timing, only_zone, zone_of
+from arcway.energy.physics import Drivetrain, drivetrain_of
 from arcway.queries.points.query_points import (
     Bearings,
     Radiuses,
@@ -25,7 +27,10 @@ from arcway.queries.points.query_points import (
     read_query_points,
 )
 from arcway.queries.points.snap import snap_twice
+from arcway.roads.model import Heights
 from arcway.snapshot.buffers import Buffers
+
+_WHOLLY_COVERED = 0.99
 
 
 class RoadOptions(TypedDict, total=False):
@@ -40,6 +45,7 @@ class RoadOptions(TypedDict, total=False):
     closed_ways: Iterable[int]  # OpenStreetMap's ids
     custom_model: Mapping[str, Any] | str | os.PathLike[str]  # see docs/models.md
     pace_kmh: float | None  # a walker's or a rider's own speed on a good and level road
+    ev: Mapping[str, Any] | str | None  # an electric vehicle: see docs/electric.md
     traffic: bool  # False asks without the live traffic
     depart_at: Moment  # a datetime, ISO 8601 or "now". Without a zone, it is the map's local time.
     arrive_by: Moment
@@ -75,6 +81,12 @@ class QueryContext:
             self._use(find_metric(timing.searched if follows_clock else timing.frozen(), buffers))
         for warning in self.metric.warnings:
             warn(warning)
+        self.car = _drivetrain(costing.ev, self.profile.heights) if costing.ev else None
+
+    @property
+    def ev(self) -> ElectricVehicle:
+        assert self.costing.ev
+        return self.costing.ev
 
     def __enter__(self) -> Self:
         return self
@@ -137,6 +149,15 @@ class QueryContext:
         workspace = profile.workspace_in(self.buffers)
         snaps = snap_twice(profile, workspace, make_query_points(place, math.inf))[0]
         return zone_of(profile, snaps[0, 0])
+
+
+def _drivetrain(ev: ElectricVehicle, heights: Heights | None) -> Drivetrain:
+    if heights is None:
+        warn("The energy takes the ground as flat. For hills, build the dataset with --elevation.")
+    elif heights.covered_share < _WHOLLY_COVERED:
+        uncovered = 1 - heights.covered_share
+        warn(f"The energy takes {uncovered:.0%} of the roads as flat, as they have no heights.")
+    return drivetrain_of(ev, heights)
 
 
 def open_query(

@@ -20,6 +20,7 @@ from arcway.queries.legs.static import StaticLegSearch
 from arcway.queries.points.coordinates import Coordinates
 from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN
 from arcway.queries.points.snap import try_snapping, warn_if_far
+from arcway.queries.route.energy import charges_along, trace_of
 from arcway.results.model import Costs
 from arcway.roads.anchors import best_without_turning
 from arcway.roads.edges import NOWHERE
@@ -50,14 +51,14 @@ def find_pair_costs(
     query_points, is_missing = context.query_points, context.query_points["radius_m"] < 0
     search = leg_search(context, len(query_points) // 2, technique)
     query_points["needs"].reshape(-1, 2)[:] = OPEN | AS_ORIGIN, OPEN | AS_GOAL
-    totals, gaps_m = np.empty((len(query_points) // 2, 3)), np.empty((len(query_points) // 2, 2))
+    totals, gaps_m = np.empty((len(query_points) // 2, 4)), np.empty((len(query_points) // 2, 2))
     step = min(_MOST_PAIRS_PER_JOB, len(totals) // _LEAST_JOBS + 1)
 
     def work_on(first: int) -> None:
         rows, points = slice(first, first + step), query_points[2 * first : 2 * (first + step)]
         with context.in_this_thread() as local:
-            if not isinstance(search, StaticLegSearch):
-                _route_by_the_clock(local, points, technique, totals[rows], gaps_m[rows])
+            if context.car or not isinstance(search, StaticLegSearch):
+                _route_one_by_one(local, points, technique, totals[rows], gaps_m[rows])
                 return
             workspace, is_brief = local.workspace, bool(weights_only)
             snaps = try_snapping(local.profile, workspace, points)[0]
@@ -69,13 +70,15 @@ def find_pair_costs(
     if not context.has_radiuses:
         gaps_or_far_m = np.nan_to_num(gaps_m.ravel(), nan=math.inf)
         warn_if_far(context.workspace.snapper, query_points, np.where(is_missing, 0, gaps_or_far_m))
-    weights, durations_s, distances_m = np.ascontiguousarray(totals.T)
+    weights, durations_s, distances_m, energy_wh = np.ascontiguousarray(totals.T)
     if weights_only:
         return Costs(weights, None, None, gaps_m)
-    return Costs(weights, durations_s, distances_m, gaps_m)
+    return Costs(
+        weights, durations_s, distances_m, gaps_m, energy_wh=energy_wh if context.car else None
+    )
 
 
-def _route_by_the_clock(
+def _route_one_by_one(
     context: QueryContext, query_points: AnyArray, technique: str, totals: F64, gaps_m: F64
 ) -> None:
     totals[:], gaps_m[:] = math.nan, math.nan
@@ -90,7 +93,10 @@ def _route_by_the_clock(
             snaps, (leg,) = join_stops(here, searches[here.timing], snaps, continue_straight=False)
             gaps_m[row] = snaps["distance_m"]
             weight = leg.weight * context.roads.metric.weight_unit
-            totals[row] = np.divide((weight, leg.time_cs, leg.length_cm), UNITS_PER_WHOLE)
+            totals[row, :3] = np.divide((weight, leg.time_cs, leg.length_cm), UNITS_PER_WHOLE)
+            if context.car:
+                (charges_wh,) = charges_along(here, [trace_of(here, leg)], {})
+                totals[row, 3] = charges_wh[0] - charges_wh[-1]
 
 
 @hot_kernel

@@ -3,6 +3,8 @@
 from .model import (
     Accessibility,
     Annotations,
+    ChargeProfile,
+    ChargingStop,
     Closest,
     Costs,
     GraphRoute,
@@ -26,6 +28,8 @@ from .tours import FleetPlan
 __all__ = [
     "Accessibility",
     "Annotations",
+    "ChargeProfile",
+    "ChargingStop",
     "Closest",
     "Costs",
     "FleetPlan",

@@ -11,11 +11,21 @@ from arcway.base.errors import InvalidValueError
 
 from . import model as results
 from .distances import distance_columns
+from .energy import energy_columns
 from .heights import climb_columns, coordinates_of, profile_points
 from .model import Line, Route, Waypoint
 
 Geometry = dict[str, Any] | None
 _OF_STEPS = "instruction", "maneuver", "modifier", "name", "ref", "mode", "duration_s", "distance_m"
+_OF_CHARGING = (
+    "name",
+    "plug",
+    "power_kw",
+    "distance_m",
+    "arrival_charge",
+    "departure_charge",
+    "duration_s",
+)
 _TOTALS = "duration_s", "distance_m"
 
 
@@ -35,7 +45,7 @@ def _fields(items: Sequence[Any], names: Sequence[str]) -> dict[str, Any]:
 
 
 def _totals(lines: Sequence[Line], *others: str) -> dict[str, Any]:
-    return _fields(lines, (*_TOTALS, *others)) | climb_columns(lines)
+    return _fields(lines, (*_TOTALS, *others)) | climb_columns(lines) | energy_columns(lines)
 
 
 def _lines(items: Sequence[Line | None]) -> list[Geometry]:
@@ -93,9 +103,13 @@ def _(route: Route, rows: str = "legs") -> Features:
         return _segments(legs)
     if rows == "elevation" and route.elevation:
         return _height_profiles([route])
+    if rows == "charging" and route.battery:
+        stations = _points(stop.location for stop in route.charging)
+        return Features(_fields(route.charging, _OF_CHARGING), stations)
     raise InvalidValueError(
         f"This route has no rows {rows!r}. It has 'legs' and 'routes', with steps=True also "
-        "'steps', with annotations=True 'segments', and with elevation=True 'elevation'."
+        "'steps', with annotations=True 'segments', with elevation=True 'elevation', and with ev "
+        "'charging'."
     )
 
 
@@ -138,7 +152,7 @@ def _(routes: results.Routes) -> Features:
     totals: dict[str, Any] = {
         n: [getattr(route, n) if route else np.nan for route in routes] for n in _TOTALS
     }
-    totals |= climb_columns(routes) | distance_columns(routes)
+    totals |= climb_columns(routes) | energy_columns(routes) | distance_columns(routes)
     return Features(
         {"origin": origins, "destination": destinations} | totals, _lines(routes), origins
     )
@@ -182,7 +196,11 @@ def _(waypoints: results.Waypoints) -> Features:
 @features_of.register
 def _(areas: results.Isochrones) -> Features:
     shapes: list[Geometry] = [{"type": "Polygon", "coordinates": area.rings} for area in areas]
-    units = [unit for unit in ("minutes", "meters") if any(getattr(area, unit) for area in areas)]
+    units = [
+        unit
+        for unit in ("minutes", "meters", "energy_wh")
+        if any(getattr(area, unit) for area in areas)
+    ]
     return Features(
         _fields(areas, units or ["minutes"]), shapes, [area.waypoint.label for area in areas]
     )
@@ -201,7 +219,8 @@ def _(table: results.Table, geometry: bool = False, most: int | None = None) -> 
     width = len(table.destinations)
     rows, places = np.divmod(np.arange(min(len(table.sources) * width, most or np.inf)), width)
     columns = {"origin": table.labels[0][rows], "destination": table.labels[1][places]}
-    for name, values in zip(_TOTALS, (table.durations_s, table.distances_m), strict=True):
+    tables = table.durations_s, table.distances_m, table.energy_wh
+    for name, values in zip((*_TOTALS, "energy_wh"), tables, strict=True):
         columns |= {} if values is None else {name: values[rows, places]}
     if not geometry:
         return Features(columns)
@@ -232,6 +251,7 @@ def _(costs: results.Costs) -> Features:
         "duration_s": costs.durations_s,
         "distance_m": costs.distances_m,
         "weight": costs.weights,
+        "energy_wh": costs.energy_wh,
     }
     given = {name: column for name, column in values.items() if column is not None}
     return Features({"origin": origins, "destination": destinations} | given, labels=origins)

@@ -168,6 +168,29 @@ class Leg(Line):
     via_points: Sequence[ViaPoint] = field(default=(), repr=False)
     depart_at: datetime | None = field(default=None, repr=False)  # if a time was given
     arrive_at: datetime | None = field(default=None, repr=False)
+    energy_wh: float | None = field(default=None, repr=False)  # None without `ev`
+    arrival_charge: float | None = field(default=None, repr=False)  # as a share of the battery
+
+
+@dataclass(slots=True, eq=False)
+class ChargeProfile:
+    """The battery along a route. A charging stop has two values at the same distance."""
+
+    distance_m: F64
+    charge: F64  # as a share
+
+
+@dataclass(slots=True)
+class ChargingStop:
+    location: tuple[float, float]  # of the station
+    name: str
+    plug: str
+    power_kw: float  # of that plug. The vehicle may take less.
+    waypoint: int  # its number in the route's waypoints
+    distance_m: float  # from the route's start
+    arrival_charge: float
+    departure_charge: float
+    duration_s: float  # of the whole stop
 
 
 @dataclass(slots=True)
@@ -191,6 +214,11 @@ class Route(Line):
     ascent_m: float | None = field(default=None, repr=False)  # None without heights
     descent_m: float | None = field(default=None, repr=False)
     elevation: HeightProfile | None = field(default=None, repr=False)  # if it was asked for
+    energy_wh: float | None = field(default=None, repr=False)  # None without `ev`
+    arrival_charge: float | None = field(default=None, repr=False)
+    battery: ChargeProfile | None = field(default=None, repr=False)
+    charging: Sequence[ChargingStop] = field(default=(), repr=False)  # counted in the duration
+    flat_ground: bool = field(default=False, repr=False)  # whether the energy takes it to be
 
     def details_frame(self, name: str) -> Any:
         """Return a GeoDataFrame with a line for each run of one of the `details`."""
@@ -216,6 +244,7 @@ class Table(Shown):
     is_estimated: Bools | None = field(repr=False)  # by `fallback_speed`
     technique: str
     labels: Any = field(default=None, repr=False)  # of the rows, and of the columns
+    energy_wh: F64 | None = field(default=None, repr=False)  # with `ev`
 
 
 @dataclass(slots=True, eq=False)
@@ -227,6 +256,7 @@ class Costs(Shown):
     distances_m: F64 | None
     snap_distances_m: F64  # [pair, 2]: from the origin and from the destination to their roads
     labels: Any = field(default=None, repr=False)  # of the origins, and of the destinations
+    energy_wh: F64 | None = field(default=None, repr=False)  # with `ev`
 
 
 @dataclass(slots=True, eq=False)
@@ -272,6 +302,7 @@ class Isochrone(Shown):
     depart_at: datetime | None = None  # if a time was given
     arrive_at: datetime | None = None
     meters: float | None = None  # None for an area by time
+    energy_wh: float | None = None  # for a vehicle's range: the charge above its reserve
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

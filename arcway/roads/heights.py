@@ -19,6 +19,7 @@ DISTANCE_M, HEIGHT_M, IS_VERTEX = range(3)
 _GRADE_REACH_M = 10  # to each side, or the stored decimetres would show in short segments
 _SHORTEST_RUN_M = 8
 _EDGES_AT_ONCE = 20_000
+_ROUNDING = 1e-4  # of a piece between two samples
 
 
 class Pieces(NamedTuple):
@@ -74,7 +75,7 @@ def trace_path(
     Those leave out where heights are unknown, and are NaN if all are.
     """
     row = 0
-    _write(rows, row, 0.0, _height_at(heights, path.start), True)
+    _write(rows, row, 0.0, height_at(heights, path.start), True)
     for place in range(len(path.nodes)):
         _, start, end = covered(roads, path, place)
         row = _trace(roads.shapes, heights, start, end, rows, row)
@@ -96,7 +97,7 @@ def _trace_edges(shapes: Shapes, heights: Heights, span: I64, rows: F64, first_r
     for edge in range(len(span)):
         row, start = first_row[edge], float(span[edge, 0])
         along_m = rows[row - 1, DISTANCE_M] + 1 if row else 0.0
-        _write(rows, row, along_m, _height_at(heights, start), True)
+        _write(rows, row, along_m, height_at(heights, start), True)
         first_row[edge + 1] = _trace(shapes, heights, start, float(span[edge, 1]), rows, row) + 1
 
 
@@ -105,7 +106,7 @@ def _trace(shapes: Shapes, heights: Heights, start: float, end: float, rows: F64
     """Write the rows that follow `row`, which is at `start`. Return the last."""
     if start == end:
         return row
-    start_m, before_m, is_along = _metres_at(shapes, start), rows[row, DISTANCE_M], start < end
+    start_m, before_m, is_along = metres_at(shapes, start), rows[row, DISTANCE_M], start < end
     for index in range(segments_between(start, end)):
         segment = wide(start) + index if is_along else math.ceil(start) - 1 - index
         first, count = _samples_in(heights, segment)
@@ -114,11 +115,11 @@ def _trace(shapes: Shapes, heights: Heights, start: float, end: float, rows: F64
             position = segment + place / count
             if min(start, end) < position < max(start, end):
                 row += 1
-                distance_m = before_m + abs(_metres_at(shapes, position) - start_m)
+                distance_m = before_m + abs(metres_at(shapes, position) - start_m)
                 height_m = _sample(heights, segment, first, count, place)
                 _write(rows, row, distance_m, height_m, step == count)
-    distance_m = before_m + abs(_metres_at(shapes, end) - start_m)
-    _write(rows, row + 1, distance_m, _height_at(heights, end), True)
+    distance_m = before_m + abs(metres_at(shapes, end) - start_m)
+    _write(rows, row + 1, distance_m, height_at(heights, end), True)
     return row + 1
 
 
@@ -129,7 +130,7 @@ def _write(rows: F64, row: int, distance_m: float, height_m: float, is_vertex: b
 
 
 @helper
-def _metres_at(shapes: Shapes, position: float) -> float:
+def metres_at(shapes: Shapes, position: float) -> float:
     point = wide(position)
     length_cm = float(item(shapes.length_cm, point))
     if position > point:
@@ -138,7 +139,7 @@ def _metres_at(shapes: Shapes, position: float) -> float:
 
 
 @helper
-def _height_at(heights: Heights, position: float) -> float:
+def height_at(heights: Heights, position: float) -> float:
     segment = wide(position)
     first, count = _samples_in(heights, segment)
     place, share = divmod((position - segment) * count, 1.0)
@@ -146,6 +147,16 @@ def _height_at(heights: Heights, position: float) -> float:
     if share:
         height_m += share * (_sample(heights, segment, first, count, wide(place) + 1) - height_m)
     return height_m
+
+
+@helper
+def next_sample(heights: Heights, segment: int, start: float, end: float) -> float:
+    """Return the position of a segment's next height after `start`, or `end` if that is nearer."""
+    count = _samples_in(heights, segment)[1]
+    place = (start - segment) * count
+    if start < end:
+        return min(segment + min(math.floor(place + _ROUNDING) + 1, count) / count, end)
+    return max(segment + max(math.ceil(place - _ROUNDING) - 1, 0) / count, end)
 
 
 @helper

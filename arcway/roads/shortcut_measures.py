@@ -20,7 +20,7 @@ class Halves(Protocol):
 
 
 @compiled_methods
-class _StoredHalves(NamedTuple):
+class StoredHalves(NamedTuple):
     halves: U32
 
     def halves_of(self, row: int, rank: int) -> tuple[int, int]:
@@ -32,7 +32,7 @@ def measure_shortcuts(
 ) -> U32:
     """Return an item for each arc of `up` and then of `down`."""
     measures = np.zeros(hierarchy.up.arc_count + hierarchy.down.arc_count, np.uint32)
-    _measure_all(roads, hierarchy, halves or _StoredHalves(hierarchy.halves), column, measures)
+    _measure_all(roads, hierarchy, halves or StoredHalves(hierarchy.halves), column, measures)
     return measures
 
 

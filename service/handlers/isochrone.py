@@ -13,7 +13,7 @@ def answer(loaded: LoadedDataset, query: Query) -> Reply:
     areas = loaded.router.isochrones(
         query.points, options["minutes"], profile=query.profile, **query.keywords
     )
-    unit = "meters" if options["meters"] else "minutes"
+    unit = "energy_wh" if options["ev"] else "meters" if options["meters"] else "minutes"
     features = [
         {
             "type": "Feature",

@@ -34,6 +34,8 @@ def answer(loaded: LoadedDataset, query: Query) -> Reply:
         content["destinations"] = Raw(waypoints_json(texts, cells.goals, has_hint))
     if cells.durations_s is not None:
         content["durations"] = json_array(cells.durations_s, 1)
+    if cells.energy_wh is not None:
+        content["energy_wh"] = json_array(cells.energy_wh, 1)
     if not options["skip_waypoints"]:
         content["sources"] = Raw(waypoints_json(texts, cells.origins, has_hint))
     return Reply(200, encode_json(content), cells.technique)

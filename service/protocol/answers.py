@@ -10,7 +10,7 @@ from arcway.base.json_text import HALF, json_array
 from arcway.costing.models.catalog import SPEED_LIMIT
 from arcway.queries.guidance.steps import Steps
 from arcway.queries.route.overview import simplified
-from arcway.results import Annotations, Isochrone, Leg, Line, Route, Waypoint
+from arcway.results import Annotations, ChargeProfile, Isochrone, Leg, Line, Route, Waypoint
 from arcway.results.heights import coordinates_of
 
 from .steps import steps_json
@@ -61,7 +61,35 @@ def route_json(route: Route, weight_name: str, options: Json) -> Json:
         found["voiceLocale"], found["voiceUnits"] = _voice_locale(steps, options), steps.voice_units
     if route.depart_at:
         found |= times_json(route) | {"waiting": round(route.waiting_s, 1)}
+    if route.battery:
+        found |= _energy_json(route) | _battery_json(route, route.battery)
     return found
+
+
+def _energy_json(line: Leg | Route) -> Json:
+    return {
+        "energy_wh": round(line.energy_wh or 0, 1),
+        "arrival_charge": round(line.arrival_charge or 0, 4),
+    }
+
+
+def _battery_json(route: Route, battery: ChargeProfile) -> Json:
+    stops = [
+        {
+            "location": stop.location,
+            "name": stop.name,
+            "plug": stop.plug,
+            "power_kw": stop.power_kw,
+            "waypoint_index": stop.waypoint,
+            "distance": round(stop.distance_m, 1),
+            "arrival_charge": round(stop.arrival_charge, 4),
+            "departure_charge": round(stop.departure_charge, 4),
+            "duration": round(stop.duration_s, 1),
+        }
+        for stop in route.charging
+    ]
+    along = {"distance": json_array(battery.distance_m, 1), "charge": json_array(battery.charge, 4)}
+    return {"charging": stops, "battery": along, "flat_ground": route.flat_ground}
 
 
 def _voice_locale(steps: Steps, options: Json) -> str:
@@ -119,6 +147,8 @@ def _leg_json(leg: Leg, options: Json) -> Json:
     }
     if leg.ascent_m is not None or leg.elevation:
         found |= _heights_json(leg)
+    if leg.energy_wh is not None:
+        found |= _energy_json(leg)
     if leg.depart_at:
         found |= times_json(leg)
     if options["overview"] == "by_legs":

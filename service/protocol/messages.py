@@ -72,8 +72,8 @@ def status_line(status: int) -> str:
 def joined_target(path: str, query_string: bytes | None) -> str:
     if not query_string:
         return path
-    if b"custom_model=" in query_string:
-        query_string = re.sub(rb"custom_model=[^&]*", _with_spaces, query_string)
+    if b"custom_model=" in query_string or b"ev=" in query_string:
+        query_string = re.sub(rb"\b(custom_model|ev)=[^&]*", _with_spaces, query_string)
     return f"{path}?{urllib.parse.unquote(query_string)}"
 
 

@@ -75,6 +75,11 @@ _ON_ROADS = {
         takes_json=True,
     ),
     "pace_kmh": Option(NUMBER, "A walker's or a rider's own speed on a good and level road."),
+    "ev": Option(
+        _TEXT,
+        "An electric vehicle, for the energy, the range and charging stops.",
+        takes_json=True,
+    ),
     "traffic": Option(SWITCH, "`false` asks without the live traffic.", True),
     "depart_at": Option(
         MOMENT, "ISO 8601, in the map's local time unless it has an offset; or `now`."
@@ -131,7 +136,7 @@ _WITH_LEGS = {
     ),
 }
 _WAYPOINTS = Option(_INDICES, "The coordinates at which a leg ends. By default, all.")
-_OF_TOURS = [name for name in _ON_ROADS if name in COSTING_OPTIONS - {"arrive_by"}]
+_OF_TOURS = [name for name in _ON_ROADS if name in COSTING_OPTIONS - {"arrive_by", "ev"}]
 
 OPTIONS_OF_SERVICE = {
     "route": {
@@ -181,6 +186,7 @@ OPTIONS_OF_SERVICE = {
         "minutes": Option(list_of(NUMBER, ","), "A polygon is drawn for each.", [5.0, 10.0, 15.0]),
         "meters": Option(list_of(NUMBER, ","), "In place of `minutes`: distances by road."),
         "direction": Option(one_of("from", "to"), "From the point, or to it.", "from"),
+        "roundtrip": Option(SWITCH, "With `ev`: the range there and back.", False),
     },
     "optimize": {
         **{name: _ON_ROADS[name] for name in _OF_TOURS},
@@ -210,6 +216,6 @@ KEYWORDS_OF_SERVICE = {
     "match": (*_LEGS, "timestamps", "gaps", "tidy", "waypoints"),
     "trip": (*_LEGS, "roundtrip", "source", "destination"),
     "search": (*_ON_ROADS, "technique", "sample"),
-    "isochrone": (*_ON_ROADS, "meters", "direction"),
+    "isochrone": (*_ON_ROADS, "meters", "direction", "roundtrip"),
     "optimize": (*_OF_TOURS, "geometry", "time_limit", "date", "radius"),
 }

@@ -156,7 +156,11 @@ def read_options(service: str, given: dict[str, Any]) -> tuple[Options, Options]
     keywords = {name: values[name] for name in passed if values[name] != known[name].default}
     if "avoid" in keywords:
         keywords["avoid"] = read_polygons(keywords["avoid"])
-    if "meters" in keywords and given.get("minutes") in (None, []):
+    if (
+        service == "isochrone"
+        and keywords.keys() & {"meters", "ev"}
+        and given.get("minutes") in (None, [])
+    ):
         values["minutes"] = None
     if "maxspeed" in keywords.get("annotations", ()):
         keywords["details"] = [*values["details"], SPEED_LIMIT]

@@ -18,6 +18,7 @@ Position = Annotated[
     Meta(min_length=2, max_length=3, description="Longitude, latitude, and perhaps the height."),
 ]
 Climb = Annotated[float, Meta(ge=0, description="Metres, where the dataset has heights.")]
+Charge = Annotated[float, Meta(description="A share of the battery.")]
 Bearing = Annotated[int, Meta(ge=0, lt=360)]
 Moment = Annotated[str, Meta(description="ISO 8601, in local time with its offset.")]
 Cells = list[list[float | None]]
@@ -155,10 +156,35 @@ class Elevation(Struct):
     height: list[float | None]
 
 
-class TotalsWithHeights(Totals, kw_only=True):
+class WholeTotals(Totals, kw_only=True):
     ascent: Climb | UnsetType = UNSET
     descent: Climb | UnsetType = UNSET
     elevation: Elevation | UnsetType = UNSET
+    energy_wh: Annotated[float, Meta(description="With `ev`. It may be negative.")] | UnsetType = (
+        UNSET
+    )
+    arrival_charge: Charge | UnsetType = UNSET
+
+
+class ChargingStop(Struct):
+    """`distance` counts from the route's start, and `duration` is that of the whole stop."""
+
+    location: Location
+    name: str
+    plug: str
+    power_kw: float
+    waypoint_index: int
+    distance: float
+    arrival_charge: Charge
+    departure_charge: Charge
+    duration: float
+
+
+class Battery(Struct):
+    """The charge at distances from the start."""
+
+    distance: list[float]
+    charge: list[float]
 
 
 class ViaWaypoint(Struct):
@@ -169,7 +195,7 @@ class ViaWaypoint(Struct):
     distance_from_start: float
 
 
-class Leg(TotalsWithHeights, kw_only=True):
+class Leg(WholeTotals, kw_only=True):
     steps: list[Step]
     summary: str
     annotation: Annotation | UnsetType = UNSET
@@ -179,9 +205,12 @@ class Leg(TotalsWithHeights, kw_only=True):
     arrive_at: Moment | UnsetType = UNSET
 
 
-class Route(TotalsWithHeights, kw_only=True):
+class Route(WholeTotals, kw_only=True):
     legs: list[Leg]
     weight_name: str
+    charging: list[ChargingStop] | UnsetType = UNSET
+    battery: Battery | UnsetType = UNSET
+    flat_ground: bool | UnsetType = UNSET
     voice_locale: str | UnsetType = field(default=UNSET, name="voiceLocale")
     voice_units: Literal["metric", "imperial"] | UnsetType = field(default=UNSET, name="voiceUnits")
     depart_at: Moment | UnsetType = UNSET
@@ -238,6 +267,7 @@ class TableAnswer(Ok):
 
     durations: Cells | UnsetType = UNSET
     distances: Cells | UnsetType = UNSET
+    energy_wh: Cells | UnsetType = UNSET
     sources: list[Waypoint] | UnsetType = UNSET
     destinations: list[Waypoint] | UnsetType = UNSET
     fallback_speed_cells: list[tuple[int, int]] | UnsetType = UNSET

@@ -14,11 +14,11 @@ PACKAGES = {
     "service": "arcway/service",
 }
 BY_NAME_ONLY = ("arcway.preprocessing", "arcway.service")
-LAYERS = ("base", "languages", "dataset", "algorithms", "roads", "energy", "results", "snapshot", "costing")
-LAYERS += ("queries", "fleet", "the public modules", "cli")
+LAYERS = ("base", "languages", "dataset", "algorithms", "roads", "results", "snapshot", "costing")
+LAYERS += ("energy", "queries", "fleet", "the public modules", "cli")
 ALGORITHMS = ("graph", "queues", "search", "techniques", "customizing", "paths")
-QUERIES = ("points", "context", "legs", "guidance", "route", "table", "trip", "match", "isochrone")
-QUERIES += ("nearest", "costs", "search_space", "export")
+QUERIES = ("points", "context", "legs", "guidance", "route", "table", "charging", "trip", "match")
+QUERIES += ("isochrone", "nearest", "costs", "search_space", "export")
 WEB = ("flask", "gunicorn", "redis", "werkzeug")
 
 

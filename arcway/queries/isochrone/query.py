@@ -6,21 +6,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from arcway.algorithms.graph.csr import INFINITY
 from arcway.algorithms.graph.stack import items_of, new_stack
 from arcway.base.arrays import F64, AnyArray
 from arcway.base.deadline import check_deadline
 from arcway.base.errors import InvalidOptionsError, NoSegmentError
 from arcway.base.notices import with_warnings
 from arcway.base.parallel import Parallel
+from arcway.costing.ev import ElectricVehicle
 from arcway.costing.weighting import MINUTE_CS, StaticWeighting
 from arcway.queries.context import QueryContext
 from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN
 from arcway.queries.points.snap import snap_twice, warn_if_far, warn_of_lost, waypoints_at
 from arcway.results.model import Isochrone, Isochrones
 from arcway.roads.anchors import list_anchors
+from arcway.roads.edges import NOWHERE
 from arcway.roads.geodesy import degrees_per_m
 from arcway.roads.model import OPEN, UNITS_PER_WHOLE
 
+from .by_charge import Way, roads_in_range
 from .by_length import by_length
 from .calendar_queue import new_calendar_queue
 from .outline import FLAGS, lay_grid, outline
@@ -50,11 +54,21 @@ def read_minutes(times: Any) -> F64:
 
 
 class Limits(NamedTuple):
-    values: F64  # minutes, or metres
+    values: F64  # minutes, or metres; none for a vehicle's range
     are_meters: bool
+    is_roundtrip: bool = False
 
 
-def read_limits(minutes: Any, meters: Any) -> Limits:
+def read_limits(minutes: Any, meters: Any, ev: ElectricVehicle | None, roundtrip: bool) -> Limits:
+    if ev:
+        if minutes is not None or meters is not None:
+            raise InvalidOptionsError(
+                "With ev, the area is its range. Leave out minutes and meters."
+            )
+        ev.check_start()
+        return Limits(np.empty(0), are_meters=False, is_roundtrip=bool(roundtrip))
+    if roundtrip:
+        raise InvalidOptionsError("roundtrip is for the range of an electric vehicle. Give ev.")
     if (minutes is None) == (meters is None):
         raise InvalidOptionsError("Give either minutes or meters.")
     if meters is None:
@@ -97,22 +111,31 @@ def find_isochrones(
     return Isochrones(area for areas in found for area in areas)
 
 
-def grow_tree_from(context: QueryContext, limit_cs: float, direction: str) -> GrownTree:
-    profile, timing, is_inward = context.profile, context.timing, direction == "to"
+def _is_inward(direction: str) -> bool:
     if direction not in ("from", "to"):
         raise InvalidOptionsError(f"direction is {direction!r}. Give 'from' or 'to'.")
+    return direction == "to"
+
+
+def _snap_centre(context: QueryContext, needs: int) -> AnyArray:
+    context.query_points["needs"] = OPEN | needs
+    both = snap_twice(context.profile, context.workspace, context.query_points)[0]
+    nearest_m, mainland_m = both["distance_m"][:, 0]
+    snaps: AnyArray = both[0 if mainland_m - nearest_m > _ISLAND_GAP_M else 1]
+    if not context.has_radiuses:
+        warn_if_far(context.workspace.snapper, context.query_points, snaps["distance_m"])
+    return snaps
+
+
+def grow_tree_from(context: QueryContext, limit_cs: float, direction: str) -> GrownTree:
+    profile, timing, is_inward = context.profile, context.timing, _is_inward(direction)
     if timing and is_inward != (timing.sign < 0):
         raise InvalidOptionsError(
             "The time is that at the point. Give depart_at with the direction 'from', and "
             "arrive_by with 'to'."
         )
-    context.query_points["needs"] = OPEN | (AS_GOAL if is_inward else AS_ORIGIN)
     then = context.on(timing.open_at(timing.moment)) if timing else context
-    both = snap_twice(profile, then.workspace, context.query_points)[0]
-    nearest_m, mainland_m = both["distance_m"][:, 0]
-    snaps = both[0 if mainland_m - nearest_m > _ISLAND_GAP_M else 1]
-    if not context.has_radiuses:
-        warn_if_far(then.workspace.snapper, context.query_points, snaps["distance_m"])
+    snaps = _snap_centre(then, AS_GOAL if is_inward else AS_ORIGIN)
     anchors = list_anchors(then.roads, snaps, 0, not is_inward, profile.most_anchors)
     graphs, work = (context.roads.graph, profile.reverse), context.workspace.work
     queue = context.buffers.get("calendar", lambda: new_calendar_queue(work.forward.queue))
@@ -136,7 +159,28 @@ def _far_beyond(limit_cs: float) -> float:
     return float(1.05 * limit_cs + MINUTE_CS)
 
 
+def _range_of(context: QueryContext, direction: str, is_roundtrip: bool) -> Isochrone:
+    """With a time, the roads and their speeds are those of that moment."""
+    context = context.on(context.timing.frozen()) if context.timing else context
+    way: Way = "to" if _is_inward(direction) else "from"
+    way = "both" if is_roundtrip else way
+    snaps = _snap_centre(context, AS_ORIGIN * (way != "to") | AS_GOAL * (way != "from"))
+    (waypoint,), roads, ev = waypoints_at(context.profile, snaps), context.roads, context.ev
+    lead = np.zeros(len(roads.shapes.lonlat_e7), np.uint8)
+    grid = lay_grid(roads_in_range(context, snaps, way, lead), 1.0)
+    # The leads say all: a street without one is far.
+    tree, nothing = context.workspace.work.forward, np.zeros(0)
+    tree.cost[items_of(tree.touched)] = INFINITY
+    nodes, centre = np.zeros(0, np.uint32), waypoint.location
+    reached = Reached(tree.cost, nothing, nodes, False, NOWHERE, 0.0, centre, nothing, 1.0, lead)
+    mark_far_streets(grid, roads, reached, 0.5, new_stack(_MOST_BOXES))
+    rings = outline(grid, centre, degrees_per_m(centre[1]))
+    return Isochrone(None, rings, waypoint, energy_wh=(ev.charge - ev.reserve) * ev.battery_wh)
+
+
 def _around_one(context: QueryContext, limits: Limits, direction: str) -> list[Isochrone]:
+    if not len(limits.values):
+        return [_range_of(context, direction, limits.is_roundtrip)]
     if limits.are_meters:
         context = by_length(context)
     limits_cs = limits.values * (1 if limits.are_meters else 60) * UNITS_PER_WHOLE

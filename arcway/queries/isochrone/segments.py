@@ -19,7 +19,7 @@ from .outline import BEGINS_LINE, EAST, FLAGS, IS_APART, NORTH, WHEN, Grid, coul
 from .shortest_path_tree import TreeSearch, ends_of
 
 _BRIEF_CS = 2000
-_MOST_LEAD = 255
+MOST_LEAD = 255
 
 
 @packed
@@ -113,8 +113,8 @@ def _put(rows: F32, count: int, at: tuple[float, float], when: float, flags: int
 
 @inlined
 def _lead(reached: Reached, time_cs: float) -> int:
-    """Return how long before the horizon a time is, on a scale from 1 to _MOST_LEAD."""
-    return wide(_MOST_LEAD + 0.5 - time_cs * ((_MOST_LEAD - 1) / reached.horizon_cs))
+    """Return how long before the horizon a time is, on a scale from 1 to MOST_LEAD."""
+    return wide(MOST_LEAD + 0.5 - time_cs * ((MOST_LEAD - 1) / reached.horizon_cs))
 
 
 @helper
@@ -147,7 +147,7 @@ def mark_far_streets(grid: Grid, roads: Roads, reached: Reached, far_cs: float, 
         box = take_last(boxes)
         if roads.edges.is_box_unused[box]:
             continue
-        places, least = items_in(tree, box), _MOST_LEAD
+        places, least = items_in(tree, box), MOST_LEAD
         if box >= tree.first_leaf:
             for place in places:
                 least = min(least, wide(reached.lead[tree.segment[place & NONE]]))

@@ -2,7 +2,7 @@
 
 import itertools
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import msgspec
 import numpy as np
@@ -11,7 +11,7 @@ from arcway.base.arrays import AnyArray
 from arcway.base.errors import InvalidOptionsError, InvalidValueError
 from arcway.queries.context import QueryContext
 from arcway.queries.legs.joining import join_stops, leg_search, snap_stops
-from arcway.queries.legs.model import FoundLeg
+from arcway.queries.legs.model import FoundLeg, LegSearch
 from arcway.queries.points.snap import warn_if_far, waypoints_at
 from arcway.results.model import Leg, Route, Search, ViaPoint
 from arcway.roads.model import UNITS_PER_WHOLE
@@ -22,6 +22,7 @@ from .alternatives import find_alternatives
 from .annotations import annotate
 from .climbs import add_climbs, sum_up_climbs
 from .details import Details, add_steps, runs_along
+from .energy import add_energy, suffices
 from .times import read_stops, set_times
 
 _segment_count = operator.attrgetter("segment_count")
@@ -37,27 +38,60 @@ class RouteOptions(msgspec.Struct):
     stop_durations: Sequence[float | None] | None = None
 
 
+class Joined(msgspec.Struct):
+    """A route's points, and the legs between each two."""
+
+    search: LegSearch
+    snaps: AnyArray
+    legs: list[FoundLeg]
+    stops: Sequence[int] | None
+    stops_cs: Sequence[int]
+
+
 def find_route(context: QueryContext, options: RouteOptions) -> Route:
+    return finish_route(context, options, join_points(context, options))
+
+
+def join_points(
+    context: QueryContext, options: RouteOptions, search: LegSearch | None = None
+) -> Joined:
     context.need_two_points("A route")
     if options.alternatives < 0:
         raise InvalidOptionsError(
             f"Cannot find {options.alternatives} alternatives. Ask for 0 or more."
         )
-    points, details = context.query_points, options.details
+    count = len(context.query_points)
     stops_cs = () if options.stop_durations is None else read_stops(context, options.stop_durations)
-    search = leg_search(context, len(points) - 1, options.technique, options.queue, stops_cs)
-    stops = None if options.stops is None else checked_stops(options.stops, len(points))
+    search = search or leg_search(context, count - 1, options.technique, options.queue, stops_cs)
+    stops = None if options.stops is None else checked_stops(options.stops, count)
     snaps = snap_stops(context, stops_cs)
     snaps, legs = join_stops(context, search, snaps, options.continue_straight)
+    return Joined(search, snaps, legs, stops, stops_cs)
+
+
+def finish_route(
+    context: QueryContext,
+    options: RouteOptions,
+    joined: Joined,
+    departures_wh: Mapping[int, float] | None = None,
+) -> Route:
+    """`departures_wh` holds the charge with which a vehicle leaves the points where it charges."""
+    points, snaps, search = context.query_points, joined.snaps, joined.search
+
+    def route_of(legs: list[FoundLeg]) -> Route:
+        how = search.search, options.details, joined.stops, departures_wh
+        route = make_route(context, legs, points, snaps, *how)
+        set_times(context, route, snaps, legs, joined.stops, joined.stops_cs)
+        return route
+
     if not context.has_radiuses:
         warn_if_far(context.workspace.snapper, points, snaps["distance_m"])
-    route = make_route(context, legs, points, snaps, search.search, details, stops)
-    set_times(context, route, snaps, legs, stops, stops_cs)
+    route = route_of(joined.legs)
     if options.alternatives and len(snaps) == 2:
-        for leg in find_alternatives(context, search, snaps, legs[0], options.alternatives):
-            other = make_route(context, [leg], points, snaps, search.search, details)
-            set_times(context, other, snaps, [leg], stops, stops_cs)
-            route.alternatives.append(other)
+        others = find_alternatives(context, search, snaps, joined.legs[0], options.alternatives)
+        if context.car and context.ev.plan_charging:
+            others = [leg for leg in others if suffices(context, [leg])]
+        route.alternatives = [route_of([leg]) for leg in others]
     return route
 
 
@@ -78,6 +112,7 @@ def make_route(
     search: Search,
     details: Details,
     stops: Sequence[int] | None = None,
+    departures_wh: Mapping[int, float] | None = None,
 ) -> Route:
     """`found` joins the snaps. Legs end at those that `stops` numbers, by default at all."""
     geometry = np.empty((sum(map(_segment_count, found)) + 1, 2))
@@ -105,6 +140,8 @@ def make_route(
     route = Route(*_totals(profile, found), geometry[: vertex + 1], legs, waypoints, search)
     if profile.heights:
         sum_up_climbs(route)
+    if context.car:
+        add_energy(context, route, found, stops or range(len(snaps)), departures_wh or {})
     return route
 
 

@@ -19,7 +19,7 @@ from arcway.roads.geodesy import arc_lengths_m, to_space_m
 from arcway.roads.model import LENGTH, OPEN, TIME
 from arcway.snapshot.profile_graph import ProfileGraph
 
-from .search import TableSearch
+from .search import ENERGY, TableSearch
 
 Indices = Sequence[int] | None
 
@@ -33,6 +33,7 @@ class Cells(msgspec.Struct):
     origins: AnyArray
     goals: AnyArray
     technique: str
+    energy_wh: F64 | None
     is_estimated: Bools | None = None
 
     def as_table(self, profile: ProfileGraph, labels: Any) -> Table:
@@ -45,6 +46,7 @@ class Cells(msgspec.Struct):
             is_estimated=self.is_estimated,
             technique=self.technique,
             labels=(labels[self.numbers[:rows]], labels[self.numbers[rows:]]),
+            energy_wh=self.energy_wh,
         )
 
 
@@ -81,6 +83,7 @@ def find_cells(
             origins=starts[1],
             goals=ends[1],
             technique=search.technique,
+            energy_wh=search.fill(starts, ends, ENERGY) if context.car else None,
         )
     if fallback_speed is not None:
         places = lonlat_of(snaps[1] if fallback_coordinate == "snapped" else points)

@@ -17,12 +17,16 @@ from arcway.costing.indexes import (
 from arcway.costing.plan import Demand
 from arcway.queries.context import QueryContext
 from arcway.queries.legs.static import StaticLegSearch
+from arcway.roads.model import COLUMNS
 
 from .buckets import MOST_ENDS, fill_by_buckets
+from .draws import DrawSearch
 from .ends import Ends, ends_of, finish_cells
 from .one_to_many import fill_one_to_many
 from .pairwise import PairwiseTable
 from .rphast import fill_by_rphast
+
+ENERGY = COLUMNS  # a table's own column, beside those of a metric
 
 
 class TableSearch:
@@ -52,7 +56,9 @@ class TableSearch:
         return values
 
     def between(self, origins: AnyArray, goals: AnyArray, column: int) -> F64:
-        """Return the lengths or the times between snaps."""
+        """Return the lengths, the times or the energies between snaps."""
+        if column == ENERGY:
+            return DrawSearch(self._context).energies_wh(origins, goals)
         if self._pairwise:
             return self._pairwise.fill(origins, goals, column)
         if self.technique == "ch" and len(origins) + len(goals) <= MOST_ENDS:

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from arcway.base.arrays import F32, I32
-from arcway.roads.model import Texts
+
+from .model import Texts
 
 # ANY stands for a station whose plugs are not known, and is taken to fit every vehicle.
 ANY = "any"

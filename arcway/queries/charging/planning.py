@@ -1,0 +1,187 @@
+"""Planning the stops on tables, and driving the plan.
+
+A drive may differ from the tables: by the clock, or where two routes weigh the same. Its legs then
+replace their arcs, and the stops are planned again.
+"""
+
+import itertools
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+
+from arcway.base.arrays import F32, F64
+from arcway.base.errors import NoRouteError
+from arcway.energy.stops import START, Arcs, Battery, Stop, best_stops, reached_chargers
+from arcway.queries.context import QueryContext
+from arcway.queries.route.energy import charges_along, keeps_reserve, trace_of
+from arcway.queries.route.query import Joined, RouteOptions, finish_route, join_points
+from arcway.results.model import ChargingStop, Route
+from arcway.roads.model import UNITS_PER_WHOLE
+
+from .network import find_arcs, points_at
+from .shortfall import shortfall
+from .stations import Stations
+
+# Of each attempt: a share of the battery that is kept on top of the reserve. The first covers the
+# rounding of the tables.
+_MARGINS = 2e-6, 2e-6, 2e-6, 0.002, 0.01, 0.03
+_AS_PLANNED = 0.001  # of the battery, by which a leg may differ from its arc
+
+
+class _Visit(NamedTuple):
+    """One of the user's points, whose charger is START, or a stop after that."""
+
+    stage: int
+    charger: int
+    charging_s: float = 0.0
+
+
+class _Drive(NamedTuple):
+    context: QueryContext
+    options: RouteOptions
+    joined: Joined
+    visits: list[_Visit]
+    departures_wh: dict[int, float]  # by the number of the visit
+    charges: list[F64]
+    draws: F32
+
+
+class ChargingPlanner:
+    def __init__(
+        self, context: QueryContext, options: RouteOptions, direct: Joined, line: F64
+    ) -> None:
+        self._context, self._options, self._direct, self._ev = context, options, direct, context.ev
+        self._frozen = context.on(context.timing.frozen()) if context.timing else context
+        self._stations = stations = Stations(context.profile, context.ev)
+        if not len(chosen := stations.worth_trying(line)):
+            raise shortfall(context, direct, stations)
+        self._network, self._arcs = find_arcs(self._frozen, chosen, stations.lonlat)
+
+    def plan(self) -> Route:
+        arcs, network, safe = self._arcs, self._network, None
+        top_wh_per_s = max(self._stations.top_wh_per_s(network.stations), network.top_gain_wh_per_s)
+        for attempt, margin in enumerate(_MARGINS):
+            floor_wh = min(self._ev.reserve + margin, 1 - 1e-6) * self._ev.battery_wh
+            battery = self._battery(floor_wh)
+            if (stops := best_stops(arcs, battery, top_wh_per_s)) is None:
+                if safe:
+                    break
+                raise self._shortfall(arcs, battery)
+            drive = self._drive(self._visits(stops, floor_wh))
+            cells = [_cell(*pair) for pair in itertools.pairwise(drive.visits)]
+            gaps_wh = np.abs(drive.draws - [getattr(arcs, kind)[at] for kind, at in cells])[:, 1:]
+            if keeps_reserve(self._context, drive.charges):
+                safe = drive
+                if attempt or gaps_wh.max() <= _AS_PLANNED * self._ev.battery_wh:
+                    break
+            arcs = arcs if attempt else Arcs(*(array.copy() for array in arcs))
+            for (kind, at), draw in zip(cells, drive.draws, strict=True):
+                getattr(arcs, kind)[at] = draw
+        if safe is None:
+            raise NoRouteError(
+                "No charging plan was found that keeps the reserve at the speeds of its own hours. "
+                "Try another time, or a lower reserve."
+            )
+        return self._route(safe)
+
+    def _battery(self, floor_wh: float) -> Battery:
+        ev, steps_wh = self._ev, self._stations.steps_above(floor_wh)
+        seconds = self._stations.seconds_to(self._network.stations, steps_wh)
+        return Battery(
+            start_wh=max(ev.charge * ev.battery_wh - floor_wh, 0.0),
+            usable_wh=ev.battery_wh - floor_wh,
+            final_wh=(ev.final_reserve - ev.reserve) * ev.battery_wh,
+            stop_s=ev.stop_s,
+            steps_wh=steps_wh - floor_wh,
+            seconds_to=seconds - seconds[:, :1],
+        )
+
+    def _visits(self, stops: list[Stop], floor_wh: float) -> list[_Visit]:
+        visits = [_Visit(stage, START) for stage in range(len(self._context.query_points))]
+        for stage, charger, *spare_wh in stops:
+            station = self._network.stations[[charger]]
+            ((before_s, after_s),) = self._stations.seconds_to(
+                station, floor_wh + np.array(spare_wh)
+            )
+            visits.append(_Visit(stage, charger, float(after_s - before_s)))
+        return sorted(visits, key=lambda visit: visit.stage)
+
+    def _drive(self, visits: list[_Visit]) -> _Drive:
+        stations, direct = self._stations, self._direct
+        stages, chargers, charging_s = map(np.array, zip(*visits, strict=True))
+        is_stop, points = chargers != START, self._context.query_points[stages]
+        points[is_stop] = points_at(stations.lonlat[self._network.stations[chargers[is_stop]]])
+        stop_durations = None
+        if self._context.follows_clock:
+            own_s = np.array(direct.stops_cs or [0] * len(direct.snaps))[stages] / UNITS_PER_WHOLE
+            stop_durations = np.where(is_stop, self._ev.stop_s + charging_s, own_s).tolist()
+        ends_leg = is_stop | np.isin(stages, direct.stops or stages)
+        options = msgspec.structs.replace(
+            self._options,
+            continue_straight=False,
+            stops=np.flatnonzero(ends_leg).tolist(),
+            alternatives=0,
+            stop_durations=stop_durations,
+        )
+        context = self._context.about(points)
+        joined = join_points(context, options)
+        traces, departures_wh = [trace_of(context, leg) for leg in joined.legs], dict[int, float]()
+        for number in np.flatnonzero(is_stop).tolist():
+            arrival_wh = charges_along(context, traces[:number], departures_wh)[-1][-1]
+            station = self._network.stations[chargers[number]]
+            departures_wh[number] = stations.charged(station, arrival_wh, charging_s[number])
+        pairs = zip(traces, joined.legs, strict=True)
+        draws = np.array([t.as_draw(leg.time_cs / UNITS_PER_WHOLE) for t, leg in pairs], np.float32)
+        charges = charges_along(context, traces, departures_wh)
+        return _Drive(context, options, joined, visits, departures_wh, charges, draws)
+
+    def _route(self, drive: _Drive) -> Route:
+        ev, route = (
+            self._ev,
+            finish_route(drive.context, drive.options, drive.joined, drive.departures_wh),
+        )
+        for number, departure_wh in drive.departures_wh.items():
+            station = int(self._network.stations[drive.visits[number].charger])
+            name, plug, power_kw = self._stations.describe(station)
+            lon, lat = self._stations.lonlat[station].tolist()
+            stop = ChargingStop(
+                location=(lon, lat),
+                name=name,
+                plug=plug,
+                power_kw=power_kw,
+                waypoint=number,
+                distance_m=sum(leg.length_cm for leg in drive.joined.legs[:number])
+                / UNITS_PER_WHOLE,
+                arrival_charge=float(drive.charges[number - 1][-1] / ev.battery_wh),
+                departure_charge=departure_wh / ev.battery_wh,
+                duration_s=round(ev.stop_s + drive.visits[number].charging_s, 2),
+            )
+            route.charging = [*route.charging, stop]
+            route.duration_s += stop.duration_s
+        return route
+
+    def _shortfall(self, arcs: Arcs, battery: Battery) -> NoRouteError:
+        """Go on from the charger that is nearest to the end, of those that any plan reaches."""
+        reached, stages = reached_chargers(arcs, battery), range(len(arcs.direct))
+        for stage in filter(lambda stage: reached[stage].any(), reversed(stages)):
+            left_s = np.where(reached[stage], arcs.arriving[stage, :, 0], np.inf)
+            if left_s.min() < np.inf:
+                station = int(self._network.stations[left_s.argmin()])
+                start = points_at(self._stations.lonlat[station])
+                onward = self._frozen.about(
+                    np.append(start, self._context.query_points[stage + 1 :])
+                )
+                options = msgspec.structs.replace(self._options, stops=None, stop_durations=None)
+                return shortfall(onward, join_points(onward, options), self._stations, station)
+        return shortfall(self._context, self._direct, self._stations)
+
+
+def _cell(one: _Visit, other: _Visit) -> tuple[str, tuple[int, ...]]:
+    """Return the field of `Arcs` that holds the leg between two visits, and its place in that."""
+    if one.charger == START:
+        is_direct = other.charger == START
+        return ("direct", (one.stage,)) if is_direct else ("leaving", (one.stage, other.charger))
+    if other.charger == START:
+        return "arriving", (one.stage, one.charger)
+    return "among", (one.charger, other.charger)
