@@ -61,7 +61,9 @@ class Router(BulkQueries):
     and the vehicle's `height`, `width`, `length`, `weight`, `axle_load` and `hazmat`, for which see
     docs/traffic.md; and a `custom_model`, for which see docs/models.md. `pace_kmh` is a walker's
     or a rider's own speed on the level. With `ev`, answers have an electric vehicle's energy, and
-    routes their charging stops: see docs/electric.md. A Router follows the live traffic in its folder.
+    routes their charging stops: see docs/electric.md.
+
+    A Router follows the live traffic in its folder.
     """
 
     def __init__(

@@ -22,6 +22,7 @@ NAMES = (
     "isochrones",
     "hills",
     "fleet",
+    "electric",
     "sizing",
     "hours",
     "analyses",

@@ -54,7 +54,7 @@ def search_energy(
     `path` gets its nodes, the last first. A start's `elapsed` is its spare Wh, and its `cost` its
     key's penalties. With no ends, the tree grows as far as the charge reaches.
     """
-    roads, tree, row = search.roads, search.tree, 0
+    tree, row = search.tree, 0
     best, last, far = Label(wide(INFINITY), 0.0), wide(NONE), 0
     reset(tree)
     while row < len(starts) or tree.queue.min_key() < best.key:

@@ -2,9 +2,9 @@
 
 A label is an arrival at a charger, with its time and its charge. The power is constant between two
 steps of the vehicle's curve. So for given stops, the total time is piecewise linear in the charges,
-and some best plan leaves each charger at a kink (Baum et al., CHArge): with just enough for the next
-stop, at a step of the curve, with so much that the battery is full on the way, or so as to arrive
-at a step where the power rises. Only those charges are tried.
+and some best plan leaves each charger at a kink (Baum et al., CHArge): with just enough for the
+next stop, at a step of the curve, with so much that the battery is full on the way, or so as to
+arrive at a step where the power rises. Only those charges are tried.
 
 The potential is the time to the end if all missing energy came at the greatest power there is.
 A *stage* is the part of the trip between two of the user's own points. Charges are Wh above the

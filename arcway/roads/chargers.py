@@ -1,4 +1,4 @@
-"""The dataset's charging stations, which all profiles share. A dataset has this part if it has any."""
+"""The charging stations, which all profiles share. A dataset has this part if it has any."""
 
 from typing import NamedTuple
 

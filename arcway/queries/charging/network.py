@@ -1,4 +1,4 @@
-"""The graph of the chargers. Its arcs are the routes between them, with their times and energies."""
+"""The graph of the chargers. Its arcs are the routes between them, with time and energy."""
 
 from typing import NamedTuple
 

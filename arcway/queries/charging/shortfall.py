@@ -50,7 +50,8 @@ def shortfall(
     elif not len(stations.lonlat):
         where = "This dataset has no chargers: build it again, or with --chargers. From the start"
     else:
-        where = f"No charger {'is in reach' if stations.power_kw.any() else 'has its plugs'}. From the start"
+        lack = "is in reach" if stations.power_kw.any() else "has its plugs"
+        where = f"No charger {lack}. From the start"
     return NoRouteError(
         f"The charge does not suffice. {where}, the vehicle {outcome}. Start with more charge, "
         "lower the reserve, or get the energy alone with plan_charging false in ev."

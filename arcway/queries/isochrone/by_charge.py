@@ -66,7 +66,7 @@ def roads_in_range(context: QueryContext, snaps: AnyArray, way: Way, lead: U8) -
 
 
 def _cuts(roads: Roads, edges: I64, centre: float) -> Iterator[tuple[I64, I64, F64]]:
-    """Yield some edges, each one's run, and positions along them: their points, and more between."""
+    """Yield some edges, each one's run, and positions along them: their points, and more."""
     for start in range(0, len(edges), _EDGES_AT_ONCE):
         some = edges[start : start + _EDGES_AT_ONCE]
         first, last = roads.edges.span[some].astype(np.int64).T

@@ -36,7 +36,7 @@ def energy_search(context: QueryContext, usable_wh: float, is_inward: bool = Fal
 
 
 class LeastEnergySearch:
-    """Until it is complete, a leg weighs its penalties, and its `elapsed` is the Wh drawn so far."""
+    """While it searches, a leg weighs its penalties, and its `elapsed` is the Wh drawn so far."""
 
     sign = 1
     stops_cs: Sequence[int] = ()
