@@ -65,6 +65,19 @@ def compile_heights():
         create_app(dataset, reload=False)
 
 
+def compile_electric():
+    """The battery is so small that the trip needs a stop."""
+    with tempfile.TemporaryDirectory() as folder:
+        chargers, ev = Path(folder, "chargers.csv"), {"battery_kwh": 1, "arrival_reserve": 0.8}
+        chargers.write_text("lon,lat,power_kw\n{},{},50".format(*THERE))
+        for techniques in ("ch", "cch"):
+            options = {"techniques": techniques, "chargers": chargers}
+            router = arcway.Router(arcway.build(SAMPLE_MAP, Path(folder, "data"), **options))
+            for exclude in ((), "ferry"):
+                router.route([HERE, THERE], ev=ev | {"minimize": "energy"}, exclude=exclude)
+        router.isochrones(HERE, ev=ev)
+
+
 def compile_analyses():
     with tempfile.TemporaryDirectory() as folder:
         for techniques in (DEFAULT_TECHNIQUES, "dijkstra"):
@@ -95,5 +108,6 @@ if __name__ == "__main__":
         compile_paths()
         compile_speeds()
         compile_analyses()
+        compile_electric()
         with ProcessPoolExecutor(usable_cores(), multiprocessing.get_context("spawn")) as pool:
             list(pool.map(compile_technique, TECHNIQUES))

@@ -60,8 +60,6 @@ def for_all_services(profile: str, place: str, techniques: list[str]) -> list[st
         f"/route/{twice}?custom_model=shortest&details=curvature",
         f"/route/{twice}?steps=true&voice_instructions=true",
         f"/route/{twice}?elevation=true&details=average_slope",
-        f"/route/{twice}?ev=van,minimize:energy",
-        f"/isochrone/v1/{profile}/{place}?ev=battery_kwh:0.01",
         f"/table/{twice}?technique=dijkstra",
         f"/table/{twice}{f';{place}' * MOST_ENDS}?sources=0",
         f"/match/{twice}?exclude=ferry",
@@ -144,6 +142,8 @@ def precompile_the_rest(folder: Path) -> None:
             f"/table/{twice}",
             f"/route/{twice}?depart_at=now",
             *for_all_services(profile, place, techniques),
+            f"/route/{twice}?ev=van",
+            f"/isochrone/v1/{profile}/{place}?ev=battery_kwh:0.01",
         ]
 
     warm_up(_loaded(folder), likely_first)
