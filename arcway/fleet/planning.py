@@ -33,8 +33,10 @@ _SEARCHES_AT_LEVEL = 4, 8, 12, 16, 24, 32
 _SEARCH_S_PER_SQUARED_TASK = 1e-5  # roughly, for a search that is not cut short
 
 
-def plan_day(fleet: Fleet, threads: int | None, progress: Progress | None = None) -> FleetPlan:
-    with running_solver() as solver:
+def plan_day(
+    fleet: Fleet, threads: int | None, progress: Progress | None = None, niceness: int = 0
+) -> FleetPlan:
+    with running_solver(niceness) as solver:
         return _Planner(fleet, solver, threads, progress).plan()
 
 

@@ -66,14 +66,14 @@ class Solver:
 
 
 @contextlib.contextmanager
-def running_solver() -> Iterator[Solver]:
+def running_solver(niceness: int) -> Iterator[Solver]:
     """It loads while the caller makes the tables, and is ended with the block."""
     need_installed("vroom", "Planning tours")
     with (
         tempfile.TemporaryDirectory(prefix="arcway-solver-") as folder,
         tempfile.TemporaryFile() as log,
         subprocess.Popen(
-            [sys.executable, "-P", _PROGRAM, folder, str(os.getpid())],
+            [sys.executable, "-P", _PROGRAM, folder, str(os.getpid()), str(niceness)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

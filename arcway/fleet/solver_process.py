@@ -9,16 +9,15 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-_NICENESS = 10  # so that routes go first
 _SET_PARENT_DEATH_SIGNAL = 1
 
 
-def main(folder: Path, parent: int) -> None:
+def main(folder: Path, parent: int, niceness: int) -> None:
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
     if os.getppid() != parent:
         return
-    os.nice(_NICENESS)
+    os.nice(niceness)
     import numpy as np
     import vroom
 
@@ -40,4 +39,4 @@ def main(folder: Path, parent: int) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]))
+    main(Path(sys.argv[1]), *map(int, sys.argv[2:]))

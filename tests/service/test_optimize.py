@@ -20,7 +20,10 @@ MIDNIGHT = datetime.fromisoformat("2026-06-02T00:00+03:00").timestamp()
 
 
 def test_each_leg_of_a_dated_plan_is_a_route(helsinki):
-    api, problem = FlaskClient(helsinki), random_day(POINTS[:20]) | {"options": {"g": True}}
+    api, problem = (
+        FlaskClient(helsinki),
+        random_day(POINTS[:20]) | {"options": {"g": True, "l": 300}},
+    )
 
     def route(points, **options):
         found = api.post("/route/v1/car", {"coordinates": points} | options).json["routes"][0]

@@ -17,16 +17,21 @@ MIDNIGHT = datetime.fromisoformat("2026-06-02T00:00+02:00").timestamp()
 EIGHT = 8 * 3600
 
 
+@pytest.fixture(autouse=True)
+def _no_hurry(monkeypatch):
+    monkeypatch.setattr(planning, "DEFAULT_TIME_LIMIT_S", 600)
+
+
 def test_a_day_with_every_constraint(helsinki):
     router, problem = arcway.Router(helsinki), random_day(POINTS)
-    plan = router.optimize(problem, geometry=True, time_limit=600)
+    plan = router.optimize(problem, geometry=True)
     check_plan(problem, json.loads(json.dumps(plan)), by_library(router))
     assert len(plan["routes"]) > 2
     assert len(plan["unassigned"]) < 5
     assert not plan["summary"]["violations"]
 
     stops, tours = plan.to_frame(), plan.to_frame(rows="tours")
-    assert stops.type.isin(["job", "pickup", "delivery"]).sum() == tours.stops.sum() > 25
+    assert stops["type"].isin(["job", "pickup", "delivery"]).sum() == tours.stops.sum() > 25
     assert tours.to_crs(3067).length.tolist() == pytest.approx(tours.distance_m.tolist(), rel=0.02)
     assert len({*plan._repr_html_().split('stroke="')[2:]}) > len(tours)
 
