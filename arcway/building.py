@@ -23,6 +23,7 @@ def build(
     typical_speeds: PathLike | None = None,
     models: PathLike | Iterable[PathLike] | None = None,
     elevation: PathLike | Iterable[PathLike] | None = None,
+    chargers: PathLike | None = None,
     threads: int | None = None,
     memory: float | None = None,
     scheduler: str | None = None,
@@ -43,7 +44,8 @@ def build(
     speeds by the time of the week. `threads` defaults to all cores, and `memory`, in GB, to what
     the machine has. `scheduler` is the address of a Dask cluster. The sizes of the indexes follow
     the size of the graph. `models` names custom models, or their JSON files, to prepare.
-    `elevation` names SRTM tiles, GeoTIFFs or their folders, or is "download".
+    `elevation` names SRTM tiles, GeoTIFFs or their folders, or is "download". `chargers` is a
+    file of charging stations to add to the map's, with the columns lon, lat and power_kw.
 
     `source` may also be a GeoDataFrame of lines, or a file with such a `layer`. The lines join
     where their vertices are within `tolerance_m`. `columns` gives the headers of "speed",
@@ -68,6 +70,7 @@ def build(
         typical_speeds,
         models,
         elevation,
+        chargers,
         **sizes,
         **lines,
     )

@@ -57,6 +57,12 @@ _INDEXED = ", ".join(name for name, technique in TECHNIQUES.items() if not techn
     multiple=True,
     help="Heights of the ground: SRTM .hgt or GeoTIFF files, a folder of them, or a download.",
 )
+@click.option(
+    "--chargers",
+    metavar="FILE",
+    type=Path,
+    help="Charging stations beside the map's: lon, lat, power_kw, and optionally name and plugs.",
+)
 @THREADS
 @SCHEDULER
 @click.option(

@@ -33,8 +33,11 @@ from arcway.dataset.manifest import (
 )
 from arcway.dataset.writer import DatasetWriter, Stage, writing_dataset
 from arcway.digraph import Digraph
-from arcway.roads.model import Attributes, Edges, Heights, HierarchyMeasures, Shapes
+from arcway.energy.chargers import Chargers
+from arcway.roads.model import Attributes, Edges, Heights, HierarchyMeasures, SegmentTree, Shapes
 
+from .chargers.listed import COLUMN_KEYS, ChargerFile, read_charger_file
+from .chargers.part import with_listed
 from .download import download, is_url
 from .elevation.terrain import Terrain, open_terrain
 from .graphs import describe_graph, import_graph
@@ -72,6 +75,7 @@ class Plan:
     speeds: Speeds | None
     typical: TypicalRows | None
     terrain: Terrain | None
+    chargers: ChargerFile | None
     models: dict[str, str]  # as JSON, by name
     budget: MemoryBudget
     scheduler: str | None
@@ -92,12 +96,14 @@ def make_plan(
     typical_speeds: PathLike | None = None,
     models: PathLike | Iterable[PathLike] | None = None,
     elevation: PathLike | Iterable[PathLike] | None = None,
+    chargers: PathLike | None = None,
     **others: Any,
 ) -> Plan:
     """Check all that can be checked before the work starts."""
     if threads is not None and threads < 1:
         raise InputError(f"Cannot build with {threads} threads. Give 1 or more.")
     sizes = IndexSizes(**{field.name: others.pop(field.name) for field in fields(IndexSizes)})
+    charger_file = None if chargers is None else _read_chargers(Path(chargers), others)
     lines = LineOptions.taken_from(others)
     measured = None
     if speed_files := _listed(() if speeds is None else speeds):
@@ -121,10 +127,19 @@ def make_plan(
         speeds=measured,
         typical=typical,
         terrain=open_terrain(sources) if (sources := _listed(elevation or ())) else None,
+        chargers=charger_file,
         models=texts,
         budget=MemoryBudget(memory),
         scheduler=scheduler,
     )
+
+
+def _read_chargers(path: Path, options: dict[str, Any]) -> ChargerFile:
+    """Take the file's own columns out of the options, as the other readers would refuse them."""
+    columns = dict(options.get("columns") or {})
+    chosen = {key: columns.pop(key) for key in COLUMN_KEYS if key in columns}
+    options["columns"] = columns
+    return read_charger_file(path, options.get("encoding"), chosen, options.get("crs"))
 
 
 def _listed(given: PathLike | Iterable[PathLike]) -> list[PathLike]:
@@ -178,8 +193,8 @@ def _build_networks(
             return source, *_build_roads(plan, path, source, writer, progress)
         with progress.stage("read the graph"):
             graph = Digraph.read(path, **plan.reading)
-    if plan.speeds or plan.typical or plan.terrain:
-        what = "Heights" if plan.terrain else "Speeds"
+    if plan.speeds or plan.typical or plan.terrain or plan.chargers:
+        what = "Heights" if plan.terrain else "Chargers" if plan.chargers else "Speeds"
         raise InputError(f"{what} apply to maps, and this is a plain graph. Leave them out.")
     source = describe_graph(graph, name)
     stage = run_import(
@@ -238,6 +253,7 @@ def _build_roads(
     own_heights = origin.extract.height_m if isinstance(origin, LineMap) else None
     if plan.terrain or own_heights is not None:
         roads = _with_heights(roads, contents, plan.terrain, own_heights, writer, progress)
+    shared = _with_chargers(roads.parts, plan.chargers, writer) if plan.chargers else roads.parts
 
     def build(name: str, profile_progress: Progress) -> tuple[str, NetworkEntry]:
         profile_progress.prefix = f"{name}: " if len(profiles) > 1 else ""
@@ -245,7 +261,7 @@ def _build_roads(
 
     points = len(StoredParts(writer.folder, roads.parts).view("shapes", Shapes).lonlat_e7)
     at_once = plan.at_once(points, len(profiles))
-    return roads.parts, dict(side_by_side(build, list(plan.profiles), at_once, progress))
+    return shared, dict(side_by_side(build, list(plan.profiles), at_once, progress))
 
 
 def _with_heights(
@@ -264,6 +280,19 @@ def _with_heights(
     ingredients = [contents_of(roads.parts), map_digest, terrain and terrain.digest]
     stage = run_import(writer, "ground", importer, ingredients, progress)
     return Stage(roads.parts | stage.parts, roads.skipped)
+
+
+def _with_chargers(
+    roads: dict[str, PartEntry], file: ChargerFile, writer: DatasetWriter
+) -> dict[str, PartEntry]:
+    """No stage stands on the result, so another file builds nothing else again."""
+    stored, shared = StoredParts(writer.folder, roads), dict(roads)
+    mapped = stored.view("chargers", Chargers) if "chargers" in roads else None
+    if mapped:  # its file must stay in the dataset, or the next build reads the map again
+        shared["map_chargers"] = roads["chargers"]
+    if chargers := with_listed(mapped, file, stored.view("segment_tree", SegmentTree)):
+        shared["chargers"] = writer.store("roads.chargers", chargers, 0)
+    return shared
 
 
 def _build_profile(

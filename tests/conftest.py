@@ -59,7 +59,10 @@ def pytest_sessionfinish(session):
 
 @pytest.fixture
 def draw(tmp_path):
-    """Build a dataset from a picture. `Drawing` and `write_tile` explain the arguments."""
+    """Build a dataset from a picture. `Drawing` and `write_tile` explain the arguments.
+
+    `chargers` is a path or the text of a CSV file, in which {a} stands for the lon,lat of a mark.
+    """
     numbers = itertools.count()
 
     def build(
@@ -70,6 +73,7 @@ def draw(tmp_path):
         speeds=None,
         typical=None,
         ground=None,
+        chargers=None,
         **details,
     ):
         drawing = Drawing(picture, **details, **({"origin": ORIGIN} if ground else {}))
@@ -80,6 +84,12 @@ def draw(tmp_path):
             folder.with_suffix(".csv").write_text(textwrap.dedent(typical).lstrip())
         options = {"speeds": speeds, "typical_speeds": typical and folder.with_suffix(".csv")}
         options["elevation"] = ground and write_tile(tmp_path, ground)
+        options["chargers"] = chargers
+        if isinstance(chargers, str) and "\n" in chargers:
+            places = {mark: f"{lon:.7f},{lat:.7f}" for mark, (lon, lat) in drawing.places.items()}
+            text = re.sub(r"\{(\w)\}", lambda mark: places[mark[1]], textwrap.dedent(chargers))
+            options["chargers"] = folder.with_suffix(".chargers.csv")
+            options["chargers"].write_text(text.lstrip(), encoding="utf-8")
         arcway.build(source, folder, profile=profile, techniques=techniques, **options)
         return Town(drawing, folder)
 

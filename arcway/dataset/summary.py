@@ -4,7 +4,7 @@ from typing import Any
 
 import msgspec
 
-from .manifest import Manifest, PartEntry
+from .manifest import ArrayEntry, Manifest, PartEntry
 
 _WORDS = {"sections": "edges"}  # the released JSON has the former
 
@@ -18,6 +18,7 @@ def summarise(manifest: Manifest) -> dict[str, Any]:
         "source": msgspec.to_builtins(manifest.source),
         "bytes": stored_bytes(manifest),
         "height_coverage": height_coverage(manifest),
+        "chargers": charger_count(manifest),
         "profiles": {
             name: {
                 "mode": network.mode,
@@ -36,6 +37,12 @@ def height_coverage(manifest: Manifest) -> Any:
     return part.fields["covered_share"] if part else 0.0
 
 
+def charger_count(manifest: Manifest) -> int:
+    part = manifest.shared.get("chargers")
+    places = part.fields["lonlat_e7"] if part else None
+    return places.shape[0] if isinstance(places, ArrayEntry) else 0
+
+
 def stored_bytes(manifest: Manifest) -> int:
     return sum(part.bytes for part in manifest.all_parts)
 
@@ -48,6 +55,8 @@ def describe(manifest: Manifest) -> str:
     ]
     if "heights" in manifest.shared:
         lines += [f"Heights cover {height_coverage(manifest):.1%} of the roads."]
+    if "car" in manifest.modes.values() or "chargers" in manifest.shared:
+        lines += [f"Charging stations: {charger_count(manifest):,}"]
     if manifest.shared:
         lines += ["", "The roads, for all profiles:", *_sizes(manifest.shared)]
     for name, network in manifest.profiles.items():

@@ -8,6 +8,14 @@ import numpy as np
 from arcway.base.arrays import I32, I64
 from arcway.roads.tags.values import Tags
 
+from ..chargers.mapped import (
+    FoundNode,
+    FoundOutline,
+    station_nodes,
+    station_relations,
+    station_rows,
+    station_ways,
+)
 from .conditions import SUFFIX
 from .keys import RoutingKeys
 from .pbf import UNKNOWN, Blob, Block, Objects, TagSet
@@ -49,6 +57,8 @@ class FilteredBlock(NamedTuple):
     members: list[list[tuple[int, int]]]  # of each restriction: a place in ROLES, and an id
     lakes: dict[int, list[int]]  # the ways of each multipolygon
     groups: list[FoundGroup]
+    station_ways: list[FoundOutline]
+    station_relations: list[FoundOutline]
 
 
 class FilteredNodes(NamedTuple):
@@ -58,6 +68,8 @@ class FilteredNodes(NamedTuple):
     tagged: Filtered  # barriers, signals and the like
     exits: dict[int, Tags]
     named: dict[int, Place]
+    osm_id: I64  # of all its nodes
+    stations: list[FoundNode]
 
 
 class BlockFilter:
@@ -66,6 +78,7 @@ class BlockFilter:
         self.ferry_routes = {route for reader in readers for route in reader.profile.ferries}
         self._route_tags = {("route", route) for route in (*self.ferry_routes, *NETWORK_KEYS)}
         self._route_tags.add(CAR_SHUTTLE)
+        self._has_motor_profile = any(reader.profile.mode == "car" for reader in readers)
         self._square_keys = first_keys(*(reader.profile.squares for reader in readers))
         self._way_keys = {key for reader in readers for key in reader.ways.telling_keys}
         self._node_keys = {
@@ -94,16 +107,21 @@ class BlockFilter:
         ]
         groups = np.flatnonzero(relations.tagged(self._route_tags)).tolist()
         groups += multipolygon_rows(relations, self._square_keys) if self._square_keys else []
+        stations = self._station_rows(ways)
         return FilteredBlock(
             has_nodes=block.has_nodes(),
             way_id=ways.osm_id,
-            ways=self._ways(block, ways, refs),
+            ways=self._ways(block, ways, refs, stations),
             water=water_ways(ways, refs),
             relation_id=relations.osm_id,
             restrictions=self._filtered(relations, rows),
             members=members,
             lakes=lake_members(relations, members_of),
             groups=groups_among(relations, groups, members_of),
+            station_ways=station_ways(ways, stations, refs),
+            station_relations=station_relations(
+                relations, self._station_rows(relations), members_of
+            ),
         )
 
     def nodes(self, wanted: Newest, blob: Blob) -> list[FilteredNodes]:
@@ -119,9 +137,15 @@ class BlockFilter:
         }
         tagged = self._filtered(nodes, rows[nodes.having(self._node_keys)[rows]])
         named = places_in(nodes, lonlat_e7)
-        return FilteredNodes(places, merit, lonlat_e7[rows], tagged, exits, named)
+        stations = station_nodes(nodes, self._station_rows(nodes), lonlat_e7)
+        return FilteredNodes(
+            places, merit, lonlat_e7[rows], tagged, exits, named, nodes.osm_id, stations
+        )
 
-    def _ways(self, block: Block, ways: Objects, all_refs: Runs) -> FilteredWays:
+    def _station_rows(self, objects: Objects) -> I64:
+        return station_rows(objects) if self._has_motor_profile else np.empty(0, np.int64)
+
+    def _ways(self, block: Block, ways: Objects, all_refs: Runs, stations: I64) -> FilteredWays:
         rows = np.flatnonzero(ways.having(self._way_keys))
         found, refs = self._filtered(ways, rows), all_refs.of(rows)
         # A ring that is no road is the outline of something.
@@ -131,7 +155,8 @@ class BlockFilter:
         as_area = functools.cache(functools.partial(_add_area, found.tag_sets))
         found.tags[outlines] = list(map(as_area, found.tags[outlines].tolist()))
         sign, sign_tags = ways.tag_sets(rows, SIGN_KEYS.__contains__)
-        return FilteredWays(found, refs, sign, sign_tags, block.places_on_ways(rows))
+        on_ways = block.places_on_ways(np.append(rows, stations))
+        return FilteredWays(found, refs, sign, sign_tags, on_ways)
 
     def _filtered(self, objects: Objects, rows: I64) -> Filtered:
         tags, tag_sets = objects.tag_sets(rows, self.is_kept)

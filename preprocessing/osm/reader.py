@@ -6,10 +6,10 @@ buildings, and the order of the file does not matter.
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -27,9 +27,10 @@ from arcway.base.machine import Result, map_in_order
 from arcway.base.progress import Progress
 from arcway.roads.tags.values import Tags
 
+from ..chargers.mapped import FoundNode, FoundOutline, MappedStation, Outline
 from .block_filter import BlockFilter, Filtered, FilteredBlock, is_road
 from .lanes import whole_carriageways
-from .pbf import UNKNOWN, Blob, Block, TagSet, blobs_of
+from .pbf import UNKNOWN, Blob, Block, Objects, TagSet, blobs_of
 from .protobuf import Runs
 from .relations import FoundGroup
 from .routes import ferry_durations, ferry_lines, ferry_ways, network_tags, path_names
@@ -65,7 +66,7 @@ class Extract:
     """Each `tags` is an index into `tag_sets`."""
 
     ways: MapWays
-    node_id: I64  # sorted: every node that a way or a water names
+    node_id: I64  # sorted: every node that a way, a water or a charging station names
     lonlat_e7: I32  # [node, 2]
     is_on_way: Bools  # of each of those
     node_tags: I64  # [node, 2]: the sorted ids of barriers, signals and the like, and their tags
@@ -76,6 +77,7 @@ class Extract:
     waters: Waters
     height_m: F32 | None = None  # of each node, if lines have a Z: NaN where unknown
     local_names: dict[str, dict[str, str]] = field(default_factory=dict)  # by language and name
+    stations: list[MappedStation] = field(default_factory=list)
 
 
 def read_extract(path: Path, readers: list[TagReader], threads: int, progress: Progress) -> Extract:
@@ -83,9 +85,10 @@ def read_extract(path: Path, readers: list[TagReader], threads: int, progress: P
 
 
 class _Series:
-    """Where the ways or the relations lie, and whether each one's id is above the last one's."""
+    """Where the objects of one type lie, and whether each one's id is above the last one's."""
 
-    def __init__(self) -> None:
+    def __init__(self, read: Callable[[Block], Iterable[Objects]]) -> None:
+        self.read = read
         self._blobs: list[tuple[Blob, int, int]] = []  # each with its least and its greatest id
         self.is_rising = True
 
@@ -112,7 +115,9 @@ class _Reading:
         self._readers, self._threads, self._progress = readers, threads, progress
         self._filter, self._blobs = BlockFilter(readers), list(blobs_of(path))
         self._blocks_done, self._node_blobs = 0, list[Blob]()
-        self._way_series, self._relation_series = _Series(), _Series()
+        self._node_series = _Series(lambda block: (nodes for nodes, _ in block.nodes()))
+        self._way_series = _Series(lambda block: block.ways()[:1])
+        self._relation_series = _Series(lambda block: block.relations()[:1])
         self._tag_sets, self._sign_tags = Numbering(), Numbering()
         self._counted = [np.empty(0, np.int64)]  # the tags of every road that no profile can use
         self._ways = [np.empty((0, 5), np.int64)]  # id, version, tags, sign and node count
@@ -123,6 +128,9 @@ class _Reading:
         self._water: list[WaterWays] = []
         self._lakes: dict[int, list[int]] = {}
         self._exits, self._places = dict[int, Tags](), dict[int, Place]()
+        self._station_nodes: list[FoundNode] = []
+        self._station_ways: list[FoundOutline] = []
+        self._station_relations: list[FoundOutline] = []
 
     def extract(self) -> Extract:
         filtered = self._each(self._filter.ways_and_relations, self._blobs)
@@ -131,11 +139,14 @@ class _Reading:
         table = WayTable(
             *self._newest_ways(), self._tag_sets, self._sign_tags, self._filter.is_kept
         )
-        groups, squares = self._newest_relations(self._groups), Squares(self._readers, table)
+        groups = self._current(self._relation_series, self._groups)
+        squares, outlines = Squares(self._readers, table), self._station_outlines()
         lines, multipolygons = ferry_lines(groups, self._filter.ferry_routes), squares.among(groups)
         members = self._members(
             [way for group in (*lines, *multipolygons) for _, way in group.members]
+            + [way for outline in outlines for way in outline.ways]
         )
+        outlines = [outline.with_members(members) for outline in outlines]
         shores = {way: members[way].refs for way in self._shore_ids() if way in members}
         waters = join_waters(self._water, self._lakes, shores)
         ferries = ferry_ways(lines, members)
@@ -148,6 +159,7 @@ class _Reading:
 
         on_ways = sorted_distinct(table.refs.values)
         chains = [*waters.rivers, *waters.coasts, *itertools.chain(*waters.areas)]
+        chains += [chain for outline in outlines for chain in outline.chains]
         node_id = sorted_distinct(np.concatenate([on_ways, *chains])) if chains else on_ways
         is_on_way = np.zeros(len(node_id), np.bool_)
         is_on_way[node_id.searchsorted(on_ways)] = True
@@ -172,13 +184,19 @@ class _Reading:
             lonlat_e7=lonlat_e7,
             is_on_way=is_on_way,
             node_tags=node_tags[places_among(node_tags[:, 0], on_ways)[0]],
-            restrictions=self._newest_relations(self._restrictions),
+            restrictions=self._current(self._relation_series, self._restrictions),
             tag_sets=tag_sets,
             way_count=np.bincount(counted, minlength=len(tag_sets)).astype(np.uint32),
             places=list(self._places.values()),
             waters=waters,
             local_names=local_names_of(table.rows[:, SIGN], table.signs.sets),
+            stations=self._current(self._node_series, self._station_nodes)
+            + [outline.located(locate) for outline in outlines],
         )
+
+    def _station_outlines(self) -> list[Outline]:
+        ways = self._current(self._way_series, self._station_ways)
+        return ways + self._current(self._relation_series, self._station_relations)
 
     def _map_ways(self, table: WayTable) -> MapWays:
         rows, refs, tags = table.rows, table.refs, table.rows[:, TAGS]
@@ -218,6 +236,8 @@ class _Reading:
         self._groups += block.groups
         self._water.append(block.water)
         self._lakes |= block.lakes
+        self._station_ways += block.station_ways
+        self._station_relations += block.station_relations
 
     def _judge(self, tag_set: TagSet) -> tuple[bool, bool]:
         """Say whether such a way counts in the report, and whether some profile can use it."""
@@ -238,25 +258,25 @@ class _Reading:
         osm_id, version = rows[:, :2].T
         order = np.lexsort((-refs.counts, -version, osm_id))
         kept = order[np.unique(osm_id[order], return_index=True)[1]]
-        newest = self._newest(self._way_series, osm_id[kept], Block.ways)
+        newest = self._newest(self._way_series, osm_id[kept])
         kept = kept[newest.is_current(osm_id[kept], version[kept])]
         return rows[kept], refs.of(kept)
 
-    def _newest_relations(self, found: Sequence[tuple[int, int, Found]]) -> list[Found]:
-        if not self._relation_series.is_rising:
+    def _current(self, series: _Series, found: Sequence[tuple[int, int, Found]]) -> list[Found]:
+        """Keep the newest of these, which come with their ids and versions."""
+        if not series.is_rising:
             osm_id, version = np.array([record[:2] for record in found], np.int64).reshape(-1, 2).T
-            newest = self._newest(self._relation_series, sorted_distinct(osm_id), Block.relations)
+            newest = self._newest(series, sorted_distinct(osm_id))
             found = list(itertools.compress(found, newest.is_current(osm_id, version)))
-        return [
-            relation
-            for _, relation in sorted({osm_id: relation for osm_id, _, relation in found}.items())
-        ]
+        return [item for _, item in sorted({osm_id: item for osm_id, _, item in found}.items())]
 
-    def _newest(self, series: _Series, ids: I64, read: Callable[[Block], Any]) -> Newest:
+    def _newest(self, series: _Series, ids: I64) -> Newest:
         newest = Newest(ids)
-        for _, *found in self._each(
-            lambda b: newest.find(read(Block(b))[0]), series.blobs_with(ids)
-        ):
+
+        def find(blob: Blob) -> list[tuple[I64, I64, I64]]:
+            return list(map(newest.find, series.read(Block(blob))))
+
+        for _, *found in itertools.chain.from_iterable(self._each(find, series.blobs_with(ids))):
             newest.note(*found)
         return newest
 
@@ -293,7 +313,10 @@ class _Reading:
             [np.empty((0, 3), np.int64)],
             functools.partial(self._filter.nodes, newest),
         )
-        for nodes in itertools.chain.from_iterable(self._each(filter_nodes, self._node_blobs)):
+        filtered = zip(self._node_blobs, self._each(filter_nodes, self._node_blobs), strict=True)
+        for blob, nodes in ((blob, nodes) for blob, groups in filtered for nodes in groups):
+            self._node_series.add(blob, nodes.osm_id)
+            self._station_nodes += nodes.stations
             is_newest = newest.note(nodes.places, nodes.merit)
             lonlat_e7[nodes.places[is_newest]] = nodes.lonlat_e7[is_newest]
             found = nodes.tagged

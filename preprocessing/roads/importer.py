@@ -18,6 +18,8 @@ from arcway.roads.geodesy import E7
 from arcway.roads.kinds import PUSHING
 from arcway.roads.model import Connections, Heights, Metric, Roads, TurnGraph
 
+from ..chargers.mapped import usable_stations
+from ..chargers.part import store_chargers
 from ..indexes.positions import positions_from_lonlat
 from ..memory import MemoryBudget
 from ..osm.cases import Cases
@@ -90,6 +92,7 @@ def import_extract(
     optional = {
         "scenery": store_scenery(extract),
         "local_names": store_local_names(extract, roads.names),
+        "chargers": store_chargers(usable_stations(extract.stations, skipped)),
     }
     return roads._asdict() | {name: part for name, part in optional.items() if part}, +skipped
 

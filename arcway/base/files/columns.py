@@ -59,7 +59,7 @@ class Column(NamedTuple):
     def spellings(self, header: str) -> list[str]:
         """Return the bare letters of a header: whole, without brackets, and without its unit."""
         unit = self.quantity and _find_unit(header, self.quantity)
-        plain = re.sub(r"\bin\b", "", _spaced(header).replace(unit[0], " ")) if unit else header
+        plain = re.sub(rf"\bin\b|(?<!\S){unit[0]}(?!\S)", "", _spaced(header)) if unit else header
         return [bare(header), bare(re.sub(r"[(\[].*", "", header)), bare(plain)]
 
     def is_hinted_at(self, header: str) -> bool:

@@ -1,0 +1,1 @@
+"""Charging stations, from the map and from a file of the user's."""
