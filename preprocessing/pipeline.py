@@ -33,7 +33,7 @@ from arcway.dataset.manifest import (
 )
 from arcway.dataset.writer import DatasetWriter, Stage, writing_dataset
 from arcway.digraph import Digraph
-from arcway.energy.chargers import Chargers
+from arcway.roads.chargers import Chargers
 from arcway.roads.model import Attributes, Edges, Heights, HierarchyMeasures, SegmentTree, Shapes
 
 from .chargers.listed import COLUMN_KEYS, ChargerFile, read_charger_file

@@ -13,7 +13,7 @@ from arcway.base.files.coordinates import POINT_COLUMNS
 from arcway.base.files.numbers import is_missing
 from arcway.base.files.point_tables import PointTable, Reading, open_points
 from arcway.base.files.records import Row
-from arcway.energy.chargers import AC_PLUGS, PLUGS
+from arcway.roads.chargers import AC_PLUGS, PLUGS
 from arcway.roads.geodesy import E7
 
 from .sockets import POWER, UNKNOWN_SOCKET, Socket, Station, add_power, socket_named

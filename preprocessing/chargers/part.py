@@ -8,7 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from arcway.base.arrays import I32, Bools
-from arcway.energy.chargers import PLUGS, Chargers
+from arcway.roads.chargers import PLUGS, Chargers
 from arcway.roads.geodesy import E7, to_space_m
 from arcway.roads.model import SegmentTree
 

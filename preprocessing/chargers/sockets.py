@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from arcway.base.files.columns import Quantity, bare
-from arcway.energy.chargers import ANY
+from arcway.roads.chargers import ANY
 
 POWER = Quantity(
     "kW",

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from arcway.base.files.columns import factor_of_unit
-from arcway.energy.chargers import AC_PLUGS, ANY
+from arcway.roads.chargers import AC_PLUGS, ANY
 from arcway.roads.tags.values import Tags, split_list
 
 from ..osm.access import is_shut

@@ -8,7 +8,7 @@ import shapely
 import arcway
 from arcway.dataset.manifest import read_manifest
 from arcway.dataset.reader import Dataset
-from arcway.energy.chargers import PLUGS, Chargers
+from arcway.roads.chargers import PLUGS, Chargers
 from tests.support.drawing import Drawing
 
 STATION = {"amenity": "charging_station"}
