@@ -7,6 +7,8 @@ energy less that gain is never negative, which is the potential that Dijkstra's 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from arcway.base.arrays import AnyArray
 from arcway.base.compiled import helper, packed, wide
 from arcway.base.errors import InvalidValueError
@@ -104,7 +106,8 @@ def backwards(draw: Draw) -> Draw:
 
 @helper
 def read_draw(row: AnyArray) -> Draw:
-    return Draw(float(row[0]), float(row[1]), float(row[2]), float(row[3]), float(row[4]))
+    whole = np.float64  # Numba's `float` would leave 32 bits as they are
+    return Draw(whole(row[0]), whole(row[1]), whole(row[2]), whole(row[3]), whole(row[4]))
 
 
 @helper

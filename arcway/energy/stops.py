@@ -149,7 +149,7 @@ def _bound_stage(
 def _least_s(draw: F32, battery: Battery, wh_per_s: float) -> float:
     if draw[MOST] > battery.usable_wh:
         return math.inf
-    return float(draw[SECONDS]) + float(draw[NET]) / wh_per_s
+    return draw[SECONDS] + draw[NET] / wh_per_s
 
 
 @kernel
