@@ -8,7 +8,7 @@ from .errors import InputError
 _EXTRA_OF = {
     **dict.fromkeys(["geopandas", "pandas", "pyogrio", "pyproj", "shapely"], "geo"),
     "pyarrow": "parquet",
-    "python_calamine": "excel",
+    **dict.fromkeys(["python_calamine", "xlsxwriter"], "excel"),
     "rasterio": "elevation",
 }
 

@@ -26,6 +26,7 @@ _COMMANDS = {
         "arcway.cli.batch.commands",
         "Write the areas within a time or distance of points.",
     ),
+    "optimize": ("arcway.cli.fleet.commands", "Plan a fleet's tours from a sheet of stops."),
     "export": ("arcway.cli.batch.commands", "Write a dataset's roads for a GIS."),
     "paths": ("arcway.cli.paths", "Print shortest distances in any weighted graph."),
     "bench": ("arcway.cli.bench.commands", "Compare the techniques of a dataset."),

@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Iterator, Sequence
-from itertools import starmap
+from itertools import chain, starmap
 from typing import IO, Any, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -15,6 +15,8 @@ from arcway.base.extras import need
 from arcway.base.files.csv_writer import inert_cell, number_cells
 from arcway.results.features import Features, Geometry
 from arcway.results.frames import as_frame, as_shapes
+
+from .workbook import new_workbook
 
 _GEO = {"version": "1.1.0", "primary_column": "geometry"}  # with no CRS, that is lon and lat
 _encode = msgspec.json.Encoder(enc_hook=lambda array: array.tolist()).encode
@@ -34,20 +36,30 @@ class Block(NamedTuple):
         for geometry, *row in zip(self.geometries or (), *values, strict=True):
             yield geometry, dict(zip(self.columns, row, strict=True))
 
+    def with_wkt(self) -> dict[str, list[str] | AnyArray]:
+        if self.geometries is None:
+            return self.columns
+        return self.columns | {"geometry": list(map(_as_wkt, self.geometries))}
+
 
 def _write_csv(blocks: Iterator[Block], file: IO[bytes]) -> None:
-    for number, (properties, geometries, *_) in enumerate(blocks):
-        columns = (
-            properties
-            if geometries is None
-            else properties | {"geometry": list(map(_as_wkt, geometries))}
-        )
+    for number, columns in enumerate(map(Block.with_wkt, blocks)):
         cells = [
             number_cells(values) if isinstance(values, np.ndarray) else map(inert_cell, values)
             for values in columns.values()
         ]
         header = [",".join(map(inert_cell, columns))] if number == 0 else []
         file.write("\n".join([*header, *map(",".join, zip(*cells, strict=True)), ""]).encode())
+
+
+def _write_workbook(blocks: Iterator[Block], file: IO[bytes]) -> None:
+    def rows(columns: dict[str, list[str] | AnyArray]) -> Iterator[tuple[Any, ...]]:
+        cells = (c.tolist() if isinstance(c, np.ndarray) else c for c in columns.values())
+        return zip(*cells, strict=True)
+
+    with new_workbook(file, is_long=True) as book:
+        first = next(tables := map(Block.with_wkt, blocks))
+        book.add_table("Arcway", list(first), chain(rows(first), chain.from_iterable(map(rows, tables))))
 
 
 def _as_wkt(geometry: Geometry) -> str:
@@ -142,5 +154,6 @@ FORMATS = {
     "geoparquet": _write_parquet,
     "gpx": _write_gpx,
     "gpkg": _write_geopackage,
+    "xlsx": _write_workbook,
 }
-WITHOUT_GEOMETRY = "csv", "parquet"  # for routes and tables
+WITHOUT_GEOMETRY = "csv", "parquet", "xlsx"  # for routes and tables

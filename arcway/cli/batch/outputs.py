@@ -3,7 +3,7 @@
 import contextlib
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -12,17 +12,23 @@ from arcway.base.errors import InputError, suggest
 from .formats import FORMATS, Block
 
 
-def format_for(path: Path | None, chosen: str | None) -> str:
+def format_for(path: Path | None, chosen: str | None, known: Collection[str] = FORMATS) -> str:
     name = chosen or (path.suffix.lower().removeprefix(".") if path else "") or "csv"
-    if (name := {"json": "geojson", "pq": "parquet"}.get(name, name)) not in FORMATS:
-        raise InputError(f"Cannot write '{name}'. Pass --format. {suggest(name, FORMATS)}")
+    if (name := {"json": "geojson", "pq": "parquet"}.get(name, name)) not in known:
+        raise InputError(f"Cannot write '{name}'. Pass --format. {suggest(name, known)}")
     return name
 
 
 def write_blocks(blocks: Iterable[Block], path: Path | None, form: str) -> None:
+    with open_output(path) as file:
+        FORMATS[form](iter(blocks), file)
+
+
+@contextlib.contextmanager
+def open_output(path: Path | None) -> Iterator[IO[bytes]]:
     try:
         with _opened(path) as file:
-            FORMATS[form](iter(blocks), file)
+            yield file
     except BrokenPipeError:
         raise
     except OSError as error:

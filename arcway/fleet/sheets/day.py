@@ -1,6 +1,7 @@
 """Putting the stops and the vehicles together as VROOM's problem."""
 
 import datetime
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from .hours import Hours
 from .loads import match_dimensions, rounded_down, rounded_up, scales_for
 from .sheet import Sheet
 from .stops import Stop, pair_shipments, read_stops
-from .vehicles import Vehicle, read_vehicles
+from .vehicles import Vehicle, first_depot, read_vehicles
 
 _PLAIN = Reading()
 _SHOWN_ANYWAY = "name", "lon", "lat", "window", "earliest", "latest"
@@ -27,6 +28,18 @@ class Day(NamedTuple):
     stops: dict[int, Stop]  # all rows, by their id
     own_columns: dict[int, str]  # the headers of the user's other columns, by their place in a row
     loads: list[tuple[str, int]]  # each dimension's header, and what its values were multiplied by
+    date: datetime.date | None
+
+    def complete(self, plan: dict[str, Any]) -> None:
+        """Add the rows that could not be read to a plan's unassigned stops."""
+        plan["unassigned"] += [
+            {"id": number, "type": "job", "description": stop.name, "reason": "bad row"}
+            | _given(location=stop.step.get("location"))
+            | {"detail": f"In line {stop.row.line}, {stop.fault}."}
+            for number, stop in self.stops.items()
+            if stop.fault
+        ]
+        plan["summary"]["unassigned"] = len(plan["unassigned"])
 
 
 def read_day(
@@ -34,18 +47,23 @@ def read_day(
     vehicles: Path,
     reading: Reading = _PLAIN,
     vehicle_reading: Reading | None = None,
-    date: datetime.date | None = None,
-    zone: datetime.tzinfo | None = None,
-    start_s: float | None = None,
+    when: datetime.date | None = None,
+    zone_at: Callable[[list[float]], datetime.tzinfo] | None = None,
 ) -> Day:
-    """With the `date` and the map's `zone`, times hold on a day when the clocks change too.
+    """`when` is the day to plan, or a datetime of that day before which no vehicle sets out.
 
-    No vehicle sets out before the clock time `start_s`.
+    With `zone_at`, which gives a depot's time zone, times hold on days when the clocks change.
     """
     vehicle_reading = vehicle_reading or Reading(reading.encoding, crs=reading.crs)
     of_stops = Sheet(stops, STOP_COLUMNS, reading)
     of_vehicles = Sheet(vehicles, VEHICLE_COLUMNS, vehicle_reading)
-    dimensions, hours = match_dimensions(of_stops, of_vehicles), Hours(date, zone)
+    dimensions = match_dimensions(of_stops, of_vehicles)
+    depot = first_depot(of_vehicles)
+    zone, start_s = zone_at(depot) if when and zone_at and depot else None, None
+    if isinstance(when, datetime.datetime):
+        local = when.astimezone(zone) if when.tzinfo and zone else when
+        when, start_s = local.date(), 3600 * local.hour + 60 * local.minute + local.second
+    hours = Hours(when, zone)
     fleet = read_vehicles(of_vehicles, dimensions, hours, start_s)
     work = Window(min(v.shift.start_s for v in fleet), max(v.shift.end_s for v in fleet))
     rows = read_stops(of_stops, dimensions, hours, work)
@@ -68,6 +86,7 @@ def read_day(
             if place not in shown and (header or of_stops.cells(place))
         },
         loads=[(d.loads[0].header, scale) for d, scale in zip(dimensions, scales, strict=True)],
+        date=when,
     )
 
 

@@ -1,5 +1,6 @@
 """The rows of a sheet of vehicles. One that cannot be read stops the run."""
 
+import contextlib
 import math
 import re
 from typing import Any, NamedTuple
@@ -70,6 +71,13 @@ def read_vehicles(
     if not vehicles:
         raise InputError(f"{sheet.path} has no vehicle that is at work. Add a row for one.")
     return vehicles
+
+
+def first_depot(sheet: Sheet) -> list[float] | None:
+    for row in sheet.rows:
+        with contextlib.suppress(ValueError):
+            return sheet.table.coordinates(row, ["lon", "lat"])
+    return None
 
 
 def _given_shift(sheet: Sheet, row: Row, hours: Hours) -> Window:

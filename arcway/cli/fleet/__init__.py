@@ -1,0 +1,1 @@
+"""The command that plans a fleet's day."""
