@@ -59,7 +59,9 @@ def _write_workbook(blocks: Iterator[Block], file: IO[bytes]) -> None:
 
     with new_workbook(file, is_long=True) as book:
         first = next(tables := map(Block.with_wkt, blocks))
-        book.add_table("Arcway", list(first), chain(rows(first), chain.from_iterable(map(rows, tables))))
+        book.add_table(
+            "Arcway", list(first), chain(rows(first), chain.from_iterable(map(rows, tables)))
+        )
 
 
 def _as_wkt(geometry: Geometry) -> str:

@@ -1,6 +1,5 @@
 """The `optimize` sub-command."""
 
-import datetime
 import functools
 import json
 from pathlib import Path
@@ -15,6 +14,7 @@ from arcway.cli.arguments import EXCLUDE, PROFILE, THREADS, cost_options, point_
 from arcway.cli.batch.outputs import format_for, open_output
 from arcway.cli.batch.workbook import need_writer
 from arcway.costing.datetimes import read_datetime
+from arcway.fleet.clock import zone_at
 from arcway.fleet.sheets import read_day
 from arcway.router import Router
 
@@ -44,9 +44,7 @@ _MOST_JSON_LETTERS = 1 << 28
     type=click.DateTime(["%Y-%m-%d"]),
     help="Drive the tours with the speeds and signs of that day's hours.",
 )
-@click.option(
-    "--time-limit", metavar="SECONDS", type=float, help="For the search.  [default: 10]"
-)
+@click.option("--time-limit", metavar="SECONDS", type=float, help="For the search.  [default: 10]")
 @click.option(
     "--radius",
     metavar="METRES",
@@ -79,7 +77,9 @@ def optimize(
         raise click.UsageError("Tours take no --arrive-by. Give the vehicles shifts that end then.")
     if "date" in options:
         if "depart_at" in options:
-            raise click.UsageError("Give either --date or --depart-at, which has a date of its own.")
+            raise click.UsageError(
+                "Give either --date or --depart-at, which has a date of its own."
+            )
         options["date"] = options["date"].date()
     if not (vehicles or form) and (output.suffix.lower() if output else "") in ("", ".json"):
         form = "vroom"
@@ -97,12 +97,12 @@ def optimize(
             stops,
             vehicles,
             *_readings(reading, vehicles_sheet),
-            when=options.get("date") if depart_at is None else read_datetime("--depart-at", depart_at),
-            zone_at=functools.partial(_zone_at, router, options.get("profile")),
+            when=options.get("date")
+            if depart_at is None
+            else read_datetime("--depart-at", depart_at),
+            zone_at=functools.partial(zone_at, router._take_costing(options.get("profile"), {})),
         )
         options["date"] = day.date
-    if options.get("date"):
-        options["date"] = options["date"].isoformat()
     problem = day.problem if day else _read_problem(stops, reading.encoding)
     with open_output(output) as file:
         plan = router.optimize(problem, geometry=form in WITH_GEOMETRY, progress=True, **options)
@@ -118,10 +118,6 @@ def _readings(given: Reading, vehicles_sheet: str | None) -> tuple[Reading, Read
     keys = [key for key in columns if key.startswith(_OF_VEHICLES)]
     theirs = {key.removeprefix(_OF_VEHICLES): columns.pop(key) for key in keys}
     return given._replace(columns=columns), given._replace(columns=theirs, sheet=vehicles_sheet)
-
-
-def _zone_at(router: Router, profile: str | None, lonlat: list[float]) -> datetime.tzinfo:
-    raise NotImplementedError
 
 
 def _read_problem(path: Path, encoding: str | None) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from arcway.results.features import Geometry
 from .rows import Cells, PlanRows
 
 _TOTALS = "vehicle", "stops", "start", "end", "km", "hours", "driving_hours"
-_NOT_FOR_DRIVERS = "vehicle", "status", "reason"
+_NOT_FOR_DRIVERS = "vehicle", "status"
 
 
 def _write_workbook(rows: PlanRows, file: IO[bytes]) -> None:

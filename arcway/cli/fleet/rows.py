@@ -1,6 +1,7 @@
-"""A plan as rows for people: with names, clock times, loads in their units and their own columns."""
+"""A plan as rows for people: names, clock times, loads in their units, and their own columns."""
 
-from datetime import UTC, datetime, time, timedelta
+import functools
+from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from arcway.cli.batch.inputs import distinct_names
@@ -38,8 +39,7 @@ class PlanRows:
         self._own = dict(zip(self.header[len(added) :], own, strict=True))
         self.tours = list(map(self._tour, plan["routes"]))
         self.unassigned = [
-            self._task(entry)
-            | {"status": "unassigned", "reason": _reason(entry)}
+            self._task(entry) | {"status": "unassigned", "reason": _reason(entry)}
             for entry in plan["unassigned"]
         ]
 
@@ -88,14 +88,23 @@ class PlanRows:
         for violation in step.get("violations", ()):
             if violation["cause"] == "delay":
                 cells |= {"late_min": -(-violation["duration"] // 60), "status": "late"}
+            else:
+                cells |= {"status": "broken", "reason": violation["cause"].replace("_", " ")}
         return cells
 
     def _clock(self, seconds: int) -> timedelta | int:
-        if epoch := self.plan.epoch:
-            moment = (epoch.astimezone(UTC) + timedelta(0, seconds)).astimezone(epoch.tzinfo)
-            since = moment.replace(tzinfo=None) - datetime.combine(epoch.date(), time())
-            return timedelta(minutes=round(since.total_seconds() / 60))
-        return timedelta(minutes=round(seconds / 60)) if self._day else seconds
+        moment = self.plan.time_of(seconds)
+        if isinstance(moment, datetime):
+            seconds = (moment.replace(tzinfo=None) - self._midnight) // timedelta(seconds=1)
+        elif not self._day:
+            return seconds
+        return timedelta(minutes=round(seconds / 60))
+
+    @functools.cached_property
+    def _midnight(self) -> datetime:
+        first = self.plan.time_of(min(tour["steps"][0]["arrival"] for tour in self.plan["routes"]))
+        assert isinstance(first, datetime)
+        return datetime.combine((self._day and self._day.date) or first.date(), time())
 
 
 def _departure_s(step: dict[str, Any]) -> int:

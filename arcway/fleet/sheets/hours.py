@@ -44,11 +44,12 @@ class Hours:
         return [self.elapsed(Window(start_s, end_s)) for start_s, end_s in merged]
 
     def elapsed(self, window: Window) -> list[int]:
-        """On the day that the clocks go forward, 9:00 is eight hours after midnight."""
+        """A plan counts from 12 hours before noon, so a night when the clocks change is uneven."""
         sides = [max(window.start_s, 0), window.end_s]
         if self._day and self._zone:
             midnight = datetime.combine(self._day, time(), self._zone)
-            sides = [(midnight + timedelta(0, s)).timestamp() - midnight.timestamp() for s in sides]
+            zero = midnight.replace(hour=12).timestamp() - DAY_S / 2
+            sides = [s and max((midnight + timedelta(0, s)).timestamp() - zero, 0) for s in sides]
         return [round(min(sides)), round(sides[1])]
 
 
