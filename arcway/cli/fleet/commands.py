@@ -1,15 +1,13 @@
 """The `optimize` sub-command."""
 
 import functools
-import json
 from pathlib import Path
 from typing import Any
 
 import click
 
-from arcway.base.errors import InputError
 from arcway.base.files.point_tables import Reading
-from arcway.base.files.text import read_pieces
+from arcway.base.files.text import first_letters
 from arcway.cli.arguments import EXCLUDE, PROFILE, THREADS, cost_options, point_file_options
 from arcway.cli.batch.outputs import format_for, open_output
 from arcway.cli.batch.workbook import need_writer
@@ -23,7 +21,6 @@ from .rows import PlanRows
 from .summary import log_summary
 
 _OF_VEHICLES = "vehicles."
-_MOST_JSON_LETTERS = 1 << 28
 
 
 @click.command()
@@ -103,7 +100,7 @@ def optimize(
             zone_at=functools.partial(zone_at, router._take_costing(options.get("profile"), {})),
         )
         options["date"] = day.date
-    problem = day.problem if day else _read_problem(stops, reading.encoding)
+    problem = day.problem if day else _vroom_file(stops)
     with open_output(output) as file:
         plan = router.optimize(problem, geometry=form in WITH_GEOMETRY, progress=True, **options)
         if day:
@@ -120,19 +117,9 @@ def _readings(given: Reading, vehicles_sheet: str | None) -> tuple[Reading, Read
     return given._replace(columns=columns), given._replace(columns=theirs, sheet=vehicles_sheet)
 
 
-def _read_problem(path: Path, encoding: str | None) -> dict[str, Any]:
-    advice = "For a sheet of stops, add --vehicles FILE."
-    pieces, size = [], 0
-    for piece in read_pieces(Path("/dev/stdin") if str(path) == "-" else path, encoding):
-        pieces.append(piece)
-        if not pieces[0].lstrip().startswith("{"):
-            raise InputError(f"{path} is not VROOM's JSON. {advice}")
-        if (size := size + len(piece)) > _MOST_JSON_LETTERS:
-            raise InputError(f"{path} has over {_MOST_JSON_LETTERS >> 20} MB. Split the problem.")
-    try:
-        problem = json.loads("".join(pieces))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"Cannot read {path} as JSON: {error}.") from None
-    if "vehicles" not in problem:
-        raise InputError(f"{path} has no vehicles. {advice}")
-    return problem
+def _vroom_file(path: Path) -> Path:
+    if str(path) == "-":
+        return Path("/dev/stdin")
+    if path.is_file() and not first_letters(path).startswith("{"):
+        raise click.UsageError(f"{path} is not VROOM's JSON. For a sheet, add --vehicles FILE.")
+    return path

@@ -20,7 +20,7 @@ DURATION = Quantity(
     r"days?",
 )
 
-_NOON_S = 12 * HOUR_S
+_NOON_S, _EVENING_S = 12 * HOUR_S, 18 * HOUR_S
 _LONGEST_NIGHT_S = 16 * HOUR_S  # a longer window over midnight is likelier to be typed backwards
 _CLOCK = re.compile(
     r"(?:(?P<days>\d) days?, )?(?P<hour>\d\d?)"
@@ -121,7 +121,8 @@ def read_windows(text: str) -> list[Window]:
         ):  # after 9 and before 12
             return [Window(start_s, end_s, day)]
         case [Window(_, end_s), Window(start_s, last_s, None)] if (
-            last_s < end_s < start_s + _NOON_S and not re.search(r"\b0\d[:.-]|am", parts[-1])
+            last_s < end_s <= start_s + _NOON_S < _EVENING_S
+            and not re.search(r"\b0\d[:.-]|am", parts[-1])
         ):  # 9-12, 1-5
             return [windows[0], Window(start_s + _NOON_S, last_s + _NOON_S)]
     return windows

@@ -70,7 +70,8 @@ def read_day(
     pairs = pair_shipments(rows)
     skipped = [f"Line {s.row.line} ({s.name[:60]}): {s.fault}." for s in rows if s.fault]
     if not (usable := [stop for stop in rows if not stop.fault]):
-        raise InputError(f"{of_stops.path} has no stop to plan. {''.join(skipped[:1])}".strip())
+        advice = "If a column means something else, rename it." if skipped else "Add a row."
+        raise InputError(" ".join([f"{of_stops.path} has no stop to plan.", *skipped[:1], advice]))
     _warn_of_unused(of_stops, is_of_stops=True)
     _warn_of_unused(of_vehicles, is_of_stops=False)
     amounts = [amount for stop in usable for amount in (stop.delivery, stop.pickup)]

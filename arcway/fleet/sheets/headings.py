@@ -37,7 +37,7 @@ def _place(roles: str, axis: str) -> tuple[str, ...]:
     return (*_names(roles, axes), *_names(axes, roles))
 
 
-_WINDOW = "- window timewindow tw time delivery deliverywindow deliver slot"
+_WINDOW = "- window timewindow tw time delivery deliverywindow slot"
 _SHIFT = "shift - work working time tw timewindow available"
 _SKILLS = "skills skill requiredskills requires requirements needs equipment features capabilities"
 
@@ -62,12 +62,12 @@ STOP_COLUMNS = {
         _names("time when"),
     ),
     "earliest": _column(
-        "notbefore readytime ready von",
+        "notbefore readytime ready deliverafter von",
         _names(_WINDOW, "earliest from start open opens opening after begin", "- time"),
         _names("earliest", "arrival delivery start"),
     ),
     "latest": _column(
-        "notafter deadline duetime due dueby deliverby bis",
+        "notafter deadline duetime due dueby deliverby deliverbefore bis",
         _names(_WINDOW, "latest to end close closes closing before until till", "- time"),
         _names("latest", "arrival delivery start"),
     ),

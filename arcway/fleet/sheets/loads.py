@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from arcway.base.errors import InputError
-from arcway.base.files.columns import words_of
+from arcway.base.files.columns import bare, words_of
 from arcway.base.files.numbers import is_missing
 from arcway.base.files.records import Row
 from arcway.base.notices import warn
@@ -37,6 +37,7 @@ _SYNONYMS = {"mass": "weight", "gewicht": "weight", "vol": "volume", "package": 
 _SYNONYMS |= {"pc": "piece", "boxe": "box", "paletten": "pallet"}
 _GOODS = {"weight", "volume", "pallet", "parcel", "piece", "box", "crate", "item", "unit", "seat"}
 _GOODS |= {"passenger", "cage", "carton", "bag"}
+_NO_AMOUNT = re.compile(r"unit|item|box|seat|.+(no|number)")  # of an address, or a reference
 _WITH_UNIT = re.compile(r"(.*?\d) ?([^\W\d_].*)")
 _MOST_DECIMALS = 4
 _LARGEST_SCALED = 10**9
@@ -88,6 +89,12 @@ def match_dimensions(stops: Sheet, vehicles: Sheet) -> list[Dimension]:
             loads.setdefault(column.goods, []).append(column)
     _match_unnamed(loads, capacities)
     for goods in [goods for goods in loads if goods not in capacities]:
+        title = vehicles.header[vehicles.place["weight"]] if "weight" in vehicles.place else ""
+        if goods == "weight" and bare(title).startswith("weight"):
+            raise InputError(
+                f"The column {title!r} of {vehicles.path} may be a vehicle's own weight, or what "
+                "it carries. Call it 'gross weight' or 'capacity', with its unit."
+            )
         warn(
             f"The column {loads[goods][0].header!r} of {stops.path} limits nothing, as "
             f"{vehicles.path} has no capacity for it. Add a column "
@@ -155,7 +162,8 @@ def _load_columns(
         is_known = goods in _GOODS or (goods and goods in more_goods) or (named and not goods)
         if place in sheet.place.values() or not (is_known or "capacity" in words):
             continue
-        if not (cells := sheet.cells(place)):
+        cells = sheet.cells(place)
+        if _NO_AMOUNT.fullmatch(bare(header)) or not any(map(str.isdecimal, "".join(cells))):
             continue
         if unit is None and (found := next(filter(None, map(_WITH_UNIT.fullmatch, cells)), None)):
             goods_in_cells, unit_in_cells = _measure(_words(found[2]))
