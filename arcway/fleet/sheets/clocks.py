@@ -28,6 +28,8 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])(?:\.? ?m\.?)?|h|hrs?|uhr|o'clock)?"
 )
 _NAMED = {"noon": "12pm", "midday": "12pm", "midnight": "12am"}
+_PARTS_OF_DAY = dict.fromkeys(["morning", "am"], "before 12:00")
+_PARTS_OF_DAY |= dict.fromkeys(["afternoon", "pm"], "after 12:00")
 _DAY_FRACTION = re.compile(r"0[.,]\d+")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([-./])\d\d?\1\d{4}")
 _ANY_TIME = re.compile(r"any ?(time)?|all ?day|flexible|no|24 ?h|24/7")
@@ -61,7 +63,7 @@ def read_clock(text: str) -> Clock:
     if _DATE.search(text):
         return _dated(text)
     found = _CLOCK.fullmatch(_NAMED.get(text.removeprefix("12 "), text))
-    if not found or int(found["hour"]) > (12 if found["half"] else 47):
+    if not found or int(found["hour"]) > (12 if found["half"] else 47 if ":" in text else 24):
         raise ValueError(f"{_HOW} 9:30")
     hour = int(found["hour"]) + 24 * int(found["days"] or 0)
     is_plain = 0 < hour <= 12 and not (found["half"] or text.startswith("0"))
@@ -155,10 +157,14 @@ def window_text(window: Window) -> str:
         return f"before {clock_text(window.end_s)}"
     if window.end_s == math.inf:
         return f"after {clock_text(window.start_s)}"
-    return f"{clock_text(window.start_s)}-{clock_text(window.end_s % DAY_S)}"
+    end = "24:00" if window.end_s == DAY_S else clock_text(window.end_s % DAY_S)
+    return f"{clock_text(window.start_s)}-{end}"
 
 
 def _window(text: str) -> Window:
+    text = _PARTS_OF_DAY.get(text.removesuffix("s"), text)
+    if re.fullmatch(r"(after|from|>) ?[1-7]", text):
+        raise ValueError("may be in the morning or the afternoon. Write it as after 17:00")
     try:
         if found := _BEFORE.fullmatch(text):
             return window_between(None, read_clock(found[1]))
