@@ -63,6 +63,7 @@ class Table:
         self.path, self._columns = path, _with_names(columns, chosen or {})
         self._is_ragged = is_ragged
         self.header: list[str] = []
+        self.units: list[str] = []  # a second line of the header, if there is one
         self.place: dict[str, int] = {}  # of each column that the file has
         self._rest = read_lines(path, encoding) if lines is None else lines
         self._sample = list(itertools.islice(self._rest, _SAMPLE_LINES))
@@ -209,6 +210,7 @@ class Table:
         is_blank = not "".join(row.cells).strip("-()[] ")
         if is_blank or (factors and all(factors.values())):
             self._factors |= {key: factor for key, factor in factors.items() if factor}
+            self.units = row.cells
             self._first_line, self.first_rows = row.line + 1, self.first_rows[1:]
 
     def _find_header(self, readings: dict[str, list[Row]]) -> tuple[str, int, int] | None:

@@ -30,7 +30,7 @@ class PlanRows:
             loads = [f"on board: {header}" for header, _ in day.loads]
         else:
             steps = (step for route in plan["routes"] for step in route["steps"])
-            self._scales = [1] * len(next(steps, {}).get("load", ()))
+            self._scales = [1] * max((len(step.get("load", ())) for step in steps), default=0)
             loads = [f"on board: {number + 1}" for number in range(len(self._scales))]
         self._loads = ["on board"] if len(loads) == 1 else distinct_names(loads)
         added = [*_OF_A_STEP, *self._loads, *_AFTER_LOADS]

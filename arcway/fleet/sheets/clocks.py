@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from arcway.base.files.columns import Quantity, factor_of_unit
 from arcway.base.files.dates import orders_of, take_apart
-from arcway.base.files.numbers import is_missing, read_number
+from arcway.base.files.numbers import read_number
 from arcway.base.files.times import DAY_S
 
 HOUR_S = 3600
@@ -75,7 +75,7 @@ def read_clock(text: str) -> Clock:
 
 def read_bound(text: str, unit_s: float | None) -> Clock | None:
     """Read one side of a window from a column of its own, whose header may name a unit."""
-    if is_missing(text) or _ANY_TIME.fullmatch(text.lower()):
+    if _ANY_TIME.fullmatch(text.lower()):
         return None
     if unit_s and re.fullmatch(r"\d+", text) and unit_s < HOUR_S:
         return Clock(int(text) * unit_s)
@@ -111,7 +111,7 @@ def window_between(start: Clock | None, end: Clock | None) -> Window:
 def read_windows(text: str) -> list[Window]:
     """Return none if any time will do."""
     text = re.sub(r"between (.+?) and ", r"\1-", _tidied(text.replace("\n", ";")))
-    if is_missing(text) or _ANY_TIME.fullmatch(text):
+    if _ANY_TIME.fullmatch(text):
         return []
     if _DATE.fullmatch(text):
         raise ValueError("is a date, which a spreadsheet makes of 9-12. Write it as 9:00-12:00")

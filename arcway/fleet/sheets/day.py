@@ -1,6 +1,7 @@
 """Putting the stops and the vehicles together as VROOM's problem."""
 
 import datetime
+import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -97,7 +98,8 @@ def _problem(
     numbers: dict[str, int] = {}
 
     def skills(words: list[str]) -> list[int]:
-        return sorted({numbers.setdefault(bare(word), len(numbers) + 1) for word in words})
+        plain = (bare(unicodedata.normalize("NFKC", word)) for word in words)
+        return sorted({numbers.setdefault(word, len(numbers) + 1) for word in plain})
 
     each = ((name, vehicle) for vehicle in fleet for name in vehicle.names)
     vehicles = [

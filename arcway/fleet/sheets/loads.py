@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 from arcway.base.errors import InputError
 from arcway.base.files.columns import bare, words_of
-from arcway.base.files.numbers import is_missing
 from arcway.base.files.records import Row
 from arcway.base.notices import warn
 
-from .sheet import Sheet
+from .sheet import Sheet, is_blank
 
 Amounts = list[Fraction]  # one for each dimension, in its unit
 
@@ -62,7 +61,7 @@ class Dimension(NamedTuple):
 
     def read(self, sheet: Sheet, row: Row, column: LoadColumn) -> Fraction:
         def read_cell(cell: str) -> Fraction:
-            if is_missing(cell):
+            if is_blank(cell):
                 if column.role == "capacity":
                     raise ValueError("is empty. Write how much it takes, or 0")
                 return Fraction(0)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from arcway.base.errors import InputError
-from arcway.base.files.columns import Column, bare, unit_factor
+from arcway.base.files.columns import Column, bare, unit_factor, words_of
 from arcway.base.files.numbers import decimal_mark, is_missing, read_number
 from arcway.base.files.point_tables import Reading, open_points
 from arcway.base.files.records import Row
@@ -28,6 +28,7 @@ YES_OR_NO = {
 }
 _LONGEST_CELL = 200  # of those that hold times and numbers
 _LARGEST = 10**9
+_UNIT = re.compile(r"|deg|k?g|t|tonnes|lbs?|l|litres|m[3³]|cbm|pcs|s|sec|min(utes)?|h|h+mm|eur")
 
 
 class Sheet:
@@ -50,15 +51,16 @@ class Sheet:
             if self.table.place[key] not in self.place.values():
                 self.place[key] = self.table.place[key]
         self._marks: dict[int, str | None] = {}
+        self._take_row_of_units()
 
     def cells(self, place: int) -> list[str]:
         """Return those of a column that hold something."""
-        return [cell for row in self.rows if not is_missing(cell := row.cells[place].strip())]
+        return [cell for row in self.rows if not is_blank(cell := row.cells[place].strip())]
 
     def text(self, row: Row, key: str) -> str:
         """Return nothing if the column or its value is missing."""
         cell = row.cells[self.place[key]].strip() if key in self.place else ""
-        return "" if is_missing(cell) else cell
+        return "" if is_blank(cell) else cell
 
     def name(self, row: Row) -> str:
         return " ".join(self.table.cell(row, "name").split()) if "name" in self.place else ""
@@ -132,11 +134,27 @@ class Sheet:
             )
         return [window]
 
+    def _take_row_of_units(self) -> None:
+        """The table knows such a row by its own units, and not by those of loads."""
+        units = self.table.units
+        if not units and self.rows:
+            first = self.rows[0].cells
+            if all(_UNIT.fullmatch(bare(cell)) for cell in first):
+                units = self.rows.pop(0).cells
+        for place, unit in enumerate(units[: len(self.header)]):
+            if bare(unit) and bare(unit) not in words_of(self.header[place]):
+                self.header[place] += f" ({unit.strip('()[] ')})"
+
     def _bound(self, row: Row, key: str) -> Clock | None:
         def read(cell: str) -> Clock | None:
             return read_bound(cell, unit_in_header(self.header[self.place[key]]))
 
         return self.value(row, key, read)
+
+
+def is_blank(cell: str) -> bool:
+    """A spreadsheet's #N/A stands for a value that it has failed to find."""
+    return is_missing(cell) and not cell.startswith("#")
 
 
 def _is_axis(key: str) -> bool:

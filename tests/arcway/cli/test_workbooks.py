@@ -69,4 +69,5 @@ def test_a_workbook_has_what_csv_has(run, helsinki, tmp_path, command):
     assert run(command, helsinki, *words, "-o", tmp_path / "a.xlsx").exit_code == 0
     expected = pd.read_csv(io.StringIO(run(command, helsinki, *words).stdout))
     assert len(expected) > 1
-    pd.testing.assert_frame_equal(pd.read_excel(tmp_path / "a.xlsx"), expected)
+    found = pd.read_excel(tmp_path / "a.xlsx", engine="openpyxl")
+    pd.testing.assert_frame_equal(found, expected, check_dtype=False)

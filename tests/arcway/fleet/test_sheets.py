@@ -102,11 +102,11 @@ def test_the_time_at_a_stop(read, header, cells, seconds):
         (
             "window",
             "9-12",
-            ["soon", "after 5", "14:00-9:00", "9:75-12", "2026-09-12", "10", "9-12 Mon"],
+            ["soon", "#N/A", "after 5", "14:00-9:00", "9:75-12", "2026-09-12", "10", "9-12 Mon"],
         ),
         ("from", "9", ["9.5", "Oslo", "2026-06-02 09:00Z", "02/06/2026 09:00"]),
         ("minutes", "5", ["-5", "a while", "5-10", "3 days", "9999"]),
-        ("kg", "5", ["-1", "heavy", "2 pallets", "1e99"]),
+        ("kg", "5", ["-1", "heavy", "#N/A", "2 pallets", "1e99"]),
         ("priority", "high", ["101", "1.5", "A"]),
         ("curb side", "yes", ["left"]),
         ("type", "pickup", ["swap"]),
@@ -143,6 +143,16 @@ def test_loads_meet_their_capacities(read, stops, vans, delivery, capacity):
 def test_a_load_goes_the_way_of_its_column_or_its_type(read):
     read({"kg": ["5", "7"], "pickup": ["2", ""], "type": ["", "Pick-up"]}, {"capacity kg": "9"})
     assert [(job["delivery"], job["pickup"]) for job in read.jobs] == [([5], [2]), ([0], [7])]
+
+
+@pytest.mark.parametrize(("units", "service_s"), [(",,,t,", 1800), (",deg,deg,[t],s", 30)])
+def test_units_may_stand_below_the_header(tmp_path, units, service_s):
+    (tmp_path / "s.csv").write_text(f"name,lon,lat,weight,service\n{units}\nA,24.9,60.1,0.5,30\n")
+    (tmp_path / "v.csv").write_text("lon,lat,capacity kg\n24.9,60.1,800\n")
+    day = read_day(tmp_path / "s.csv", tmp_path / "v.csv")
+    (job,), (van,) = day.problem["jobs"], day.problem["vehicles"]
+    assert (job["delivery"], van["capacity"], job["service"]) == ([5], [8], service_s)
+    assert day.skipped == []
 
 
 def test_shipments(read):
