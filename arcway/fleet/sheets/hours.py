@@ -36,7 +36,7 @@ class Hours:
         merged: list[list[float]] = []
         for start_s, end_s, _ in sorted(placed):
             if end_s == math.inf:
-                end_s = max(start_s, work.end_s, DAY_S)
+                end_s = (start_s // DAY_S + 1) * DAY_S  # "after 14:00" ends at midnight
             if merged and max(start_s, 0) <= merged[-1][1]:
                 merged[-1][1] = max(merged[-1][1], end_s)
             else:

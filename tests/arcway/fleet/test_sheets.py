@@ -79,7 +79,7 @@ def test_a_night_shift_meets_the_windows_of_the_next_morning(read):
     read({"window": ["1:00-3:00", "before 2:00", "before 23:00", "after 2:00"]}, {"shift": "22-6"})
     assert in_hours([read.vans[0]["time_window"]]) == [22, 30]
     found = [in_hours(job["time_windows"]) for job in read.jobs]
-    assert found == [[25, 27], [0, 26], [0, 23], [26, 30]]
+    assert found == [[25, 27], [0, 26], [0, 23], [26, 48]]
 
 
 @pytest.mark.parametrize(
