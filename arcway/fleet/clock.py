@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from arcway.base.errors import InvalidOptionsError, InvalidValueError
+from arcway.costing.costing import Costing
 from arcway.costing.datetimes import read_datetime, seconds_in
 from arcway.costing.timing import zone_of
 from arcway.queries.context import open_query
@@ -32,9 +33,7 @@ def set_clock(fleet: Fleet) -> dt.datetime | None:
         raise InvalidOptionsError("Give date or depart_at, and not both.")
     vehicle = group.vehicles[0]
     depot = fleet.lonlat[vehicle.end_index if vehicle.start_index is None else vehicle.start_index]
-    with open_query(group.costing, depot, {}, radius_m=math.inf) as context:
-        snap = snap_together(context.profile, context.workspace, context.query_points)[0]
-        zone = zone_of(context.profile, snap)
+    zone = zone_at(group.costing, depot)
     zero = None
     if problem.depart_at is not None:
         zero = seconds_in(zone, "depart_at", read_datetime("depart_at", problem.depart_at))
@@ -47,6 +46,12 @@ def set_clock(fleet: Fleet) -> dt.datetime | None:
     elif zero is None:  # counted back from noon, the day's times hold when the clocks change too
         zero = seconds_in(zone, "date", _noon_of(problem.date)) - _HALF_A_DAY_S
     return dt.datetime.fromtimestamp(zero, zone)
+
+
+def zone_at(costing: Costing, depot: Any) -> dt.tzinfo:
+    with open_query(costing, depot, {}, radius_m=math.inf) as context:
+        snap = snap_together(context.profile, context.workspace, context.query_points)[0]
+        return zone_of(context.profile, snap)
 
 
 def moment_at(epoch: dt.datetime, seconds: float) -> dt.datetime:
