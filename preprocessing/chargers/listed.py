@@ -111,6 +111,7 @@ class _RowReader:
             self.powerless.add(row, f"the power is missing: taking {sockets[0].default_kw:g} kW")
         place = round(lon * E7), round(lat * E7)
         name = self.table.cell(row, "charger_name")[:_MOST_NAME_LETTERS]
+        name = name.encode(errors="replace").decode()  # JSON can hold half an emoji
         station = self.stations.setdefault(place, Station(*place, name, {}))
         self.stations[place] = station._replace(name=station.name or name)
         for socket in sockets:

@@ -38,6 +38,12 @@ def test_one_station_in_several_forms(read, text):
     assert read(text) == [(105_000_000, 502_500_000, "Süd", {"any": 22})]
 
 
+def test_a_name_that_was_cut_within_an_emoji(read):
+    point = {"type": "Point", "coordinates": [10, 50]}
+    feature = {"type": "Feature", "properties": {"kW": 22, "name": "Inn \ud83d"}, "geometry": point}
+    assert read(json.dumps(feature))[0].name == "Inn ?"
+
+
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["lon", "lat", "kW"])
