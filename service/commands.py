@@ -17,6 +17,7 @@ from arcway.building import build
 from arcway.cli.arguments import (
     DETAILS,
     ELEVATION,
+    EV,
     EXCLUDE,
     PROFILE,
     WITH_NEGATIVE_NUMBERS,
@@ -102,6 +103,7 @@ def demo(**flags: Any) -> None:
 @ELEVATION
 @EXCLUDE
 @cost_options
+@EV
 @click.option("--search-space", flag_value="true", default="false", help="Count settled nodes.")
 def route(folder: str, points: Any, profile: str | None, **options: str) -> None:
     """Print the route through the points, as the JSON that /route gives.

@@ -2,6 +2,7 @@
 
 import difflib
 import functools
+import itertools
 import logging
 import os
 from collections.abc import Callable
@@ -12,11 +13,13 @@ import click
 
 from arcway.base.files.dates import DATE_ORDERS
 from arcway.base.files.point_tables import Reading
+from arcway.base.files.text import read_lines
 
 log = logging.getLogger("arcway")
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+_MOST_LINES_OF_EV = 1000
 # Click would take -8.61,41.15 for an option.
 WITH_NEGATIVE_NUMBERS = {"ignore_unknown_options": True, "show_default": True}
 
@@ -87,6 +90,21 @@ def _read_custom_model(context: click.Context, _: click.Parameter, given: str | 
     if not text.lstrip().startswith(("{", "//")):
         raise click.BadParameter(f"{given} holds no model. Give a file with one JSON object.")
     return text
+
+
+def _read_ev(context: click.Context, _: click.Parameter, given: str | None) -> str | None:
+    """A file is read here, as other machines may not have it."""
+    if given is None or not given.lower().endswith(".json"):
+        return given
+    return "".join(itertools.islice(read_lines(Path(given)), _MOST_LINES_OF_EV))
+
+
+EV = click.option(
+    "--ev",
+    metavar="VEHICLE",
+    callback=_read_ev,
+    help="An electric vehicle, such as van,charge:0.5 or battery_kwh:60; or a JSON file.",
+)
 
 
 def cost_options(command: Command) -> Command:

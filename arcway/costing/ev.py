@@ -18,7 +18,7 @@ Power = Annotated[float, Meta(ge=1, le=5000)]
 Resistance = Annotated[float, Meta(ge=0, le=0.2)]
 Curve = Annotated[tuple[tuple[Share, Power], ...], Meta(min_length=1, max_length=16)]
 
-_LONGEST_TEXT = 2000
+_LONGEST_TEXT = 10_000
 _UNITS = "Give battery_kwh in kWh, mass_kg in kg, and charge and reserve as shares from 0 to 1."
 
 
@@ -49,6 +49,10 @@ class ElectricVehicle(msgspec.Struct, frozen=True, kw_only=True):
     @property
     def battery_wh(self) -> float:
         return 1000 * self.battery_kwh
+
+    @property
+    def spare_wh(self) -> float:
+        return (self.charge - self.reserve) * self.battery_wh
 
     @property
     def final_reserve(self) -> float:

@@ -22,4 +22,4 @@ def energy_columns(lines: Sequence[Line | None], always: bool = False) -> dict[s
         values["charging_s"] = [
             None if each is None else sum(stop.duration_s for stop in each) for each in stops
         ]
-    return {name: np.array(column, np.float64) for name, column in values.items()}
+    return {name: np.array(column, np.float64).round(4) for name, column in values.items()}

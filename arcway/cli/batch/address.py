@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from arcway.base.errors import DatasetError
+from arcway.costing.ev import ElectricVehicle
 from arcway.dataset.manifest import read_manifest
 from arcway.dataset.reader import Dataset
 from arcway.dataset.traffic import live_state
@@ -21,6 +22,7 @@ class RouterAddress(NamedTuple):
     elevation: bool = False  # whether lines get heights
     details: tuple[str, ...] = ()
     detail_columns: tuple[str, ...] = ()  # one for each of their values on the map
+    ev: ElectricVehicle | None = None
 
     def open(self) -> Router:
         return _open(self.folder, self.dataset_id, self.traffic_id)

@@ -1,6 +1,6 @@
 """The columns that a run adds to the user's own."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,14 +21,14 @@ class Answers(NamedTuple):
     durations_s: F64  # inf where there is no route
     distances_m: F64
     lines: list[object] | None
-    details_m: dict[str, F64] | None = None
+    further: dict[str, Any] | None = None  # columns
 
 
 def with_answers(
     input_columns: dict[str, list[str]], faults: list[str], answers: Answers, radius_m: float
 ) -> Block:
-    points, gaps_m, durations_s, distances_m, lines, details_m = answers
-    details_m = details_m or {}
+    points, gaps_m, durations_s, distances_m, lines, further = answers
+    further = further or {}
     doubt = "are longitude and latitude swapped?"
     if radius_m < MAX_SNAP_DISTANCE_M:
         doubt = f"within the radius of {radius_m:g} m"
@@ -42,11 +42,11 @@ def with_answers(
         pairs = zip(lines, is_ok, strict=True)
         shapes = [{"type": "LineString", "coordinates": line} if ok else None for line, ok in pairs]
     values: list[list[str] | F64] = [*input_columns.values(), *numbers, status, *gaps_m.round(2).T]
-    values += details_m.values()
+    values += further.values()
 
     # A point that found no road within a small radius need not be far from one.
     gaps_m = np.nan_to_num(gaps_m, nan=np.inf if radius_m >= FAR_M else 0)
     is_far = (gaps_m > FAR_M) & np.isfinite(points).all(axis=2)
     far = dict(zip(map(tuple, points[is_far].tolist()), gaps_m[is_far].tolist(), strict=True))
-    columns = dict(zip(distinct_names([*input_columns, *_ADDED, *details_m]), values, strict=True))
+    columns = dict(zip(distinct_names([*input_columns, *_ADDED, *further]), values, strict=True))
     return Block(columns, shapes, status, far)

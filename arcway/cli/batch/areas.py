@@ -17,11 +17,15 @@ from .answers import OK
 from .formats import Block
 from .inputs import Rows, distinct_names
 
+_RANGE = "energy_wh"
+
 
 def draw_areas(
     jobs: Iterable[Rows], unit: str, limits: list[float], address: RouterAddress, pool: Pool
 ) -> Iterator[Block]:
-    """`unit` is "minutes" or "meters"."""
+    """`unit` is "minutes" or "meters". With an electric vehicle, its charge is the one limit."""
+    if address.ev:
+        unit, limits = _RANGE, [round(address.ev.spare_wh, 1)]
     return pool(functools.partial(_around, address, unit, limits), jobs)
 
 
@@ -32,7 +36,8 @@ def _around(address: RouterAddress, unit: str, limits: list[float], rows: Rows) 
         areas, status = list[Isochrone](), fault or OK
         try:
             if not fault:
-                options = {unit: limits, "radiuses": address.radius_m, **address.options}
+                options = {"radiuses": address.radius_m, **address.options}
+                options |= {} if unit == _RANGE else {unit: limits}
                 # The run has a report of its own, in place of each point's warnings.
                 areas += with_warnings(address.open().isochrones, point, **options)[0]
         except NoSegmentError as error:

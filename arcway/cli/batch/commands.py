@@ -21,6 +21,7 @@ from arcway.cli.arguments import (
     DATE_ORDER,
     DETAILS,
     ELEVATION,
+    EV,
     EXCLUDE,
     PROFILE,
     SCHEDULER,
@@ -72,7 +73,7 @@ _ON_ROADS = _with(
     EXCLUDE,
     cost_options,
 )
-_OF_A_FILE = _with(THREADS, SCHEDULER, point_file_options)
+_OF_A_FILE = _with(EV, THREADS, SCHEDULER, point_file_options)
 _TECHNIQUE = click.option(
     "--technique", default=AUTO, show_default=True, help="The algorithm that answers."
 )
@@ -170,6 +171,7 @@ def match(files: tuple[Path, ...], reading: Reading, **options: Any) -> None:
     ),
     list_option("--minutes", help="An area is drawn for each.  [default: 5,10,15]"),
     list_option("--meters", help="Distances by road, in place of --minutes."),
+    click.option("--roundtrip", is_flag=True, default=None, help="With --ev: there and back."),
     _DIRECTION,
     _RADIUS,
     _OF_A_FILE,
@@ -181,9 +183,12 @@ def isochrone(
     reading: Reading,
     **options: Any,
 ) -> None:
-    """Write the areas within some minutes or metres of a file's points, or of typed ones."""
-    if minutes and meters:
-        raise click.UsageError("Give either --minutes or --meters.")
+    """Write the areas within some minutes or metres of a file's points, or of typed ones.
+
+    With --ev, the area is the vehicle's range.
+    """
+    if sum(map(bool, (minutes, meters, options["ev"]))) > 1:
+        raise click.UsageError("Give either --minutes or --meters, or --ev.")
     unit, text = ("meters", meters) if meters else ("minutes", minutes or "5,10,15")
     try:
         limits = [float(word) for word in text.split(",")]

@@ -9,8 +9,10 @@ import numpy as np
 from arcway.base.cluster import Pool
 from arcway.base.errors import NoMatchError, NoSegmentError
 from arcway.base.files.traces import Trace
+from arcway.base.notices import with_warnings
 from arcway.results import Matching, Route
 from arcway.results.distances import distance_columns
+from arcway.results.energy import energy_columns
 from arcway.results.heights import climb_columns
 
 from .address import RouterAddress
@@ -30,13 +32,14 @@ def _match(address: RouterAddress, trace: Trace) -> Block:
             raise NoMatchError
         # One time for all fixes is that of the whole trip.
         times = trace.time_s if trace.time_s[-1] > trace.time_s[0] else None
-        parts += address.open().match(
+        parts += with_warnings(
+            address.open().match,
             trace.lonlat,
             timestamps=times,
             details=address.details,
             elevation=address.elevation,
             **address.options,
-        )
+        )[0]
     except NoSegmentError as error:
         status = f"no road near the trace ({error.advice})"
     except NoMatchError:
@@ -51,6 +54,7 @@ def _match(address: RouterAddress, trace: Trace) -> Block:
         **dict(zip(names, values, strict=True)),
         "status": statuses,
         **climb_columns(routes, always=address.has_heights),
+        **(energy_columns(routes, always=True) if address.ev else {}),
         **distance_columns(routes, address.detail_columns),
     }
     return Block(columns, lines, statuses, {})

@@ -41,7 +41,7 @@ def tabulate(
 
 def _fill_rows(address: RouterAddress, targets: Rows, with_lines: bool, sources: Rows) -> Block:
     rows, width = len(sources.faults), len(targets.faults)
-    values, gaps_m = np.full((2, rows, width), np.nan), np.full((rows, width, 2), np.nan)
+    values, gaps_m = np.full((3, rows, width), np.nan), np.full((rows, width, 2), np.nan)
     good_rows, good_columns = (
         np.flatnonzero(~np.isnan(s.numbers[:, 0])) for s in (sources, targets)
     )
@@ -53,7 +53,10 @@ def _fill_rows(address: RouterAddress, targets: Rows, with_lines: bool, sources:
         }
         # The run has a report of its own, in place of each job's warnings.
         table, _ = with_warnings(address.open().table, points, **chosen, **address.options)
-        values[:, good_rows[:, None], good_columns] = table.durations_s, table.distances_m
+        for cells, found in zip(
+            values, (table.durations_s, table.distances_m, table.energy_wh), strict=True
+        ):
+            cells[good_rows[:, None], good_columns] = found
         gaps_m[good_rows, :, 0] = [[waypoint.distance_m] for waypoint in table.sources]
         gaps_m[:, good_columns, 1] = [waypoint.distance_m for waypoint in table.destinations]
 
@@ -66,5 +69,11 @@ def _fill_rows(address: RouterAddress, targets: Rows, with_lines: bool, sources:
     pairs = np.stack(np.broadcast_arrays(sources.numbers[:, None], targets.numbers), axis=2)
     pairs = pairs.reshape(-1, 2, 2)
     lines = pairs.tolist() if with_lines else None
-    answers = Answers(pairs, gaps_m.reshape(-1, 2), values[0].ravel(), values[1].ravel(), lines)
+    durations_s, distances_m, energy_wh = values.reshape(3, -1)
+    further = (
+        {"energy_wh": np.where(np.isinf(energy_wh), np.nan, energy_wh.round(1))}
+        if address.ev
+        else {}
+    )
+    answers = Answers(pairs, gaps_m.reshape(-1, 2), durations_s, distances_m, lines, further)
     return with_answers(input_columns, faults, answers, address.radius_m)

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from arcway.base.cluster import Pool
+from arcway.base.errors import NoRouteError
 from arcway.base.files.coordinates import TRIP_COLUMNS
 from arcway.base.files.point_tables import PointTable
 from arcway.base.notices import with_warnings
-from arcway.results import Route
+from arcway.results import ChargingStop, Route
 from arcway.results.distances import distance_columns
+from arcway.results.energy import energy_columns
 from arcway.results.heights import climb_columns, coordinates_of
 
 from .address import RouterAddress
@@ -30,30 +32,44 @@ def route_trips(
 
 
 def _route_rows(address: RouterAddress, with_lines: bool, rows: Rows) -> Block:
-    router, pairs = address.open(), rows.numbers.reshape(-1, 2, 2)
+    router, pairs, faults = address.open(), rows.numbers.reshape(-1, 2, 2), rows.faults.copy()
     options: dict[str, Any] = address.options | {"radiuses": address.radius_m}
+    without_ev: dict[str, Any] = options | {"ev": None}
     # The run has a report of its own, in place of each job's warnings.
-    costs, _ = with_warnings(router.costs, pairs[:, 0], pairs[:, 1], threads=1, **options)
+    costs, _ = with_warnings(router.costs, pairs[:, 0], pairs[:, 1], threads=1, **without_ev)
+    durations_s, distances_m = costs.durations_s, costs.distances_m
+    assert durations_s is not None
+    assert distances_m is not None
     routes: list[Route | None] = []
-    climbs_m = {}
-    if with_lines or address.details or address.elevation:
+    further: dict[str, Any] = {}
+    if with_lines or address.details or address.elevation or address.ev:
         options |= {"details": address.details, "elevation": address.elevation}
-        routes = [
-            with_warnings(router.route, pair, **options)[0] if is_routed else None
-            for pair, is_routed in zip(pairs, np.isfinite(costs.weights), strict=True)
-        ]
-        climbs_m = climb_columns(routes, always=address.has_heights)
+        routes = [None] * len(pairs)
+        for row in np.flatnonzero(np.isfinite(costs.weights)):
+            try:
+                routes[row] = route = with_warnings(router.route, pairs[row], **options)[0]
+                durations_s[row], distances_m[row] = round(route.duration_s, 2), route.distance_m
+            except NoRouteError as error:  # the roads connect, so it is the battery
+                faults[row] = f"out of range ({error})"
+        further = climb_columns(routes, always=address.has_heights)
+    if address.ev:
+        further |= energy_columns(routes, always=True)
+        further["chargers"] = ["; ".join(map(_describe, r.charging)) if r else "" for r in routes]
     lines: list[object] = [
         route and coordinates_of(route).tolist() for route in routes if with_lines
     ]
-    assert costs.durations_s is not None
-    assert costs.distances_m is not None
     answers = Answers(
         pairs,
         costs.snap_distances_m,
-        costs.durations_s,
-        costs.distances_m,
+        durations_s,
+        distances_m,
         lines=lines if with_lines else None,
-        details_m=climbs_m | distance_columns(routes, address.detail_columns),
+        further=further | distance_columns(routes, address.detail_columns),
     )
-    return with_answers(rows.columns, rows.faults, answers, address.radius_m)
+    return with_answers(rows.columns, faults, answers, address.radius_m)
+
+
+def _describe(stop: ChargingStop) -> str:
+    place = "{:.5f},{:.5f}".format(*stop.location)
+    charges = f"{stop.arrival_charge:.0%} to {stop.departure_charge:.0%}"
+    return f"{stop.name or 'Charger'} at {place}: {charges} in {stop.duration_s / 60:.0f} min"

@@ -36,7 +36,7 @@ _LONGEST_CUT_CM, _EDGES_AT_ONCE = 4000, 100_000
 def roads_in_range(context: QueryContext, snaps: AnyArray, way: Way, lead: U8) -> F32:
     """Return their vertices as outline.py reads them, and give their segments the most `lead`."""
     ev, roads = context.ev, context.roads
-    usable_wh, start_wh = ((share - ev.reserve) * ev.battery_wh for share in (1, ev.charge))
+    usable_wh, start_wh = (1 - ev.reserve) * ev.battery_wh, ev.spare_wh
     trees = []
     for is_inward in {"from": [False], "to": [True], "both": [False, True]}[way]:
         anchors = list_anchors(roads, snaps, 0, not is_inward, context.profile.most_anchors)

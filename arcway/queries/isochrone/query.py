@@ -175,7 +175,7 @@ def _range_of(context: QueryContext, direction: str, is_roundtrip: bool) -> Isoc
     reached = Reached(tree.cost, nothing, nodes, False, NOWHERE, 0.0, centre, nothing, 1.0, lead)
     mark_far_streets(grid, roads, reached, 0.5, new_stack(_MOST_BOXES))
     rings = outline(grid, centre, degrees_per_m(centre[1]))
-    return Isochrone(None, rings, waypoint, energy_wh=(ev.charge - ev.reserve) * ev.battery_wh)
+    return Isochrone(None, rings, waypoint, energy_wh=ev.spare_wh)
 
 
 def _around_one(context: QueryContext, limits: Limits, direction: str) -> list[Isochrone]:

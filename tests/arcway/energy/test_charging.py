@@ -1,9 +1,12 @@
 """Charging stops, against a search through all stops and all charges."""
 
 import functools
+import io
 import itertools
+import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import arcway
@@ -167,3 +170,24 @@ def test_over_http(mountains):
     (area,) = api.get(f"{target}&roundtrip=true").json["features"]
     assert area["properties"] == {"energy_wh": pytest.approx(700)}
     assert api.get(f"{target}&minutes=5").json["code"] == "InvalidOptions"
+
+
+def test_the_batch_commands(mountains, run, tmp_path):
+    def rows_of(command, text, *flags):
+        (tmp_path / "rows.csv").write_text(text)
+        answer = run(command, mountains.folder, tmp_path / "rows.csv", "--ev", ev, *flags)
+        return pd.read_csv(io.StringIO(answer.stdout))
+
+    (ev := tmp_path / "car.json").write_text(json.dumps(EV, indent=1))
+    trips = [mountains.in_url(marks).replace(";", ",") for marks in ("ya", "ae")]
+    rows = rows_of("batch", "\n".join(["from_lon,from_lat,to_lon,to_lat", *trips]))
+    expected = mountains.find("y", "a", ev=ev.read_text())
+    assert rows.duration_s[0] == pytest.approx(expected.duration_s)
+    assert rows.charging_stops[:2].tolist() == [len(expected.charging), 0]
+    assert rows.chargers[0].startswith(f"{expected.charging[0].name} at ")
+    points = "lon,lat\n" + mountains.in_url("ae").replace(";", "\n")
+    assert rows_of("table", points).energy_wh[1] == pytest.approx(rows.energy_wh[1], abs=0.1)
+    assert rows_of("isochrone", points, "--roundtrip").energy_wh.tolist() == [1000, 1000]
+    ev.write_text(json.dumps(EV | {"charge": 0.11}))
+    rows = rows_of("batch", "\n".join(["from_lon,from_lat,to_lon,to_lat", trips[0]]))
+    assert rows.status[0].startswith("out of range (The charge does not suffice")

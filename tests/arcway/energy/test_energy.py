@@ -118,7 +118,7 @@ def test_least_energy_and_range_are_those_of_bellman_ford(mountains, start, batt
         assert holds(there[goals] > -np.inf, covered()).all()
         assert holds(back, covered(roundtrip=True)).all()
         assert holds(to, covered(direction="to")).all()
-    assert covered(roundtrip=True).sum() < covered().sum()
+    assert (covered(roundtrip=True).sum() < covered().sum()) == (start != "y")  # the lowest
 
 
 def test_least_energy_through_via_points(mountains):
