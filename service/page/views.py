@@ -17,13 +17,16 @@ from arcway.costing.models.catalog import VALUES
 from arcway.costing.models.custom_model import built_in_models, read_model
 from arcway.costing.models.road_values import road_values
 from arcway.languages import languages
+from arcway.roads.model import Roads
 from arcway.snapshot.profile_graph import ProfileGraph
 
 from ..api import Api
 from ..protocol.messages import JSON, Request, encode_json
+from .example_day import example_places
 from .mercator import Tile
+from .uploads import read_uploads
 
-SLOW_PATHS = "/page/setup", "/page/roads/", "/page/names/"
+SLOW_PATHS = "/page/setup", "/page/roads/", "/page/names/", "/page/sheets", "/page/example/"
 
 _STATIC = Path(__file__).parent / "static"
 _DEEPEST_ZOOM, _LONGEST_NAME = 22, 200
@@ -42,8 +45,8 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
         )
         return response
 
-    def guarded(content: Callable[[], Any]) -> flask.Response:
-        api.auth.check_key(current_request(0))
+    def guarded(content: Callable[[], Any], request: Request | None = None) -> flask.Response:
+        api.auth.check_key(request or current_request(0))
         with api.slow_turns:
             return flask.Response(encode_json(content()), content_type=JSON)
 
@@ -55,7 +58,7 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
     def own_file(name: str) -> flask.Response:
         return static(leaflet if name in ("leaflet.js", "leaflet.css") else _STATIC, name)
 
-    @app.get("/page/<any(directions, hills):folder>/<name>")
+    @app.get("/page/<any(directions, fleet, hills):folder>/<name>")
     def file_in_folder(folder: str, name: str) -> flask.Response:
         return static(_STATIC / folder, name)
 
@@ -90,6 +93,18 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
             lambda: loaded.atlas.gazetteer(loaded.profile_for(profile)).find(asked, near)
         )
 
+    @app.get("/page/example/<profile>")
+    def example(profile: str) -> flask.Response:
+        loaded = api.reloader.current()
+        return guarded(
+            lambda: example_places(loaded.dataset.parts(loaded.profile_for(profile), Roads))
+        )
+
+    @app.post("/page/sheets")
+    def sheets() -> flask.Response:
+        request = current_request(api.settings.max_body_bytes)
+        return guarded(lambda: read_uploads(request, api.settings), request)
+
 
 def _setup(api: Api) -> dict[str, Any]:
     loaded = api.reloader.current()
@@ -111,6 +126,7 @@ def _setup(api: Api) -> dict[str, Any]:
         "traffic": loaded.snapshot.traffic() is not None,
         "bounds": loaded.atlas.roads(first).bounds,
         "example": loaded.example_points(first),
+        "max_body_bytes": api.settings.max_body_bytes,
         "tile_url": api.settings.tile_url,
         "tile_attribution": api.settings.tile_attribution,
     }

@@ -10,7 +10,8 @@ const hasPace = (setup) => ["foot", "bike"].includes(setup.modes[state.profile])
 
 export function conditionOptions(setup) {
   const options = {};
-  if (state.when === "now" || (state.when && state.time)) {
+  // A fleet's times are in its sheets.
+  if (state.view !== "fleet" && (state.when === "now" || (state.when && state.time))) {
     const isArrival = state.view === "isochrones" ? state.direction === "to" : state.when === "arrive_by";
     options[isArrival ? "arrive_by" : "depart_at"] = state.when === "now" ? "now" : state.time;
   }

@@ -30,7 +30,7 @@ export function bindControls(setup, change) {
 
 export function showControls(setup, limits, change) {
   for (const input of document.querySelectorAll("[type=radio]")) input.checked = state[input.name] === input.value;
-  for (const part of document.querySelectorAll("[data-view]")) part.hidden = part.dataset.view !== state.view;
+  for (const part of document.querySelectorAll("[data-view]")) part.hidden = !part.dataset.view.split(" ").includes(state.view);
   const options = ["auto", ...usableTechniques(setup)].map((name) => make("option", {}, name));
   byId("technique").replaceChildren(...options);
   byId("technique").value = state.technique;

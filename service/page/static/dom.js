@@ -1,5 +1,7 @@
 // Text from the server only ever becomes a text node, so a street's name cannot be markup.
 
+import { state } from "./state.js";
+
 export const byId = (id) => document.getElementById(id);
 
 export function make(tag, properties, ...children) {
@@ -17,6 +19,7 @@ export function setStatus(text, kind = "") {
 }
 
 export function pinFor(index, total) {
+  if (state.view === "fleet") return { className: "pin base", letter: "D", label: "Depot" };
   if (index === 0) return { className: "pin start", letter: "A", label: "Start" };
   if (index === total - 1) return { className: "pin end", letter: "B", label: "End" };
   return { className: "pin", letter: String(index), label: `Via point ${index}` };

@@ -16,8 +16,14 @@ const SAMPLE = 6000;
 const SMALL_MAP_DEG = 0.05;
 const PATIENCE_MS = 600;
 const COMPILING = "The server is compiling its code for this kind of request. That takes some seconds, and happens only once.";
+const HINTS = {
+  route: "Click to add a point. Drag one to move it.",
+  isochrones: "Click or drag to move the point.",
+  fleet: "Click or drag to move the depot.",
+};
 
 let setup, view;
+let fleet = null; // until that view is first chosen
 let corners = null; // of the area that is being drawn
 let dragged = null; // the points that wait for a preview
 let isPreviewing = false;
@@ -36,6 +42,7 @@ function change(changes, { fits = false } = {}) {
   const changed = Object.keys(changes).join();
   const isStep = changed !== "" && !(changed === "time" && lastChanged === "time");
   lastChanged = changed;
+  const wasFleet = !byId("fleet").hidden;
   if (changes.profile) state.pace = ""; // a rider's is no walker's
   Object.assign(state, changes);
   state.conditions = { ...conditionOptions(setup), ...modelOptions() };
@@ -50,6 +57,7 @@ function change(changes, { fits = false } = {}) {
   showModels(setup);
   showLanguage(setup, change);
   stopDrive();
+  if (wasFleet !== (state.view === "fleet")) clearAnswer();
   markChosenTechnique();
   if (fits) view.fit(shownPoints().filter((point) => outside(point, setup.bounds) < 1));
   view.showRoads(state.profile);
@@ -64,6 +72,7 @@ function change(changes, { fits = false } = {}) {
 function clearAnswer() {
   stopDrive();
   view.clearAnswer();
+  fleet?.clear();
   showWarnings([]);
   byId("result").hidden = byId("gpx").disabled = true;
 }
@@ -88,6 +97,11 @@ async function follow(index, point) {
 }
 
 async function answer(signal, fits) {
+  if (state.view === "fleet") {
+    const { FleetDay } = await import("./fleet/day.js");
+    fleet ??= new FleetDay(setup, view, change, attempt);
+    return fleet.answer(signal);
+  }
   if (state.points.length < (state.view === "route" ? 2 : 1)) {
     clearAnswer();
     return setStatus(state.points.length ? "Click the map to set the end." : "Click the map to set the start.");
@@ -169,7 +183,8 @@ function place(point) {
     corners.push(point);
     return showDrawing();
   }
-  if (state.view === "isochrones") return change({ points: points.toSpliced(0, 1, point) });
+  if (state.view === "fleet" && points.length && !fleet?.takesClicks) return;
+  if (state.view !== "route") return change({ points: points.toSpliced(0, 1, point) });
   const gap = (a, b) => L.latLng(a[1], a[0]).distanceTo([b[1], b[0]]);
   const detours = points.slice(1).map((next, at) => gap(points[at], point) + gap(point, next) - gap(points[at], next));
   const index = detours.length ? detours.indexOf(Math.min(...detours)) + 1 : points.length;
@@ -180,8 +195,7 @@ function showDrawing() {
   view.showAreas(state.areas, corners);
   const label = !corners ? "Avoid an area" : corners.length > 2 ? "Finish the area" : "Cancel";
   Object.assign(byId("avoid"), { textContent: label, ariaPressed: String(Boolean(corners)) });
-  const usual = state.view === "route" ? "Click to add a point. Drag one to move it." : "Click or drag to move the point.";
-  byId("hint").textContent = corners ? "Click the corners of the area, and then finish it." : usual;
+  byId("hint").textContent = corners ? "Click the corners of the area, and then finish it." : HINTS[state.view];
 }
 
 function toggleDrawing() {
@@ -227,7 +241,13 @@ byId("key-form").onsubmit = (event) => {
 byId("avoid").onclick = toggleDrawing;
 byId("clear-areas").onclick = () => change({ areas: [] });
 byId("reverse").onclick = () => change({ points: state.points.toReversed() });
-byId("reset").onclick = () => change({ points: [], areas: [] });
+byId("reset").onclick = () => {
+  if (state.view === "fleet") {
+    fleet?.reset();
+    clearAnswer();
+  }
+  change({ points: [], areas: [] });
+};
 byId("curl").onclick = copyCurl;
 byId("compare").onclick = () => {
   comparison.abort();

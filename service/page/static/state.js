@@ -53,7 +53,7 @@ const readPoints = (text) => text.split(";").map(readPoint).filter(Boolean);
 export function loadState(setup) {
   const given = new URLSearchParams(location.hash.slice(1));
   const choose = (name, choices) => (choices.includes(given.get(name)) ? given.get(name) : choices[0]);
-  state.view = choose("view", ["route", "isochrones"]);
+  state.view = choose("view", ["route", "isochrones", "fleet"]);
   state.direction = choose("direction", ["from", "to"]);
   state.unit = choose("unit", given.has("meters") && !given.has("minutes") ? ["meters", "minutes"] : ["minutes", "meters"]);
   state.profile = choose("profile", Object.keys(setup.profiles));
