@@ -1,8 +1,10 @@
 """The program that reads uploaded sheets. It is run by its path, and so imports no server."""
 
 import contextlib
+import datetime
 import logging
 import logging.handlers
+import re
 import resource
 import sys
 from pathlib import Path
@@ -11,32 +13,58 @@ from typing import Any
 import msgspec
 
 from arcway.base.errors import InputError
-from arcway.fleet.sheets import read_day
+
+_TWO_NUMBERS = re.compile(rb"\s*-?\d+\.\d+ *([,;\t ]) *-?\d+\.\d+ *(?:[\r\n]|$)")
 
 
-def _read(stops: Path, vehicles: Path, most_bytes: int) -> dict[str, Any]:
+class Task(msgspec.Struct):
+    stops: str
+    vehicles: str
+    date: datetime.date | None
+    answer: str  # the file to write
+    most_memory_bytes: int
+
+
+def _give_header_to_bare_points(path: Path) -> int:
+    """Return how many lines were added."""
+    if bare := _TWO_NUMBERS.match(content := path.read_bytes()):
+        path.write_bytes(b"lon%blat\n%b" % (bare[1], content))
+    return int(bool(bare))
+
+
+def _read(task: Task) -> dict[str, Any]:
+    from arcway.fleet.sheets import read_day  # which the server, importing Task, does without
+
     warnings = logging.handlers.BufferingHandler(sys.maxsize)
     logging.getLogger("arcway").addHandler(warnings)
+    added_lines = _give_header_to_bare_points(Path(task.stops))
     try:
-        day = read_day(stops, vehicles)
+        day = read_day(Path(task.stops), Path(task.vehicles), when=task.date)
     except InputError as error:
         return {"error": str(error)}
-    if (size := len(msgspec.json.encode(day.problem))) > most_bytes:
-        return {
-            "error": f"{stops} and {vehicles} make a request of {size:,} bytes, and this server "
-            f"takes {most_bytes:,}. Split the day, or raise the server's setting max_body_bytes."
-        }
-    guesses = [record.getMessage() for record in warnings.buffer]
-    return {"problem": day.problem, "notes": [*guesses, *day.skipped]}
+    return {
+        "problem": day.problem,
+        "loads": day.loads,
+        "bad_rows": [
+            {
+                "description": stop.name,
+                "location": stop.step.get("location"),
+                "detail": f"In line {stop.row.line - added_lines}, {stop.fault}.",
+            }
+            for stop in day.stops.values()
+            if stop.fault
+        ],
+        "notes": [record.getMessage() for record in warnings.buffer],
+    }
 
 
-def main(stops: str, vehicles: str, most_memory_bytes: str, most_bytes: str) -> None:
+def main() -> None:
+    task = msgspec.json.decode(sys.stdin.buffer.read(), type=Task)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with contextlib.suppress(ValueError):  # the limit is lower already, or macOS takes none
-        resource.setrlimit(resource.RLIMIT_DATA, (int(most_memory_bytes),) * 2)
-    found = _read(Path(stops), Path(vehicles), int(most_bytes))
-    sys.stdout.buffer.write(msgspec.json.encode(found))
+        resource.setrlimit(resource.RLIMIT_DATA, (task.most_memory_bytes,) * 2)
+    Path(task.answer).write_bytes(msgspec.json.encode(_read(task)))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

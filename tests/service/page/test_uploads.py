@@ -57,8 +57,8 @@ def test_sheets_become_a_problem_whatever_their_names(api, stops):
 def test_bare_points_need_no_header_and_a_bad_row_is_named(helsinki):
     found = send(ExpressClient(helsinki), b"24.95, 60.17\n24.96,north\n24.97,60.18").json
     assert [job["location"] for job in found["problem"]["jobs"]] == [[24.95, 60.17], [24.97, 60.18]]
-    [note] = found["notes"]
-    assert "line 2 of monday.csv" in note.lower()
+    [row] = found["bad_rows"]
+    assert row["detail"].startswith("In line 2, its lat 'north'")
 
 
 @pytest.mark.parametrize(
@@ -80,6 +80,7 @@ def test_a_refusal_names_the_users_file_and_no_path(api, tmp_path, stops, cause)
     assert "monday.csv" in message
     assert cause in message
     assert str(tmp_path) not in message
+    assert " --" not in message
 
 
 def test_the_key_and_the_size_are_checked(api):
@@ -89,4 +90,5 @@ def test_the_key_and_the_size_are_checked(api):
     assert (
         "max_body_bytes" in send(api, STOPS, vans=VANS.replace(b",2\n", b",500\n")).json["message"]
     )
+    assert "same file" in send(api, VANS).json["message"]
     assert api.post("/page/sheets", {"stops": 1}, headers={"X-API-Key": "secret"}).status == 400

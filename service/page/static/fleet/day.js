@@ -7,7 +7,7 @@ import { outside, state } from "../state.js";
 import { exampleSheet } from "./example.js";
 import { DayForm } from "./form.js";
 import { StopList } from "./list.js";
-import { readPlan } from "./plan.js";
+import { readPlan, tasksOf } from "./plan.js";
 import { Timeline } from "./timeline.js";
 import { TourLayer } from "./tour-layer.js";
 
@@ -85,8 +85,8 @@ export class FleetDay {
     setStatus("Planning the tours…", "waiting");
     const uploads = await this.form.uploads(state.points[0]);
     if (this.sheets?.uploads !== uploads) {
-      const { problem, notes } = await ask({ url: "page/sheets", body: uploads }, signal);
-      this.sheets = { uploads, problem, notes: [...notes, ...mendAxes(problem, this.setup.bounds)] };
+      const read = await ask({ url: "page/sheets", body: uploads }, signal);
+      this.sheets = { ...read, uploads, notes: [...read.notes, ...mendAxes(read, this.setup.bounds)] };
     }
     const { problem, notes } = this.sheets;
     const options = { ...state.conditions, ...(state.areas.length && { avoid: state.areas }), ...(this.form.date && { date: this.form.date }) };
@@ -95,7 +95,7 @@ export class FleetDay {
     if (this.solved?.key !== key) this.solved = { key, answer: await ask(request, signal) };
     signal.throwIfAborted();
     showWarnings([...notes, ...(this.solved.answer.warnings ?? [])]);
-    this.show(readPlan(problem, this.solved.answer));
+    this.show(readPlan(this.sheets, this.solved.answer));
   }
 
   show(plan) {
@@ -136,9 +136,9 @@ export class FleetDay {
 }
 
 // Most maps give the latitude first, and that is what people paste.
-function mendAxes({ jobs = [] }, bounds) {
+function mendAxes({ problem, bad_rows: badRows }, bounds) {
   const isOnMap = (point) => outside(point, bounds) < 1;
-  const places = jobs.map(({ location }) => location);
+  const places = [...tasksOf(problem), ...badRows].map(({ location }) => location).filter(Boolean);
   if (places.some(isOnMap) || !places.some((point) => isOnMap(point.toReversed()))) return [];
   for (const point of places) point.reverse();
   return ["The stops lie on this map only with the latitude first, so they were read that way."];

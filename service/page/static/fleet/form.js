@@ -132,7 +132,7 @@ export class DayForm {
       throw new Error(`This server takes ${most.toLocaleString("en")} bytes of sheets, and ${name} is too large. Keep only the day's rows, or raise the server's setting max_body_bytes.`);
     }
     const [stops, vehicles] = await Promise.all(files.map(encoded));
-    return JSON.stringify({ stops, vehicles });
+    return JSON.stringify({ stops, vehicles, date: this.date || null });
   }
 
   vansSheet([lon, lat]) {

@@ -17,10 +17,12 @@ export function clock(s) {
   return days ? `${time}\u00a0+${days}` : time;
 }
 
-export function readPlan(problem, { routes, unassigned = [] }) {
-  const windows = new Map(problem.jobs?.map((job) => [job.id, job.time_windows]));
-  const tours = routes.map((route, index) => readTour(route, index, windows));
-  const left = unassigned.map((task) => ({
+export const tasksOf = ({ jobs = [], shipments = [] }) => [...jobs, ...shipments.flatMap(({ pickup, delivery }) => [pickup, delivery])];
+
+export function readPlan({ problem, loads, bad_rows: badRows }, { routes, unassigned }) {
+  const windows = new Map(tasksOf(problem).map((task) => [task.id, task.time_windows]));
+  const tours = routes.map((route, index) => readTour(route, index, windows, loads));
+  const left = [...unassigned, ...badRows].map((task) => ({
     title: titleOf(task),
     location: task.location,
     remarks: [task.detail ?? "It fits into none of the tours. Add a van, or lengthen the shifts."],
@@ -31,13 +33,15 @@ export function readPlan(problem, { routes, unassigned = [] }) {
     left,
     vanCount: problem.vehicles.length,
     points: [...tours.flatMap((tour) => tour.line), ...visits.map((visit) => visit.location).filter(Boolean)],
-    extent: String(problem.jobs?.map((job) => job.location)), // which tells whether the map must move
+    extent: String(tasksOf(problem).map((task) => task.location)), // which tells whether the map must move
   };
 }
 
+const amount = (value, header) => (header.toLowerCase() === "load" ? value : `${value} (${header})`);
 const titleOf = ({ description, type, id }) => description || `${TITLES[type ?? "job"]} ${["start", "end", "break"].includes(type) ? "" : id}`.trim();
 
-function readTour(route, index, windows) {
+// Each of `loads` is a header, and what made its amounts whole.
+function readTour(route, index, windows, loads) {
   const tour = {
     name: route.description || `Van ${route.vehicle}`,
     colour: COLOURS[index] ?? `hsl(${index * GOLDEN_ANGLE} 60% 36%)`,
@@ -50,12 +54,12 @@ function readTour(route, index, windows) {
     const { type, arrival, location, waiting_time: waiting = 0, setup = 0, service = 0, violations = [] } = step;
     const isStop = ["job", "pickup", "delivery"].includes(type);
     const delay = violations.find(({ cause }) => cause === "delay");
-    const own = type === "job" ? windows.get(step.id) : null;
+    const own = isStop ? windows.get(step.id) : null;
     const remarks = [
       own?.length && `window ${own.map((window) => window.map(clock).join("–")).join(", ")}`,
       waiting >= 30 && `waits ${minutes(waiting)}`,
       setup + service > 0 && `stays ${minutes(setup + service)}`,
-      type !== "break" && step.load?.some(Boolean) && `load ${step.load.join(" / ")}`,
+      type !== "break" && step.load?.some(Boolean) && `carries ${loads.map(([header, scale], at) => amount(step.load[at] / scale, header)).join(", ")}`,
     ];
     const faults = violations.map((fault) => (fault === delay ? `${minutes(fault.duration)} late` : `breaks a limit: ${fault.cause.replaceAll("_", " ")}`));
     const [begin, number] = [arrival + waiting, isStop ? ++tour.stopCount : null];
