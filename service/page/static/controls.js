@@ -21,7 +21,7 @@ export function bindControls(setup, change) {
   byId("profile").hidden = names.length < 2;
   for (const name of ["view", "profile", "technique", "unit", "minutes", "meters", "direction"]) {
     const fits = ["view", "unit", "minutes", "meters"].includes(name);
-    byId(name).onchange = (event) => change({ [name]: event.target.value }, { fits });
+    byId(name).onchange = (event) => change({ [name]: event.target.value }, { fits: fits && event.target.value !== "fleet" });
   }
   byId("search").onchange = (event) => change({ search: event.target.checked });
   byId("source").textContent = setup.source;

@@ -98,6 +98,7 @@ async function follow(index, point) {
 
 async function answer(signal, fits) {
   if (state.view === "fleet") {
+    if (!fleet) setStatus("Loading…", "loading");
     const { FleetDay } = await import("./fleet/day.js");
     fleet ??= new FleetDay(setup, view, change, attempt);
     return fleet.answer(signal);

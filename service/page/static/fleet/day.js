@@ -105,9 +105,14 @@ export class FleetDay {
     document.body.classList.add("has-plan");
     for (const part of this.parts) part.show(plan);
     if (isOtherStops) {
-      this.view.fit(plan.points);
+      this.fit(plan.points);
       byId("panel").scrollTop = 0;
     }
+  }
+
+  // A stop that is far off the map would shrink the tours to a dot.
+  fit(points) {
+    this.view.fit(points.filter((point) => outside(point, this.setup.bounds) < 1));
   }
 
   clear() {
@@ -131,7 +136,7 @@ export class FleetDay {
   single(tour) {
     this.singled = tour === this.singled ? null : tour;
     for (const part of [this.timeline, this.layer]) part.single(this.singled);
-    this.view.fit(this.singled?.line ?? this.shownPlan.points);
+    this.fit(this.singled?.line ?? this.shownPlan.points);
   }
 }
 

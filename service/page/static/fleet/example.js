@@ -1,11 +1,11 @@
 // The example's sheet, as a dispatcher might keep it.
 
+import { quoted } from "./form.js";
+
 const WINDOWS = ["", "8:00-9:30", "", "9:00-10:30", "", "", "10:30-12:00", "8:00-10:00"];
 const LOADS = [2, 5, 3, 1, 4];
 const MINUTES = [10, 15, 10, 20];
 const VANS = 3;
-
-const quoted = (text) => (/[,"]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
 
 export function exampleSheet(places) {
   const inTurn = (values, index) => values[index % values.length];

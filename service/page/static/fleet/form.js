@@ -4,9 +4,10 @@ import { button, byId, make } from "../dom.js";
 import { state } from "../state.js";
 
 const ACCEPTED = ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods";
-const PLACEHOLDER = "Paste rows, or drop a CSV or Excel file.\nname, lon, lat, window, load, minutes\nLines of just lon,lat will do.";
+const PLACEHOLDER = "Paste rows, or drop a file:\nname,lon,lat,window,load,minutes\n\nLines of just lon,lat will do.";
 const BASE64_GROWTH = 4 / 3;
 
+export const quoted = (text) => (/[,"]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
 const field = (label, input) => make("label", {}, label, input);
 
 // A file stands in for the fields of its group, until it is removed.
@@ -44,9 +45,9 @@ export class DayForm {
     this.text = make("textarea", { rows: 5, wrap: "off", placeholder: PLACEHOLDER, ariaLabel: "Rows of stops", spellcheck: false });
     this.count = input("number", 3, { min: 1, required: true });
     this.capacity = input("number", "", { min: 0, step: "any", placeholder: "any" });
-    this.shift = ["08:00", "17:00"].map((time) => input("time", time, { required: true }));
+    this.shift = input("text", "8:00-17:00", { required: true });
     this.day = input("date", "");
-    const vans = [field("How many", this.count), field("Capacity", this.capacity), field("Shift from", this.shift[0]), field("Shift until", this.shift[1])];
+    const vans = [field("How many", this.count), field("Capacity", this.capacity), field("Shift", this.shift)];
     this.stops = new Source("Stops", this.text, onEdit);
     this.vans = new Source("Vans", make("fieldset", { className: "fields" }, ...vans), () => {
       document.body.classList.toggle("own-depots", this.hasVehiclesFile);
@@ -56,8 +57,9 @@ export class DayForm {
     this.details = make("details", { open: true }, make("summary", {}, "Stops and vans"), this.stops.element, this.vans.element, date);
     this.plan = make("button", { className: "primary" }, "Plan the tours");
     this.cancel = button(onCancel, { hidden: true }, "Cancel");
-    const actions = make("div", { className: "row" }, this.plan, this.cancel, button(onExample, {}, "Try an example"));
-    this.element = make("form", {}, this.details, actions);
+    const actions = make("div", { className: "row" }, this.plan, this.cancel);
+    const example = make("div", { className: "row example" }, button(onExample, {}, "Try an example"));
+    this.element = make("form", {}, example, this.details, actions);
     this.element.onsubmit = (event) => (event.preventDefault(), onPlan());
     this.element.oninput = onEdit;
     this.element.addEventListener("invalid", () => this.open(), true);
@@ -104,6 +106,7 @@ export class DayForm {
     const { date } = this;
     this.reset();
     [this.text.value, this.count.value, this.capacity.value, this.day.value] = [text, count, capacity, date];
+    this.plan.focus(); // as the example's button is gone
   }
 
   open() {
@@ -136,7 +139,7 @@ export class DayForm {
   }
 
   vansSheet([lon, lat]) {
-    const shift = this.shift.map(({ value }) => value).join("-");
+    const shift = quoted(this.shift.value);
     const cells = { name: "Van", lon, lat, shift, count: this.count.value, ...(this.capacity.value && { capacity: this.capacity.value }) };
     return new File([`${Object.keys(cells)}\n${Object.values(cells)}\n`], "the form of the vans");
   }

@@ -27,7 +27,7 @@ export class StopList {
     const figures = [
       figure(words.count(served), left.length ? `of ${plural(served + left.length, "stop")}` : served === 1 ? "stop" : "stops", left.length),
       figure(words.count(tours.length), `of ${plural(vanCount, "van")}`),
-      figure(words.length(sum(tours, (tour) => tour.distance)), `in ${minutes(sum(tours, (tour) => tour.driving))}`),
+      figure(words.length(sum(tours, (tour) => tour.distance)), `${minutes(sum(tours, (tour) => tour.driving))} on the way`),
       ...(late ? [figure(words.count(late), "late", true)] : []),
     ];
     const groups = tours.map((tour) => {

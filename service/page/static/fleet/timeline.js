@@ -60,7 +60,7 @@ export class Timeline {
       this.marks.set(visit, track.appendChild(this.piece(`${kind}${isLate ? " late" : ""}`, begin, departure, String(number ?? ""))));
     });
     this.bind(track, visits);
-    const label = button(() => this.links.single(tour), { ariaPressed: "false", title: name }, name);
+    const label = button(() => this.links.single(tour), { ariaPressed: "false", title: name }, make("bdi", {}, name));
     return inColour(tour, make("div", { className: "lane" }, label, track));
   }
 
