@@ -46,7 +46,7 @@ _NONE = -1
 class Arcs(NamedTuple):
     """Draws, by their last axis."""
 
-    among: F32  # [charger, charger]
+    among: F32  # [to, from], which is the order in which the bounds read it
     leaving: F32  # [stage, charger]: from the stage's first point
     arriving: F32  # [stage, charger]: to its last point
     direct: F32  # [stage]
@@ -141,7 +141,7 @@ def _bound_stage(
         is_done[nearest] = True
         for charger in range(len(bounds)):
             if not is_done[charger]:
-                onward_s = _least_s(arcs.among[charger, nearest], battery, wh_per_s)
+                onward_s = _least_s(arcs.among[nearest, charger], battery, wh_per_s)
                 bounds[charger] = min(bounds[charger], battery.stop_s + onward_s + nearest_s)
 
 
@@ -188,7 +188,7 @@ def _expand(search: _Search, number: int, first_stage: int, charger: int) -> Non
         for onward in range(search.least_s.shape[1] if stage < stages else 1):
             draw = so_far
             if stage < stages:
-                row = arcs.among[charger, onward] if is_at_charger else arcs.leaving[stage, onward]
+                row = arcs.among[onward, charger] if is_at_charger else arcs.leaving[stage, onward]
                 if (
                     row[MOST] > search.battery.usable_wh
                     or search.least_s[stage, onward] == math.inf

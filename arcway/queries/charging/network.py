@@ -58,7 +58,7 @@ def _network(context: QueryContext, search: DrawSearch, stations: I64, lonlat: F
     snaps = try_snapping(context.profile, context.workspace, points_at(lonlat[stations]))[0][1]
     has_road = snaps["edge"] != NOWHERE
     origins, goals = (search.side(snaps[has_road], leaving) for leaving in (True, False))
-    among = search.between(origins, goals)
+    among = search.between(origins, goals).swapaxes(0, 1).copy()
     gains = among[among[..., NET] < 0]
     top_gain = (-gains[:, NET] / np.maximum(gains[:, SECONDS], 0.01)).max(initial=0)
     return Network(stations[has_road], origins, goals, among, float(top_gain))

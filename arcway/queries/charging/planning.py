@@ -184,4 +184,4 @@ def _cell(one: _Visit, other: _Visit) -> tuple[str, tuple[int, ...]]:
         return ("direct", (one.stage,)) if is_direct else ("leaving", (one.stage, other.charger))
     if other.charger == START:
         return "arriving", (one.stage, one.charger)
-    return "among", (one.charger, other.charger)
+    return "among", (other.charger, one.charger)
