@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 from arcway.algorithms.techniques.registry import AUTO
+from arcway.base.compiled.ahead import seconds_compiling
 from arcway.base.notices import with_warnings
 from arcway.costing.costing import COSTING_OPTIONS, take_costing
 from arcway.costing.exclusions import Exclusions
@@ -130,13 +131,16 @@ def _check_fleet(settings: Settings, fleet: Fleet) -> float:
 def deadline_check(
     limit_s: float, arrived_at: float, others_ended_at: float, is_client_gone: Callable[[], bool]
 ) -> Callable[[], None]:
-    """Call this when a query's turn has come. The time that it waited for other ones counts."""
-    waited_s = others_ended_at - arrived_at
+    """Call this when a query's turn has come. The time that it waited for other ones counts.
+
+    The time in which kernels compile does not, or the first query of a kind might fail.
+    """
+    waited_s, compiled_s = others_ended_at - arrived_at, seconds_compiling()
 
     def check() -> None:
         if is_client_gone():
             raise ProtocolError("ClientGone", "The client closed its connection.", _CLIENT_GONE)
-        if time.perf_counter() - arrived_at <= limit_s:
+        if time.perf_counter() - arrived_at <= limit_s + seconds_compiling() - compiled_s:
             return
         if waited_s > max(limit_s / 2, 1):
             message = (

@@ -10,6 +10,7 @@ import logging
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -24,6 +25,7 @@ _LOW_PRIORITY = 10  # as `nice` counts it
 _plans: list[list[list[str]]] = []  # of the open blocks: the arguments for each process to start
 _started: list[subprocess.Popen[bytes]] = []  # each ends when its input closes
 _compiling: list[None] = []  # an item for each thread that compiles, or waits for another process
+_seconds_taken: list[float] = []  # by each kernel so far
 
 
 @contextlib.contextmanager
@@ -33,11 +35,17 @@ def compiling() -> Iterator[None]:
     for plan in _plans[:1]:
         while plan:
             _start(plan.pop())
+    started = time.perf_counter()
     _compiling.append(None)
     try:
         yield
     finally:
         _compiling.pop()
+        _seconds_taken.append(time.perf_counter() - started)
+
+
+def seconds_compiling() -> float:
+    return sum(_seconds_taken)
 
 
 def is_compiling() -> bool:
