@@ -123,3 +123,19 @@ def test_a_graph_of_format_2_gives_its_answers(stored_2):
     for technique in ANSWERS_2["questions"][0]["techniques"]:
         route = router.route("hill", "port", technique=technique)
         assert (route.distance, route.nodes) == (2.5, ["hill", "town", "port"])
+
+
+def test_the_optional_parts_of_format_2_give_their_answers(tmp_path):
+    """A road of 3 km rises by 5%, with a charger from a file and one from the map."""
+    shutil.unpack_archive(DATA / "format-2-optional-parts.zip", tmp_path)
+    router, ends = arcway.Router(tmp_path), [(10.5, 50.0833333), (10.541916, 50.0833258)]
+    route = router.route(ends, steps=True, language="de")
+    assert (route.duration_s, route.ascent_m) == (210, 149.9)
+    assert route.legs[0].steps[0].name == "Hochstraße"
+    walks = [router.route(way, profile="foot").duration_s for way in (ends, ends[::-1])]
+    assert walks == [2668.86, 2091.79]
+    paved = router.route(ends, custom_model="paved")
+    assert (paved.distance_m, paved.search.technique) == (4236.07, "cch")
+    stops = router.route(ends, ev={"battery_kwh": 0.6, "charge": 1}).charging
+    found = [(stop.name, stop.plug, stop.power_kw) for stop in stops]
+    assert found == [("From a file", "any", 50), ("On the map", "type2", 22)]
