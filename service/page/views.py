@@ -13,6 +13,7 @@ import numpy as np
 from arcway.algorithms.techniques.registry import FOR_ANY_WEIGHTS, TECHNIQUES
 from arcway.base.compiled.ahead import is_compiling
 from arcway.base.errors import InputError
+from arcway.costing.ev import generic_vehicles
 from arcway.costing.models.catalog import VALUES
 from arcway.costing.models.custom_model import built_in_models, read_model
 from arcway.costing.models.road_values import road_values
@@ -58,7 +59,7 @@ def add_page(app: flask.Flask, api: Api, current_request: Callable[[int], Reques
     def own_file(name: str) -> flask.Response:
         return static(leaflet if name in ("leaflet.js", "leaflet.css") else _STATIC, name)
 
-    @app.get("/page/<any(directions, fleet, hills):folder>/<name>")
+    @app.get("/page/<any(directions, electric, fleet, hills):folder>/<name>")
     def file_in_folder(folder: str, name: str) -> flask.Response:
         return static(_STATIC / folder, name)
 
@@ -123,6 +124,10 @@ def _setup(api: Api) -> dict[str, Any]:
         "models": {name: _models(graph) for name, graph in graphs.items()},
         "has_heights": "heights" in loaded.manifest.shared,
         "trail_details": {name: _trail_details(graph) for name, graph in graphs.items()},
+        "vehicles": {
+            name: {key: vehicle[key] for key in ("battery_kwh", "charge", "reserve")}
+            for name, vehicle in generic_vehicles().items()
+        },
         "traffic": loaded.snapshot.traffic() is not None,
         "bounds": loaded.atlas.roads(first).bounds,
         "example": loaded.example_points(first),

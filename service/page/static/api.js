@@ -1,6 +1,7 @@
 // Requests to the server. The key stays in this tab, and out of every URL.
 
 import { languageOf } from "./directions/language.js";
+import { electricOptions, isElectric } from "./electric/vehicle.js";
 import { OWN_MODEL, queryText, spell, state } from "./state.js";
 
 const KEY = "arcway-key";
@@ -51,14 +52,16 @@ function drawing(setup) {
 
 export function mainPath(setup, limits, showsDelays) {
   if (state.view === "isochrones") {
-    return path("isochrone", state.points.slice(0, 1), { [state.unit]: limits, direction: state.direction });
+    const reach = isElectric(setup) ? electricOptions(setup) : { [state.unit]: limits };
+    const way = state.direction === "roundtrip" ? { roundtrip: true } : { direction: state.direction };
+    return path("isochrone", state.points.slice(0, 1), { ...reach, ...way });
   }
   const details = { ...DIRECTIONS, language: languageOf(setup), alternatives: 2 };
   if (showsDelays) details.annotations = "duration,free_duration";
-  return path("route", state.points, { technique: state.technique, ...details, ...drawing(setup) });
+  return path("route", state.points, { technique: state.technique, ...details, ...drawing(setup), ...electricOptions(setup) });
 }
 
-export const previewPath = (setup, points) => path("route", points, drawing(setup));
+export const previewPath = (setup, points) => path("route", points, { ...drawing(setup), ...electricOptions(setup) });
 
 const forShell = (text) => `'${String(text).replaceAll("'", "'\\''")}'`;
 

@@ -2,12 +2,14 @@
 
 import { isTimed } from "./conditions.js";
 import { button, byId, make, pinFor, setStatus } from "./dom.js";
+import { isElectric, seeksLeastEnergy } from "./electric/vehicle.js";
 import { readPasted, state } from "./state.js";
 
 export const shownPoints = () => (state.view === "route" ? state.points : state.points.slice(0, 1));
 
 export function usableTechniques(setup) {
   const [built, { traffic = setup.traffic, exclude, ...vehicle }] = [setup.profiles[state.profile], state.conditions];
+  if (seeksLeastEnergy(setup)) return [];
   if (isTimed(state.conditions)) return ["dijkstra"];
   const takes = (names) => built.filter((name) => names.includes(name));
   if (traffic || Object.keys(vehicle).length) return takes(setup.take_any_weights);
@@ -37,7 +39,11 @@ export function showControls(setup, limits, change) {
   byId("direction").value = state.direction;
   byId("unit").value = state.unit;
   byId(state.unit).value = limits;
-  for (const unit of ["minutes", "meters"]) byId(unit).hidden = unit !== state.unit;
+  const isRange = isElectric(setup);
+  for (const unit of ["minutes", "meters"]) byId(unit).hidden = isRange || unit !== state.unit;
+  byId("unit").hidden = isRange;
+  byId("range").hidden = byId("roundtrip").hidden = byId("roundtrip").disabled = !isRange;
+  byId("technique").disabled = byId("search").disabled = seeksLeastEnergy(setup);
   byId("search").checked = state.search;
   byId("clear-areas").hidden = !state.areas.length;
   showStops(setup, change);

@@ -6,6 +6,8 @@ import { bindControls, showControls, shownPoints, usableTechniques } from "./con
 import { stopDrive } from "./directions/drive.js";
 import { showLanguage } from "./directions/language.js";
 import { byId, pinFor, setStatus } from "./dom.js";
+import { nameChargingSteps, ownWaypoints, readShortfall } from "./electric/charging.js";
+import { bindElectric, checkBattery, isElectric, seeksLeastEnergy, showElectric } from "./electric/vehicle.js";
 import { bindFinder } from "./finder.js";
 import { MapView } from "./map.js";
 import { bindModels, isAboutOwnModel, modelOptions, showMistake, showModels } from "./models.js";
@@ -45,6 +47,7 @@ function change(changes, { fits = false } = {}) {
   const wasFleet = !byId("fleet").hidden;
   if (changes.profile) state.pace = ""; // a rider's is no walker's
   Object.assign(state, changes);
+  if (state.direction === "roundtrip" && !isElectric(setup)) state.direction = "from";
   state.conditions = { ...conditionOptions(setup), ...modelOptions() };
   if (!usableTechniques(setup).includes(state.technique)) state.technique = "auto";
   if (!Object.keys(changes).length || Object.keys(changes).some((name) => name !== "technique" && name !== "search")) {
@@ -54,6 +57,7 @@ function change(changes, { fits = false } = {}) {
   saveState(isStep);
   showControls(setup, limits(), change);
   showConditions(setup);
+  showElectric(setup);
   showModels(setup);
   showLanguage(setup, change);
   stopDrive();
@@ -91,7 +95,7 @@ async function follow(index, point) {
     const found = await ask(previewPath(setup, points), signal).catch(() => null);
     if (!found || signal.aborted) continue;
     view.showRoutes(found.routes, 0, () => {});
-    view.showLinks(points, found.waypoints);
+    view.showLinks(points, ownWaypoints(found));
   }
   isPreviewing = false;
 }
@@ -107,6 +111,7 @@ async function answer(signal, fits) {
     clearAnswer();
     return setStatus(state.points.length ? "Click the map to set the end." : "Click the map to set the start.");
   }
+  checkBattery(setup);
   setStatus("Searching…", "loading");
   const found = await ask(wantedPath(), signal);
   showWarnings(found.warnings ?? []);
@@ -118,11 +123,13 @@ async function answer(signal, fits) {
     if (fits) view.fit(found.features.flatMap((area) => area.geometry.coordinates[0]));
   } else {
     if (fits) view.fit(found.routes.flatMap((route) => route.geometry.coordinates));
+    found.routes.forEach(nameChargingSteps);
     showRoutes(found.routes, view);
-    view.showLinks(state.points, found.waypoints);
-    // /search shows costs that stand still, so it has nothing to say of a route by the clock.
+    view.showLinks(state.points, ownWaypoints(found));
+    // /search shows one search on costs that stand still, and knows of no clock and no battery.
+    const isPlain = !isTimed(state.conditions) && !seeksLeastEnergy(setup) && !found.routes[0].charging?.length;
     const sample = state.search ? SAMPLE : 0;
-    const space = isTimed(state.conditions) ? null : await ask(searchPath(state.technique, sample), signal);
+    const space = isPlain ? await ask(searchPath(state.technique, sample), signal) : null;
     byId("effort").hidden = !space;
     if (space) showEffort(space);
     view.showSearch(space);
@@ -156,7 +163,11 @@ async function attempt(signal, work, onFailure) {
     if (signal?.aborted) return;
     onFailure?.();
     byId("key-form").hidden = error.code !== "Unauthorized";
-    if (isAboutOwnModel(error)) {
+    const shortfall = readShortfall(error);
+    if (shortfall) {
+      setStatus(shortfall.text, "error");
+      view.showMarkers(shortfall.markers);
+    } else if (isAboutOwnModel(error)) {
       setStatus("Your model has a mistake, which the editor shows.", "error");
       showMistake(error.message);
     } else if (error.code === "NoRoute") setStatus("No route joins these points. Move one, or close fewer roads.", "error");
@@ -230,6 +241,7 @@ function showAddress() {
   corners = null;
   loadState(setup);
   bindConditions(setup, change);
+  bindElectric(setup, change);
   bindModels(setup, change);
   change({}, { fits: true });
 }

@@ -2,11 +2,14 @@
 
 import { colourRuns } from "./colouring.js";
 import { byId, make, pinFor } from "./dom.js";
+import { CHARGE_COLOUR, chargerMarkers, chargeSeries } from "./electric/charging.js";
+import { batteryOf } from "./electric/vehicle.js";
 import { HeightProfile } from "./hills/profile.js";
 import { Course, trailMarks } from "./hills/trails.js";
 import { Roads } from "./roads.js";
 import { SearchSpace } from "./search-space.js";
 import { state } from "./state.js";
+import * as words from "./words.js";
 
 const CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
 const BANDS = ["#2553d9", "#3d8fe0", "#3fb9c4", "#6fcf9b", "#b5d96a"];
@@ -90,15 +93,20 @@ export class MapView {
     const [route, course] = [routes[chosen], new Course(routes[chosen])];
     const marks = state.colour ? [] : trailMarks(route, course, this.setup.modes[state.profile]);
     this.routeLegend = state.colour ? this.showDetail(route) : [...this.showDelays(route), ...this.showTrails(course, marks)];
-    this.profile.show(route, course, marks);
+    this.profile.show(route, course, marks, route.battery && chargeSeries(route, batteryOf(this.setup).reserve));
+    this.showMarkers(chargerMarkers(route, this.map));
     // A finger that points at the route should not add a stop beside it.
-    if (course.heights && matchMedia("(pointer: coarse)").matches) {
+    if (this.profile.course && matchMedia("(pointer: coarse)").matches) {
       L.polyline(course.line, { opacity: 0, weight: 24, bubblingMouseEvents: false })
         .on("click", (event) => this.isDrawing && this.onPlace(fromLeaflet(event.latlng)))
         .addTo(this.answer)
         .bringToBack();
     }
     showLegend([...this.routeLegend, ...this.searchLegend]);
+  }
+
+  showMarkers(markers) {
+    for (const marker of markers) marker.addTo(this.answer);
   }
 
   showTrails(course, marks) {
@@ -140,8 +148,8 @@ export class MapView {
     const bands = features
       .sort((a, b) => limit(a) - limit(b))
       .map(({ properties, geometry }, index) => ({
-        label: properties.meters ? `Within ${properties.meters} m` : `Within ${properties.minutes} min`,
-        colour: BANDS[index % BANDS.length],
+        label: bandLabel(properties),
+        colour: "energy_wh" in properties ? CHARGE_COLOUR : BANDS[index % BANDS.length],
         rings: geometry.coordinates.map(toLeaflet),
       }));
     for (const { rings, colour } of bands.slice().reverse()) {
@@ -176,6 +184,11 @@ export class MapView {
     L.circleMarker([lat, lon], MARK).addTo(this.mark);
     this.map.setView([lat, lon], Math.max(this.map.getZoom(), 17));
   }
+}
+
+function bandLabel({ minutes, meters, energy_wh: wh }) {
+  if (wh !== undefined) return `Range on ${words.energy(wh)}${state.direction === "roundtrip" ? ", there and back" : ""}`;
+  return meters ? `Within ${meters} m` : `Within ${minutes} min`;
 }
 
 function showLegend(entries) {

@@ -4,6 +4,7 @@ import { ask, searchPath } from "./api.js";
 import { offerDrive } from "./directions/drive.js";
 import { lanePanel } from "./directions/lanes.js";
 import { button, byId, make } from "./dom.js";
+import { chargerPin, energyFacts } from "./electric/charging.js";
 import { downloadGpx } from "./gpx.js";
 import { state } from "./state.js";
 import * as words from "./words.js";
@@ -23,11 +24,13 @@ export function showRoutes(routes, view, chosen = 0) {
       make("strong", {}, words.duration(route.duration)),
       words.length(route.distance),
       ...(route.ascent !== undefined ? [make("small", {}, `${words.height(route.ascent)} up`)] : []),
+      ...(route.battery && routes.length > 1 ? [make("small", {}, `${words.percent(route.arrival_charge)} left`)] : []),
     ),
   );
   byId("routes").replaceChildren(...cards);
   byId("gpx").onclick = () => downloadGpx(routes[chosen]);
   byId("gpx").disabled = false;
+  byId("energy").replaceChildren(...energyFacts(routes[chosen]));
   byId("times").textContent = words.times(routes[chosen]);
   const steps = routes[chosen].legs.flatMap((leg) => leg.steps);
   byId("steps").replaceChildren(...steps.map((step) => stepItem(step, view)));
@@ -40,8 +43,8 @@ export function showWarnings(warnings) {
 
 function stepItem(step, view) {
   const parts = [
-    make("span", { className: "arrow", ariaHidden: "true" }, words.arrow(step)),
-    make("span", {}, step.maneuver.instruction, ...lanePanel(step.intersections[0].lanes)),
+    step.charging ? chargerPin() : make("span", { className: "arrow", ariaHidden: "true" }, words.arrow(step)),
+    make("span", {}, step.maneuver.instruction, ...(step.charging ? [make("small", {}, step.charging)] : lanePanel(step.intersections[0].lanes))),
     make("small", {}, step.distance ? words.length(step.distance) : ""),
   ];
   const look = ({ currentTarget }) => {

@@ -19,6 +19,11 @@ export const state = {
   tolls: true,
   hazmat: false,
   traffic: true,
+  ev: "", // a generic electric vehicle's name
+  battery: "", // in kWh
+  charge: "", // in percent, as is the reserve
+  reserve: "",
+  minimize: "",
   model: "",
   own_model: "", // JSON, as it was typed
   colour: "", // the detail to colour the route by
@@ -54,7 +59,9 @@ export function loadState(setup) {
   const given = new URLSearchParams(location.hash.slice(1));
   const choose = (name, choices) => (choices.includes(given.get(name)) ? given.get(name) : choices[0]);
   state.view = choose("view", ["route", "isochrones", "fleet"]);
-  state.direction = choose("direction", ["from", "to"]);
+  state.direction = choose("direction", ["from", "to", "roundtrip"]);
+  state.ev = choose("ev", ["", ...Object.keys(setup.vehicles)]);
+  state.minimize = choose("minimize", ["", "energy"]);
   state.unit = choose("unit", given.has("meters") && !given.has("minutes") ? ["meters", "minutes"] : ["minutes", "meters"]);
   state.profile = choose("profile", Object.keys(setup.profiles));
   const techniques = setup.profiles[state.profile];
@@ -65,7 +72,7 @@ export function loadState(setup) {
   state.hazmat = given.get("hazmat") === "true";
   state.language = choose("language", ["", ...setup.languages]);
   state.when = choose("when", ["", "now", "depart_at", "arrive_by"]);
-  for (const name of ["minutes", "meters", "time", "pace", "model", "colour", ...SIZES]) state[name] = given.get(name) ?? "";
+  for (const name of ["minutes", "meters", "time", "pace", "battery", "charge", "reserve", "model", "colour", ...SIZES]) state[name] = given.get(name) ?? "";
   state.own_model = (given.get("own_model") ?? "").replace(/\r\n?/g, "\n"); // as the editor gives it back
   const pasted = given.get("points")?.split(";").map((text) => readPasted(text, setup.bounds));
   state.points = pasted?.filter(Boolean) ?? setup.example.slice();

@@ -23,6 +23,9 @@ export function length(m) {
 
 export const count = (number) => number.toLocaleString("en");
 export const height = (m) => `${count(Math.round(m) || 0)} m`;
+export const percent = (share) => `${Math.round(100 * share) || 0}%`;
+export const energy = (wh) => (wh < 999.5 ? `${Math.round(wh)} Wh` : `${(wh / 1000).toFixed(1)} kWh`);
+export const minutes = (s) => (s < 600 ? `${Math.round(s / 60)} min` : duration(s));
 export const time = (us) => (us < 1000 ? `${us.toFixed(us < 10 ? 1 : 0)}\u00a0µs` : `${(us / 1000).toFixed(1)}\u00a0ms`);
 
 export function duration(s) {

@@ -2,7 +2,7 @@
 
 import * as words from "../words.js";
 
-const [HEIGHT, TOP, BOTTOM, SIDE] = [118, 7, 18, 56];
+const [HEIGHT, TOP, BOTTOM, SIDE, SECOND_SIDE] = [118, 7, 18, 56, 40];
 const KEY_STEPS = { ArrowLeft: -0.01, ArrowRight: 0.01, Home: -1, End: 1 };
 
 function shape(tag, attributes, ...children) {
@@ -50,8 +50,8 @@ function runsOf(series, from, to) {
 
 export class Chart {
   // `onPoint` hears the distance that the user points at, or null.
-  constructor(container, label, onPoint) {
-    this.plot = shape("svg", { height: HEIGHT, tabindex: 0, role: "slider", "aria-label": label, "aria-valuenow": 0 });
+  constructor(container, onPoint) {
+    this.plot = shape("svg", { height: HEIGHT, tabindex: 0, role: "slider", "aria-valuenow": 0 });
     container.append(this.plot);
     const along = (distance) => onPoint(Math.min(Math.max(distance, 0), this.length));
     this.plot.onpointerdown = this.plot.onpointermove = ({ clientX }) =>
@@ -68,8 +68,10 @@ export class Chart {
 
   // A series has `distances`, `values` (null if unknown), a `unit`, a `colour` and a `leastRange`.
   // Its `marks` each have a `colour`, `stretches` of [from, to], and `isFilled` to paint the area.
+  // It may have `stops` of [distance, value], and a `limit` with a `value` and a `label`, on a scale from 0.
   // The first series has its scale on the left, and a second on the right.
-  show(series) {
+  show(series, label) {
+    this.plot.ariaLabel = label;
     Object.assign(this, { series, length: series[0].distances.at(-1), pointed: null });
     this.draw();
   }
@@ -77,7 +79,7 @@ export class Chart {
   draw() {
     const width = this.plot.getBoundingClientRect().width;
     if (!width) return;
-    this.right = width - (this.series.length > 1 ? SIDE : 6);
+    this.right = width - (this.series.length > 1 ? SECOND_SIDE : 6);
     this.x = (distance) => SIDE + ((this.right - SIDE) * distance) / this.length;
     const unit = words.unitFor(this.length);
     const distances = ticks(0, this.length / unit.metres, 5).map((tick) => tick * unit.metres);
@@ -91,7 +93,8 @@ export class Chart {
   }
 
   shapesOf(series, place) {
-    const known = series.values.filter((value) => value !== null);
+    const { limit, stops = [] } = series;
+    const known = [...series.values, ...(limit ? [0, limit.value] : [])].filter((value) => value !== null);
     const [low, high] = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b)));
     const levels = ticks(low, Math.max(high, low + series.leastRange), 4);
     const floor = HEIGHT - BOTTOM;
@@ -104,16 +107,22 @@ export class Chart {
       return shape("path", { d: outlines.join(""), class: className, fill: isFilled ? colour : "none", stroke: isFilled ? "none" : colour });
     };
     const whole = { stretches: [[0, this.length]], colour: series.colour };
-    const side = place ? { x: this.right + 5 } : { x: SIDE - 5, "text-anchor": "end" };
+    const side = place ? { x: this.right + 5, fill: series.colour } : { x: SIDE - 5, "text-anchor": "end" };
     const marks = (isFilled) => (series.marks ?? []).filter((mark) => Boolean(mark.isFilled) === isFilled).map((mark) => paint(mark, "marked"));
     const grid = shape("path", { class: "grid", d: levels.map((level) => `M${SIDE},${y(level)}H${this.right}`).join("") });
     return [
       ...(place ? [] : [grid, paint({ ...whole, isFilled: true }, "area")]),
       ...levels.map((level) => shape("text", { ...side, y: y(level) + 4 }, `${words.count(level)} ${series.unit}`)),
       ...marks(true),
-      paint(whole, "series"),
+      ...(limit ? this.limitShapes(y(limit.value), limit.label) : []),
+      paint(whole, place ? "series second" : "series"),
       ...marks(false),
+      ...stops.map(([distance, value]) => shape("circle", { class: "stop", cx: this.x(distance), cy: y(value), r: 4.5, fill: series.colour })),
     ];
+  }
+
+  limitShapes(y, label) {
+    return [shape("path", { class: "limit", d: `M${SIDE},${y}H${this.right}` }), shape("text", { class: "limit", x: SIDE + 3, y: Math.max(y - 4, 10) }, label)];
   }
 
   point(distance, text = this.plot.ariaValueText) {

@@ -1,4 +1,4 @@
-// The chosen route's height profile, and the place that it and the map both point at.
+// The chosen route's height profile and charge, and the place that it and the map both point at.
 
 import { byId } from "../dom.js";
 import * as words from "../words.js";
@@ -9,20 +9,23 @@ const CURSOR = { color: "#17233b", className: "cursor", radius: 6, weight: 3, fi
 
 export class HeightProfile {
   constructor(map) {
-    Object.assign(this, { map, course: null, marker: L.circleMarker([0, 0], CURSOR) });
-    this.chart = new Chart(byId("height-chart"), "Height profile", (distance) => this.point(distance));
+    Object.assign(this, { map, course: null, title: "", marker: L.circleMarker([0, 0], CURSOR) });
+    this.chart = new Chart(byId("height-chart"), (distance) => this.point(distance));
     const follow = (event) => this.course && this.point(this.nearest(map.mouseEventToLayerPoint(event)));
     for (const name of ["pointerdown", "pointermove"]) map.getContainer().addEventListener(name, follow);
     map.getContainer().addEventListener("pointerleave", ({ pointerType }) => pointerType === "mouse" && this.point(null));
   }
 
-  show(route, course, marks) {
+  show(route, course, marks, charge) {
     this.clear();
-    if (!course.heights) return;
-    Object.assign(this, { course, marks, pixels: null });
+    if (!course.heights && !charge) return;
+    const title = !charge ? "Height profile" : course.heights ? "Height and charge" : "Charge along the route";
+    Object.assign(this, { course, marks, charge, title, pixels: null });
     byId("heights").hidden = false;
     byId("climbs").textContent = route.ascent === undefined ? "" : `${words.height(route.ascent)} up, ${words.height(route.descent)} down`;
-    this.chart.show([{ ...course.heights, unit: "m", colour: "#2553d9", leastRange: 30, marks }]);
+    const heights = course.heights && { ...course.heights, unit: "m", colour: "#2553d9", leastRange: 30, marks };
+    this.chart.show([heights, charge].filter(Boolean), title);
+    this.point(null);
   }
 
   clear() {
@@ -33,17 +36,22 @@ export class HeightProfile {
 
   point(distance) {
     const text = distance === null ? "" : this.describe(distance);
-    byId("pointed").textContent = text || "Height profile";
+    byId("pointed").textContent = text || this.title;
     this.chart.point(distance, text);
     if (distance === null) this.marker.remove();
     else this.marker.setLatLng(this.course.placeAt(distance)).addTo(this.map).bringToFront();
   }
 
   describe(distance) {
+    const charge = this.charge && `charge ${words.percent(valueAt(this.charge, distance) / 100)}`;
+    const parts = [...(this.course.heights ? this.groundAt(distance) : []), charge];
+    return `At ${words.length(distance)}: ${parts.filter(Boolean).join(" · ")}`;
+  }
+
+  groundAt(distance) {
     const [height, grade] = [valueAt(this.course.heights, distance), this.course.gradeAt(distance)];
     const trail = this.marks.find(({ isFilled, stretches }) => isFilled && stretches.some(([from, to]) => from <= distance && distance <= to));
-    const parts = [height === null ? "height unknown" : words.height(height), grade !== null && `${Math.round(grade) || 0}%`, trail?.name];
-    return `At ${words.length(distance)}: ${parts.filter(Boolean).join(" · ")}`;
+    return [height === null ? "height unknown" : words.height(height), grade !== null && `${Math.round(grade) || 0}%`, trail?.name];
   }
 
   // The distance along the route of its place nearest to a pixel, or null if none is near
