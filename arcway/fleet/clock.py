@@ -12,15 +12,15 @@ from arcway.queries.context import open_query
 from arcway.queries.points.snap import snap_together
 
 from .fleet import Fleet
-from .model import Problem
+from .model import Break, Problem, Stop, Vehicle, Window, window_for
 
 _FIRST_TIMESTAMP = 10**9  # in 2001
-_HALF_A_DAY_S = 43_200
+_HALF_A_DAY_S, _YEAR_S = 43_200, 366 * 86_400
 
 
 def is_dated(problem: Problem) -> bool:
     has_date = problem.date is not None or problem.depart_at is not None
-    return has_date or max(_openings(problem)) >= _FIRST_TIMESTAMP
+    return has_date or any(start >= _FIRST_TIMESTAMP for start, _ in _windows(problem))
 
 
 def set_clock(fleet: Fleet) -> dt.datetime | None:
@@ -33,18 +33,19 @@ def set_clock(fleet: Fleet) -> dt.datetime | None:
         raise InvalidOptionsError("Give date or depart_at, and not both.")
     vehicle = group.vehicles[0]
     depot = fleet.lonlat[vehicle.end_index if vehicle.start_index is None else vehicle.start_index]
-    zone = zone_at(group.costing, depot)
-    zero = None
+    zone, zero = zone_at(group.costing, depot), 0.0
     if problem.depart_at is not None:
         zero = seconds_in(zone, "depart_at", read_datetime("depart_at", problem.depart_at))
-    if stamps := [at for at in _openings(problem) if at >= _FIRST_TIMESTAMP]:
-        for vehicle in problem.vehicles:
-            start, end = vehicle.time_window
-            least = zero or (0 if start >= _FIRST_TIMESTAMP else min(stamps) - _HALF_A_DAY_S)
-            vehicle.time_window = min(max(start, math.ceil(least)), end), end
-        zero = 0
-    elif zero is None:  # counted back from noon, the day's times hold when the clocks change too
+    elif problem.date is not None:
+        # Counted back from noon, the day's times hold when the clocks change too.
         zero = seconds_in(zone, "date", _noon_of(problem.date)) - _HALF_A_DAY_S
+    if stamps := _timestamps(problem, zero):
+        for vehicle in problem.vehicles:
+            if problem.depart_at is not None:
+                _start_no_sooner(vehicle, math.ceil(zero))
+            elif vehicle.time_window[0] < _FIRST_TIMESTAMP:
+                _start_no_sooner(vehicle, max(math.ceil(zero), min(stamps) - _HALF_A_DAY_S))
+        zero = 0
     return dt.datetime.fromtimestamp(zero, zone)
 
 
@@ -58,13 +59,39 @@ def moment_at(epoch: dt.datetime, seconds: float) -> dt.datetime:
     return dt.datetime.fromtimestamp(epoch.timestamp() + seconds, dt.UTC)
 
 
-def _openings(problem: Problem) -> list[int]:
-    stops = [
+def _windows(problem: Problem) -> list[Window]:
+    owners: list[Stop | Break] = [
         *problem.jobs,
-        *(s for each in problem.shipments for s in (each.pickup, each.delivery)),
+        *(stop for each in problem.shipments for stop in (each.pickup, each.delivery)),
+        *(pause for vehicle in problem.vehicles for pause in vehicle.breaks),
     ]
-    windows = [window for stop in stops for window in stop.time_windows]
-    return [start for start, _ in (*windows, *(v.time_window for v in problem.vehicles))]
+    windows = [window for owner in owners for window in owner.time_windows]
+    return windows + [vehicle.time_window for vehicle in problem.vehicles]
+
+
+def _timestamps(problem: Problem, zero: float) -> list[int]:
+    """A large end may only stand for no end at all, so it counts if it is near the given date."""
+    windows = _windows(problem)
+    stamps = [start for start, _ in windows] + [e for _, e in windows if abs(e - zero) < _YEAR_S]
+    stamps = [at for at in stamps if at >= _FIRST_TIMESTAMP]
+    if stamps and (plain := min(windows, key=lambda window: window[1]))[1] < _FIRST_TIMESTAMP:
+        raise InvalidValueError(
+            f"The problem has timestamps, such as {stamps[0]}, and also the window {list(plain)}. "
+            "Give all windows and shifts as timestamps, or all as seconds from a date."
+        )
+    return stamps
+
+
+def _start_no_sooner(vehicle: Vehicle, earliest: int) -> None:
+    """A break whose time is then over counts as taken."""
+    start, end = vehicle.time_window
+    if earliest > start:
+        vehicle.time_window = min(earliest, end), end
+        vehicle.breaks = [
+            pause
+            for pause in vehicle.breaks
+            if earliest <= min(window_for(pause.time_windows, earliest)[1], end - pause.service)
+        ]
 
 
 def _noon_of(date: Any) -> dt.datetime:

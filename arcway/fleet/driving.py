@@ -44,6 +44,8 @@ class Tour(NamedTuple):
     @property
     def line(self) -> F64:
         line = np.concatenate([np.empty((0, 2)), *(leg.line for leg in self.legs)])
+        if self.legs and not len(line):  # all its stops are at the depot
+            line = np.array([self.json["steps"][0]["location"]])
         is_new = np.diff(line, axis=0, prepend=math.nan).any(axis=1)
         return line[is_new] if is_new.sum() > 1 else line[:1].repeat(2, axis=0)
 
@@ -56,7 +58,7 @@ def drive_tour(fleet: Fleet, planned: Json, epoch: datetime | None) -> Tour:
     if group.matrices or epoch is None:
         places = [step["location_index"] for step in planned["steps"] if step["type"] != "break"]
         legs = itertools.pairwise(places)
-        return Tour(planned, [_drive_leg(fleet, vehicle, *ends, None) for ends in legs])
+        return Tour(planned, [drive_leg(fleet, vehicle, *ends, None) for ends in legs])
     start = planned["steps"][0]["arrival"]
     tours = [_Drive(fleet, vehicle, epoch, start).follow(planned)]
     # The solver puts off a start for as long as its tables allow, which leaves no slack.
@@ -84,7 +86,7 @@ def joined_violations(owners: Iterable[Json]) -> list[Json]:
     return [{"cause": cause} | ({"duration": s} if s else {}) for cause, s in seconds.items()]
 
 
-def _drive_leg(
+def drive_leg(
     fleet: Fleet, vehicle: Vehicle, origin: int, goal: int, moment: datetime | None
 ) -> DrivenLeg:
     ends, costing = fleet.lonlat[[origin, goal]], fleet.group_of[vehicle.id].costing
@@ -130,7 +132,7 @@ class _Drive:
             (origin["location_index"], goal["location_index"]),
             moment_at(self._epoch, self._now),
         )
-        leg = _drive_leg(self._fleet, self._vehicle, *ends, moment)
+        leg = drive_leg(self._fleet, self._vehicle, *ends, moment)
         if leg.duration_s == math.inf:
             goal["violations"].append({"cause": "no_route"})
         else:

@@ -9,6 +9,7 @@ from datetime import datetime
 
 import numpy as np
 
+from arcway.base.errors import InvalidValueError
 from arcway.base.machine import usable_cores
 from arcway.base.notices import warn
 from arcway.base.progress import Progress
@@ -19,7 +20,7 @@ from .clock import set_clock
 from .driving import Tour, badness, drive_tour
 from .eligibility import Eligibility
 from .fleet import Fleet
-from .solver import Solver, running_solver
+from .solver import Json, Solver, running_solver
 from .tables import find_tables
 from .translation import Translation
 
@@ -52,7 +53,8 @@ class _Planner:
                 group.name: find_tables(fleet, group, self._epoch, threads)
                 for group in fleet.groups
             }
-            self._eligibility = Eligibility(fleet, self._tables)
+            self._eligibility = Eligibility(fleet, self._tables, self._epoch)
+            self._eligibility.correct_tables()
 
     def plan(self) -> FleetPlan:
         attempts: list[list[Tour]] = []
@@ -88,13 +90,23 @@ class _Planner:
             if progress:
                 progress.update(min(math.floor(100 * waited_s / seconds), 99), 100)
 
-        with self._stage("solving" if is_first else "solving again", "solving"):
-            answer = self._solver.solve(
-                translation.problem(self._tables, with_guesses=is_first),
+        def solve(with_guesses: bool) -> Json:
+            return self._solver.solve(
+                translation.problem(self._tables, with_guesses),
                 translation.matrices(self._tables, margin),
                 {"exploration": level, "threads": threads, "seconds": seconds},
                 while_waiting=show,
             )
+
+        has_guesses = is_first and any(vehicle.steps for vehicle in problem.vehicles)
+        with self._stage("solving" if is_first else "solving again", "solving"):
+            try:
+                answer = solve(has_guesses)
+            except InvalidValueError as refusal:
+                if not has_guesses:
+                    raise
+                answer = solve(with_guesses=False)
+                warn(f"The first guess in steps was not used. {refusal}")
         with self._stage("driving", "routing"):
             return [drive_tour(fleet, planned, self._epoch) for planned in answer["routes"]]
 

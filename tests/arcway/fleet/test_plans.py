@@ -121,6 +121,48 @@ def test_timestamps_are_a_date_too(rush):
     assert plan["summary"]["duration"] == pytest.approx(900, abs=3)
 
 
+def test_a_job_that_only_the_days_mean_rules_out_is_served(rush):
+    router, problem = rush
+    van = problem["vehicles"][0] | {"time_window": [EIGHT - 300, EIGHT + 600]}
+    job = problem["jobs"][0] | {"time_windows": [[0, EIGHT - 50]]}
+    problem = {"vehicles": [van], "jobs": [job, job | {"id": 2, "time_windows": [[0, EIGHT - 70]]}]}
+    plan = router.optimize(problem, date="2026-06-02")
+    check_plan(problem, plan, by_library(router), MIDNIGHT)
+    assert [(each["id"], each["reason"]) for each in plan["unassigned"]] == [
+        (2, "window cannot be met")
+    ]
+
+
+def test_planning_again_in_the_afternoon(rush):
+    router, problem = rush
+    noon, (west, east, _) = int(MIDNIGHT) + 12 * 3600, problem["jobs"]
+    jobs = [
+        west | {"time_windows": [[0, noon + 7200]]},
+        east | {"time_windows": [[0, noon + 3700]]},
+    ]
+    lunch = {"id": 1, "service": 1800, "time_windows": [[0, noon]]}
+    van = {"id": 1, "start": problem["vehicles"][0]["start"], "breaks": [lunch]}
+    plan = router.optimize({"vehicles": [van], "jobs": jobs}, depart_at="2026-06-02T13:00")
+    steps = [(step["type"], step["arrival"] - noon) for step in plan["routes"][0]["steps"]]
+    assert steps[:2] == [("start", 3600), ("job", pytest.approx(3840, abs=3))]
+    assert [(each["id"], each["reason"]) for each in plan["unassigned"]] == [
+        (2, "window cannot be met")
+    ]
+    with pytest.raises(arcway.QueryError, match=r"timestamps.*and also the window \[28800"):
+        router.optimize({"vehicles": problem["vehicles"], "jobs": jobs}, date="2026-06-02")
+
+
+def test_a_first_guess_that_breaks_a_constraint_is_set_aside(rush, caplog):
+    router, problem = rush
+    van = problem["vehicles"][0] | {"steps": [{"type": "job", "id": 1}], "capacity": [1]}
+    west, _, home = problem["jobs"]
+    problem = {"vehicles": [van], "jobs": [west | {"delivery": [2]}, home]}
+    plan = router.optimize(problem, geometry=True)
+    check_plan(problem, plan, by_library(router))
+    assert (plan["unassigned"][0]["reason"], plan["summary"]["distance"]) == ("too heavy", 0)
+    assert "first guess" in caplog.text
+
+
 def test_a_small_tour_is_the_best_of_all_orders(helsinki):
     router, places = arcway.Router(helsinki), POINTS[:7]
     jobs = [{"id": np.int64(number), "location": places[number]} for number in range(1, 7)]
