@@ -15,9 +15,11 @@ from arcway.roads.chargers import ANY, PLUGS
 
 Share = Annotated[float, Meta(ge=0, le=1)]
 Power = Annotated[float, Meta(ge=1, le=5000)]
+Step = tuple[Share, Annotated[float, Meta(ge=0, le=5000)]]
 Resistance = Annotated[float, Meta(ge=0, le=0.2)]
-Curve = Annotated[tuple[tuple[Share, Power], ...], Meta(min_length=1, max_length=16)]
+Curve = Annotated[tuple[Step, ...], Meta(min_length=1, max_length=16)]
 
+_NEARLY_FULL = 0.99999  # which leaves room for rounding
 _LONGEST_TEXT = 10_000
 _UNITS = "Give battery_kwh in kWh, mass_kg in kg, and charge and reserve as shares from 0 to 1."
 
@@ -56,13 +58,20 @@ class ElectricVehicle(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def final_reserve(self) -> float:
-        return max(self.reserve, self.arrival_reserve)
+        return max(self.reserve, min(self.arrival_reserve, _NEARLY_FULL))
 
     def check_start(self) -> None:
         if self.charge < self.reserve:
             raise InvalidOptionsError(
                 f"ev's charge of {self.charge:g} is below its reserve of {self.reserve:g}. "
                 "Lower the reserve."
+            )
+
+    def refuse_least_energy(self) -> None:
+        if self.minimize == "energy":
+            raise InvalidOptionsError(
+                "Only a route can minimize energy. Leave minimize out of ev, for the energies of "
+                "the usual routes."
             )
 
 
@@ -95,11 +104,10 @@ def read_ev(given: Any, is_truck: bool, weight_t: float | None) -> ElectricVehic
     except (msgspec.ValidationError, AttributeError, TypeError) as error:
         raise InvalidValueError(f"Cannot read ev: {str(error)[:200]}. {_UNITS}") from error
     _check(ev)
-    if "max_charge_kw" in values and "charge_curve" not in values:
-        scale = ev.max_charge_kw / ev.charge_curve[0][1]
-        curve = tuple((share, kw * scale) for share, kw in ev.charge_curve)
-        ev = msgspec.structs.replace(ev, charge_curve=curve)
-    return ev
+    is_scaled = "max_charge_kw" in values and "charge_curve" not in values
+    scale = ev.max_charge_kw / ev.charge_curve[0][1] if is_scaled else 1
+    curve = tuple((share, kw * scale) for share, kw in ev.charge_curve if share < 1)
+    return msgspec.structs.replace(ev, charge_curve=curve)
 
 
 def _as_mapping(given: Any) -> Mapping[Any, Any]:
@@ -118,9 +126,11 @@ def _as_mapping(given: Any) -> Mapping[Any, Any]:
 
 def _check(ev: ElectricVehicle) -> None:
     shares, plugs = [share for share, _ in ev.charge_curve], [p for p in PLUGS if p != ANY]
-    if shares[0] != 0 or shares != sorted(set(shares)):
+    has_power = all(kw >= 1 for share, kw in ev.charge_curve if share < 1)
+    if shares[0] != 0 or shares != sorted(set(shares)) or not has_power:
         raise InvalidValueError(
-            "Give ev's charge_curve as pairs of a share and kW, with shares that rise from 0."
+            "Give ev's charge_curve as pairs of a share and at least 1 kW, with shares that rise "
+            "from 0."
         )
     for plug in set(ev.plugs) - set(plugs):
         raise InvalidValueError(f"There is no plug {plug[:40]!r}. {suggest(plug[:40], plugs)}")

@@ -48,6 +48,8 @@ def find_pair_costs(
     weights_only: bool,
     parallel: Parallel,
 ) -> Costs:
+    if context.car:
+        context.ev.refuse_least_energy()
     query_points, is_missing = context.query_points, context.query_points["radius_m"] < 0
     search = leg_search(context, len(query_points) // 2, technique)
     query_points["needs"].reshape(-1, 2)[:] = OPEN | AS_ORIGIN, OPEN | AS_GOAL

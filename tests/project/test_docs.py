@@ -53,7 +53,7 @@ def test_the_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists(), target
         headings = re.findall(r"^#+ /?(.*)", path.read_text(), re.MULTILINE) if heading else [""]
-        assert heading in [text.lower().replace(" ", "-") for text in headings]
+        assert heading in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
 def test_the_api_reference_names_every_option():

@@ -10,7 +10,7 @@ from arcway.energy.physics import NET, SECONDS
 from arcway.energy.stops import Arcs
 from arcway.queries.context import QueryContext
 from arcway.queries.points.query_points import AS_GOAL, AS_ORIGIN, make_query_points
-from arcway.queries.points.snap import snap_together, try_snapping
+from arcway.queries.points.snap import snap_twice, try_snapping
 from arcway.queries.table.draws import DrawSearch, Side
 from arcway.roads.edges import NOWHERE
 from arcway.roads.model import OPEN
@@ -42,9 +42,13 @@ def find_arcs(context: QueryContext, stations: I64, lonlat: F64) -> tuple[Networ
         raise InvalidOptionsError(
             "Planning charging stops on these costs needs the technique cch. Build again with it."
         )
-    name = "chargers", context.car.forces, stations.tobytes()
-    network = context.metric.key.cached(name, lambda: _network(context, search, stations, lonlat))
-    snaps = snap_together(context.profile, context.workspace, context.query_points)
+    both, is_one_island = snap_twice(context.profile, context.workspace, context.query_points)
+    row = 0 if is_one_island else 1  # a trip within an island uses that island's stations
+    network = context.metric.key.cached(
+        ("chargers", context.car.forces, stations.tobytes(), row),
+        lambda: _network(context, search, stations, lonlat, row),
+    )
+    snaps = both[row]
     starts, ends = search.side(snaps[:-1], leaving=True), search.side(snaps[1:], leaving=False)
     return network, Arcs(
         among=network.among,
@@ -54,8 +58,10 @@ def find_arcs(context: QueryContext, stations: I64, lonlat: F64) -> tuple[Networ
     )
 
 
-def _network(context: QueryContext, search: DrawSearch, stations: I64, lonlat: F64) -> Network:
-    snaps = try_snapping(context.profile, context.workspace, points_at(lonlat[stations]))[0][1]
+def _network(
+    context: QueryContext, search: DrawSearch, stations: I64, lonlat: F64, row: int
+) -> Network:
+    snaps = try_snapping(context.profile, context.workspace, points_at(lonlat[stations]))[0][row]
     has_road = snaps["edge"] != NOWHERE
     origins, goals = (search.side(snaps[has_road], leaving) for leaving in (True, False))
     among = search.between(origins, goals).swapaxes(0, 1).copy()

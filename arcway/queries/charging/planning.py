@@ -1,24 +1,24 @@
-"""Planning the stops on tables, and driving the plan.
+"""Planning the stops on tables, driving the plan, and planning again if the drive differs."""
 
-A drive may differ from the tables: by the clock, or where two routes weigh the same. Its legs then
-replace their arcs, and the stops are planned again.
-"""
-
-import itertools
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import msgspec
 import numpy as np
 
 from arcway.base.arrays import F32, F64
-from arcway.base.errors import NoRouteError
+from arcway.base.errors import InvalidOptionsError, NoRouteError
+from arcway.energy.physics import SECONDS
 from arcway.energy.stops import START, Arcs, Battery, Stop, best_stops, reached_chargers
 from arcway.queries.context import QueryContext
 from arcway.queries.route.energy import charges_along, keeps_reserve, trace_of
 from arcway.queries.route.query import Joined, RouteOptions, finish_route, join_points
+from arcway.queries.route.times import MOST_STOP_DAYS
 from arcway.results.model import ChargingStop, Route
 from arcway.roads.model import UNITS_PER_WHOLE
+from arcway.roads.schedule import DAY_S
 
+from .corrections import Corrections, Visit
 from .network import find_arcs, points_at
 from .shortfall import shortfall
 from .stations import Stations
@@ -29,22 +29,20 @@ _MARGINS = 2e-6, 2e-6, 2e-6, 0.002, 0.01, 0.03
 _AS_PLANNED = 0.001  # of the battery, by which a leg may differ from its arc
 
 
-class _Visit(NamedTuple):
-    """One of the user's points, whose charger is START, or a stop after that."""
-
-    stage: int
-    charger: int
-    charging_s: float = 0.0
-
-
 class _Drive(NamedTuple):
     context: QueryContext
     options: RouteOptions
     joined: Joined
-    visits: list[_Visit]
+    visits: list[Visit]
     departures_wh: dict[int, float]  # by the number of the visit
     charges: list[F64]
     draws: F32
+
+    @property
+    def duration_s(self) -> float:
+        stays_s = sum(visit.charging_s for visit in self.visits)
+        stays_s += len(self.departures_wh) * self.context.ev.stop_s
+        return float(self.draws[:, SECONDS].sum()) + stays_s
 
 
 class ChargingPlanner:
@@ -59,31 +57,39 @@ class ChargingPlanner:
         self._network, self._arcs = find_arcs(self._frozen, chosen, stations.lonlat)
 
     def plan(self) -> Route:
-        arcs, network, safe = self._arcs, self._network, None
-        top_wh_per_s = max(self._stations.top_wh_per_s(network.stations), network.top_gain_wh_per_s)
+        corrections, safe = Corrections(self._arcs), list[_Drive]()
+        graphs: Iterable[Arcs] = [self._arcs]
         for attempt, margin in enumerate(_MARGINS):
-            floor_wh = min(self._ev.reserve + margin, 1 - 1e-6) * self._ev.battery_wh
-            battery = self._battery(floor_wh)
-            if (stops := best_stops(arcs, battery, top_wh_per_s)) is None:
-                if safe:
+            if not (visits := self._best_visits(graphs, margin)):
+                if attempt:
                     break
-                raise self._shortfall(arcs, battery)
-            drive = self._drive(self._visits(stops, floor_wh))
-            cells = [_cell(*pair) for pair in itertools.pairwise(drive.visits)]
-            gaps_wh = np.abs(drive.draws - [getattr(arcs, kind)[at] for kind, at in cells])[:, 1:]
-            if keeps_reserve(self._context, drive.charges):
-                safe = drive
-                if attempt or gaps_wh.max() <= _AS_PLANNED * self._ev.battery_wh:
+                raise self._shortfall(self._arcs, self._battery(self._floor_wh(margin)))
+            drive = self._drive(visits)
+            gap_wh = corrections.note(visits, drive.draws)
+            if is_safe := keeps_reserve(self._context, drive.charges):
+                safe.append(drive)
+                if attempt or gap_wh <= _AS_PLANNED * self._ev.battery_wh:
                     break
-            arcs = arcs if attempt else Arcs(*(array.copy() for array in arcs))
-            for (kind, at), draw in zip(cells, drive.draws, strict=True):
-                getattr(arcs, kind)[at] = draw
-        if safe is None:
+            graphs = corrections.graphs(is_safe)
+        if not safe:
             raise NoRouteError(
                 "No charging plan was found that keeps the reserve at the speeds of its own hours. "
                 "Try another time, or a lower reserve."
             )
-        return self._route(safe)
+        return self._route(min(safe, key=lambda drive: drive.duration_s))
+
+    def _best_visits(self, graphs: Iterable[Arcs], margin: float) -> list[Visit]:
+        """Plan on the first graph that has a plan."""
+        network, floor_wh = self._network, self._floor_wh(margin)
+        top_wh_per_s = max(self._stations.top_wh_per_s(network.stations), network.top_gain_wh_per_s)
+        battery = self._battery(floor_wh)
+        for arcs in graphs:
+            if (stops := best_stops(arcs, battery, top_wh_per_s)) is not None:
+                return self._visits(stops, floor_wh)
+        return []
+
+    def _floor_wh(self, margin: float) -> float:
+        return min(self._ev.reserve + margin, 1 - 1e-6) * self._ev.battery_wh
 
     def _battery(self, floor_wh: float) -> Battery:
         ev, steps_wh = self._ev, self._stations.steps_above(floor_wh)
@@ -97,17 +103,17 @@ class ChargingPlanner:
             seconds_to=seconds - seconds[:, :1],
         )
 
-    def _visits(self, stops: list[Stop], floor_wh: float) -> list[_Visit]:
-        visits = [_Visit(stage, START) for stage in range(len(self._context.query_points))]
+    def _visits(self, stops: list[Stop], floor_wh: float) -> list[Visit]:
+        visits = [Visit(stage, START) for stage in range(len(self._context.query_points))]
         for stage, charger, *spare_wh in stops:
             station = self._network.stations[[charger]]
             ((before_s, after_s),) = self._stations.seconds_to(
                 station, floor_wh + np.array(spare_wh)
             )
-            visits.append(_Visit(stage, charger, float(after_s - before_s)))
+            visits.append(Visit(stage, charger, float(after_s - before_s)))
         return sorted(visits, key=lambda visit: visit.stage)
 
-    def _drive(self, visits: list[_Visit]) -> _Drive:
+    def _drive(self, visits: list[Visit]) -> _Drive:
         stations, direct = self._stations, self._direct
         stages, chargers, charging_s = map(np.array, zip(*visits, strict=True))
         is_stop, points = chargers != START, self._context.query_points[stages]
@@ -116,6 +122,11 @@ class ChargingPlanner:
         if self._context.follows_clock:
             own_s = np.array(direct.stops_cs or [0] * len(direct.snaps))[stages] / UNITS_PER_WHOLE
             stop_durations = np.where(is_stop, self._ev.stop_s + charging_s, own_s).tolist()
+            if sum(stop_durations) > MOST_STOP_DAYS * DAY_S:
+                raise InvalidOptionsError(
+                    f"This trip's stops take over {MOST_STOP_DAYS} days, which is too long for the "
+                    "clock. Ask without a time, or check ev's power and stop_s."
+                )
         ends_leg = is_stop | np.isin(stages, direct.stops or stages)
         options = msgspec.structs.replace(
             self._options,
@@ -175,13 +186,3 @@ class ChargingPlanner:
                 options = msgspec.structs.replace(self._options, stops=None, stop_durations=None)
                 return shortfall(onward, join_points(onward, options), self._stations, station)
         return shortfall(self._context, self._direct, self._stations)
-
-
-def _cell(one: _Visit, other: _Visit) -> tuple[str, tuple[int, ...]]:
-    """Return the field of `Arcs` that holds the leg between two visits, and its place in that."""
-    if one.charger == START:
-        is_direct = other.charger == START
-        return ("direct", (one.stage,)) if is_direct else ("leaving", (one.stage, other.charger))
-    if other.charger == START:
-        return "arriving", (one.stage, one.charger)
-    return "among", (other.charger, one.charger)

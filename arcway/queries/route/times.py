@@ -16,7 +16,7 @@ from arcway.results.model import Route
 from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.schedule import DAY_S
 
-_MOST_DAYS = 5  # as the signs' hours are known for only 8
+MOST_STOP_DAYS = 5  # as the signs' hours are known for only 8
 
 
 def read_stops(context: QueryContext, given: Any) -> list[int]:
@@ -28,9 +28,9 @@ def read_stops(context: QueryContext, given: Any) -> list[int]:
         raise InvalidValueError("Give stop_durations as a list, with seconds for each point.")
     seconds = [each or 0 for each in one_for_each(context.query_points, listed, "stop_durations")]
     are_valid = all(isinstance(each, numbers.Real) and float(each) >= 0 for each in seconds)
-    if not are_valid or sum(seconds) > _MOST_DAYS * DAY_S:
+    if not are_valid or sum(seconds) > MOST_STOP_DAYS * DAY_S:
         raise InvalidValueError(
-            f"Give stop_durations as seconds, 0 or more, and up to {_MOST_DAYS} days in all."
+            f"Give stop_durations as seconds, 0 or more, and up to {MOST_STOP_DAYS} days in all."
         )
     return [*(round(each * UNITS_PER_WHOLE) for each in seconds[:-1]), 0]
 

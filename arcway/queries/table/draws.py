@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcway.base.arrays import F32, F64, AnyArray
+from arcway.base.arrays import F32, F64, I64, AnyArray, concatenated_ranges
 from arcway.costing.indexes import engine_for, halves_in, hierarchy_of
 from arcway.costing.plan import FEW_PAIRS
 from arcway.energy.climbs import Climber, Climbs, climb_from, join_climbs, new_shortcut_draws
@@ -37,6 +37,7 @@ class DrawSearch:
     def energies_wh(self, origins: AnyArray, goals: AnyArray) -> F64:
         """Each route starts with the vehicle's charge, and makes no stop."""
         ev, values = self._context.ev, np.empty((len(origins), len(goals)))
+        ev.refuse_least_energy()
 
         def energies(draws: F32) -> F32:
             return np.maximum(draws[..., NET], draws[..., TO_END] - (1 - ev.charge) * ev.battery_wh)
@@ -74,15 +75,22 @@ class DrawSearch:
         return draws
 
     def _neighbours(self, origins: AnyArray, goals: AnyArray) -> tuple[AnyArray, ...]:
-        """Find the cells whose route may take no turn: on one edge, or from or to its junction."""
-        roads, is_near = self._context.roads, origins["edge"][:, None] == goals["edge"]
-        junctions, is_at_end = [], []
-        for snaps in (origins, goals):
-            junctions.append(roads.connections.end_junction.reshape(-1, 2)[snaps["edge"]].T)
-            is_at_end.append((snaps["position"] == roads.edges.span[snaps["edge"]].T).any(axis=0))
-        for one, other in itertools.product(*junctions):
-            is_near |= (one[:, None] == other) & (is_at_end[0][:, None] | is_at_end[1])
-        return np.nonzero(is_near)
+        """Find the cells whose route may take no turn, as both its ends touch one edge."""
+        (rows, edges), (columns, goal_edges) = map(self._touched_edges, (origins, goals))
+        order = np.argsort(goal_edges)
+        first, last = (goal_edges[order].searchsorted(edges, side) for side in ("left", "right"))
+        columns = columns[order[concatenated_ranges(first, last - first)]]
+        return np.divmod(np.unique(rows.repeat(last - first) * len(goals) + columns), len(goals))
+
+    def _touched_edges(self, snaps: AnyArray) -> tuple[I64, I64]:
+        """Pair the number of each snap with its edge, and with all that meet at its junction."""
+        roads, edges = self._context.roads, snaps["edge"].astype(np.int64)
+        numbers, ends = np.nonzero(snaps["position"][:, None] == roads.edges.span[edges])
+        # The forward direction, which comes first, ends at the edge's last point.
+        junctions = roads.connections.end_junction[2 * edges[numbers] + 1 - ends]
+        first, last = (roads.connections.first_arrival[junctions + step] for step in (0, 1))
+        met = roads.connections.arrivals[concatenated_ranges(first, last - first)] >> 1
+        return np.append(np.arange(len(snaps)), numbers.repeat(last - first)), np.append(edges, met)
 
     @functools.cached_property
     def _climber(self) -> Climber:

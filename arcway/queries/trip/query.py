@@ -24,6 +24,8 @@ def find_trip(
     context: QueryContext, *, roundtrip: bool, source: str, destination: str, details: Details
 ) -> Trip:
     context.need_two_points("A trip")
+    if context.car:
+        context.ev.refuse_least_energy()
     if source not in ("any", "first") or destination not in ("any", "last"):
         raise InvalidOptionsError("source is 'any' or 'first', and destination 'any' or 'last'.")
     profile, query_points = context.profile, context.query_points

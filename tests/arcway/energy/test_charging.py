@@ -191,3 +191,40 @@ def test_the_batch_commands(mountains, run, tmp_path):
     ev.write_text(json.dumps(EV | {"charge": 0.11}))
     rows = rows_of("batch", "\n".join(["from_lon,from_lat,to_lon,to_lat", trips[0]]))
     assert rows.status[0].startswith("out of range (The charge does not suffice")
+
+
+def test_a_plan_among_many_chargers_holds_when_the_roads_slow_down(draw):
+    marks = "abcdefghijklmnopqrstuvwxyz"
+    town = draw(
+        "-".join(marks),
+        ways={marks: {"highway": "primary"}},
+        typical="hours,factor\n08:00-12:00,0.3",
+        chargers="lon,lat,power_kw\n" + "\n".join(f"{{{mark}}},50" for mark in marks),
+        scale=20,
+        techniques="ch",
+    )
+    for battery_kwh in (2.5, 3, 4, 5):
+        ev = CAR | {"battery_kwh": battery_kwh, "charge": 1, "auxiliary_w": 6000}
+        route = town.find("a", "z", ev=ev, depart_at="2026-06-02T07:58")
+        assert route.energy_wh > 1.2 * town.find("a", "z", ev=ev).energy_wh
+        assert 0.1 <= route.battery.charge.min() <= route.arrival_charge < 0.15
+
+
+def test_a_full_battery_at_the_end_and_a_curve_that_ends_at_nothing(mountains):
+    ev = EV | {"arrival_reserve": 1, "charge_curve": [*TAPERING, [1, 0]]}
+    route = mountains.find("y", "c", ev=ev)
+    assert (route.charging[-1].name, route.arrival_charge) == ("c", pytest.approx(1, abs=1e-4))
+    slow = EV | {"stop_s": 86_400, "battery_kwh": 1.5}
+    with pytest.raises(arcway.QueryError, match="stops take over 5 days"):
+        mountains.find(*"yayaya", ev=slow, depart_at="2026-06-02T12:00")
+
+
+def test_a_trip_within_an_island_uses_its_charger(draw):
+    town = draw(
+        "x------1------y\n\n\na---b---c---d---e---f---g---h---i",
+        ways=["xy", "ab", "bc", "cd", "de", "ef", "fg", "gh", "hi"],
+        chargers="lon,lat,power_kw\n{1},50",
+        scale=40,
+        techniques="ch",
+    )
+    assert len(town.find("x", "y", ev=CAR | {"battery_kwh": 1.8, "charge": 1}).charging) == 1

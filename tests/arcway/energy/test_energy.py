@@ -1,5 +1,7 @@
 """The energy of routes and tables, the route of least energy, and the range."""
 
+import functools
+
 import numpy as np
 import pytest
 import shapely
@@ -53,7 +55,7 @@ def test_each_cell_has_the_energy_of_its_route(mountains, options):
     router, corners = mountains.router, np.array(mountains.at("ay"))
     points = [
         *np.random.default_rng(0).uniform(*np.sort(corners, axis=0), (9, 2)),
-        *mountains.at("ab"),
+        *mountains.at("abghlmn"),
     ]
     points.append(np.average(mountains.at("ab"), axis=0, weights=(1, 2)))
     options = options | {"ev": EV | {"charge": 0.995, "auxiliary_w": 2000}}
@@ -129,6 +131,10 @@ def test_least_energy_through_via_points(mountains):
     assert thrifty.energy_wh < quick.energy_wh
     assert thrifty.duration_s > quick.duration_s
     assert thrifty.legs[1].steps[-1].maneuver == "arrive"
+    router, points = mountains.router, mountains.at("uey")
+    for ask in (router.table, router.trip, functools.partial(router.costs, points)):
+        with pytest.raises(arcway.QueryError, match="Only a route can minimize energy"):
+            ask(points, ev=EV | {"minimize": "energy"})
 
 
 @pytest.mark.parametrize(
