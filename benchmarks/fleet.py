@@ -29,7 +29,10 @@ def run(setting: Setting) -> None:
         for count, seconds in _SECONDS_FOR.items():
             rows = []
             for seed in range(setting.rounds):
-                points = random_points(ours, count + 1, seed=seed)
+                points = random_points(ours, 2 * count, seed=seed)
+                # The peer's tour could join two stops on an island, between which we have no route.
+                points = points[np.isfinite(router.table(points).durations_s).all(axis=1)]
+                points = points[: count + 1]
                 rows.append(_compare(router, server, points, seconds, setting))
             theirs_s, ours_s, whole_s, their_tours, our_tours = np.array(rows).T
             times = f"{np.median(ours_s) * 1e3:.0f} and {np.median(theirs_s) * 1e3:.0f} ms"

@@ -12,7 +12,7 @@ class Parallel(NamedTuple):
     shows_progress: bool = False
 
     def run(self, what: str, work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
-        if len(jobs) == 1 and self.threads is None and not self.shows_progress:
+        if len(jobs) == 1 and self.threads in (None, 1) and not self.shows_progress:
             return [work(jobs[0])]
         caller = contextvars.copy_context()  # with its deadline
         results = map_in_order(lambda job: caller.copy().run(work, job), jobs, self.threads)

@@ -24,7 +24,7 @@ from .draws import DrawSearch
 from .ends import Ends, ends_of, finish_cells
 from .one_to_many import fill_one_to_many
 from .pairwise import PairwiseTable
-from .rphast import fill_by_rphast
+from .rphast import Rphast
 
 ENERGY = COLUMNS  # a table's own column, beside those of a metric
 
@@ -79,6 +79,7 @@ class TableSearch:
 
     def _use(self, context: QueryContext) -> None:
         self._context, self._pairwise = context, None
+        self._rphast: Rphast | None = None
         if self._is_pairwise:
             legs = StaticLegSearch(context.workspace, self._engine, self.technique)
             self._pairwise = PairwiseTable(legs)
@@ -88,5 +89,7 @@ class TableSearch:
         measures = self._measures.get(
             column, lambda: measures_of(context.metric, self._engine, column)
         )
-        selector = context.buffers.get("selector", lambda: Selector(len(hierarchy.rank)))
-        return np.ascontiguousarray(fill_by_rphast(hierarchy, selector, *ends, measures))
+        if self._rphast is None:
+            selector = context.buffers.get("selector", lambda: Selector(len(hierarchy.rank)))
+            self._rphast = Rphast(hierarchy, selector)
+        return np.ascontiguousarray(self._rphast.fill(*ends, measures))

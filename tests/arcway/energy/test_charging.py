@@ -221,10 +221,11 @@ def test_a_full_battery_at_the_end_and_a_curve_that_ends_at_nothing(mountains):
 
 def test_a_trip_within_an_island_uses_its_charger(draw):
     town = draw(
-        "x------1------y\n\n\na---b---c---d---e---f---g---h---i",
+        "x------1------y\na---b---c---d---e---f---g---h---i",
         ways=["xy", "ab", "bc", "cd", "de", "ef", "fg", "gh", "hi"],
         chargers="lon,lat,power_kw\n{1},50",
-        scale=40,
+        scale=8,
         techniques="ch",
     )
-    assert len(town.find("x", "y", ev=CAR | {"battery_kwh": 1.8, "charge": 1}).charging) == 1
+    ev = CAR | {"battery_kwh": town.find("x", "y", ev=EV).energy_wh / 1500, "charge": 1}
+    assert len(town.find("x", "y", ev=ev).charging) == 1
