@@ -18,7 +18,7 @@ from .rivals import Server
 from .setting import Setting, random_points, report, url
 
 _SECONDS_FOR = {100: 10, 1000: 60}
-_STOPS_PER_VAN = 25
+_STOPS_PER_VAN, _RADIUS_M = 25, 50_000
 
 
 def run(setting: Setting) -> None:
@@ -31,8 +31,8 @@ def run(setting: Setting) -> None:
             for seed in range(setting.rounds):
                 points = random_points(ours, 2 * count, seed=seed)
                 # The peer's tour could join two stops on an island, between which we have no route.
-                points = points[np.isfinite(router.table(points).durations_s).all(axis=1)]
-                points = points[: count + 1]
+                durations_s = router.table(points, radiuses=_RADIUS_M).durations_s
+                points = points[np.isfinite(durations_s).all(axis=1)][: count + 1]
                 rows.append(_compare(router, server, points, seconds, setting))
             theirs_s, ours_s, whole_s, their_tours, our_tours = np.array(rows).T
             times = f"{np.median(ours_s) * 1e3:.0f} and {np.median(theirs_s) * 1e3:.0f} ms"
@@ -51,7 +51,7 @@ def _compare(
 ) -> tuple[float, ...]:
     """Both sides make their tables on one core, and solve on all with the same level and limit."""
     level = 5 if len(points) < 500 else 0
-    problem = _problem(points) | {"options": {"x": level}, "radius": 50_000}
+    problem = _problem(points) | {"options": {"x": level}, "radius": _RADIUS_M}
     plans = [router.optimize(problem, time_limit=0.01, threads=1) for _ in range(3)]
     ours_s = min(plan["summary"]["computing_times"]["loading"] for plan in plans) / 1000
     started = time.perf_counter()
@@ -96,4 +96,4 @@ def _problem(points: F64) -> dict[str, Any]:
 def _driven_s(router: arcway.Router, plan: Any) -> float:
     tours = ([step["location"] for step in tour["steps"]] for tour in plan["routes"])
     legs = np.array([leg for tour in tours for leg in itertools.pairwise(tour)])
-    return float(router.costs(legs[:, 0], legs[:, 1]).durations_s.sum())
+    return float(router.costs(legs[:, 0], legs[:, 1], radiuses=_RADIUS_M).durations_s.sum())
