@@ -1,48 +1,33 @@
 """Planning the stops on tables, driving the plan, and planning again if the drive differs."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
 
 import msgspec
 import numpy as np
 
-from arcway.base.arrays import F32, F64
+from arcway.base.arrays import F64
 from arcway.base.errors import InvalidOptionsError, NoRouteError
-from arcway.energy.physics import SECONDS
+from arcway.costing.timing import Timing
 from arcway.energy.stops import START, Arcs, Battery, Stop, best_stops, reached_chargers
 from arcway.queries.context import QueryContext
-from arcway.queries.route.energy import charges_along, keeps_reserve, trace_of
+from arcway.queries.route.energy import charges_along, trace_of
 from arcway.queries.route.query import Joined, RouteOptions, finish_route, join_points
 from arcway.queries.route.times import MOST_STOP_DAYS
 from arcway.results.model import ChargingStop, Route
 from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.schedule import DAY_S
 
-from .corrections import Corrections, Visit
+from .corrections import Corrections, Drive, Visit
 from .network import find_arcs, points_at
 from .shortfall import shortfall
 from .stations import Stations
 
-# Of each attempt: a share of the battery that is kept on top of the reserve. The first covers the
-# rounding of the tables.
-_MARGINS = 2e-6, 2e-6, 2e-6, 0.002, 0.01, 0.03
+# A share of the battery that is kept on top of the reserve, after so many drives that fell short.
+# The first covers the rounding of the tables.
+_MARGINS = 2e-6, 2e-6, 0.001, 0.002, 0.005, 0.01, 0.02, 0.03
 _AS_PLANNED = 0.001  # of the battery, by which a leg may differ from its arc
-
-
-class _Drive(NamedTuple):
-    context: QueryContext
-    options: RouteOptions
-    joined: Joined
-    visits: list[Visit]
-    departures_wh: dict[int, float]  # by the number of the visit
-    charges: list[F64]
-    draws: F32
-
-    @property
-    def duration_s(self) -> float:
-        stays_s = sum(visit.charging_s for visit in self.visits)
-        stays_s += len(self.departures_wh) * self.context.ev.stop_s
-        return float(self.draws[:, SECONDS].sum()) + stays_s
+_MOST_SAFE_DRIVES, _IDLE_S = 3, 0.01
 
 
 class ChargingPlanner:
@@ -55,22 +40,25 @@ class ChargingPlanner:
         if not len(chosen := stations.worth_trying(line)):
             raise shortfall(context, direct, stations)
         self._network, self._arcs = find_arcs(self._frozen, chosen, stations.lonlat)
+        self._chosen, self._tabled_keys = chosen, {self._frozen.metric.key}
 
     def plan(self) -> Route:
-        corrections, safe = Corrections(self._arcs), list[_Drive]()
+        corrections, failures = Corrections(self._arcs, self._tables_at), 0
         graphs: Iterable[Arcs] = [self._arcs]
-        for attempt, margin in enumerate(_MARGINS):
-            if not (visits := self._best_visits(graphs, margin)):
-                if attempt:
+        safe: list[Drive] = []
+        while failures < len(_MARGINS) and len(safe) < _MOST_SAFE_DRIVES:
+            if not (planned := self._plan_on(graphs, _MARGINS[failures])):
+                if safe or failures:
                     break
-                raise self._shortfall(self._arcs, self._battery(self._floor_wh(margin)))
-            drive = self._drive(visits)
-            gap_wh = corrections.note(visits, drive.draws)
-            if is_safe := keeps_reserve(self._context, drive.charges):
+                raise self._shortfall(self._arcs, self._battery(self._floor_wh(_MARGINS[0])))
+            arcs, visits = planned
+            if (drive := self._drive_past_idle_stops(visits)).is_safe:
                 safe.append(drive)
-                if attempt or gap_wh <= _AS_PLANNED * self._ev.battery_wh:
+                if np.abs(drive.excess_wh(arcs)).max() <= _AS_PLANNED * self._ev.battery_wh:
                     break
-            graphs = corrections.graphs(is_safe)
+            else:
+                failures += 1
+            graphs = corrections.graphs_after(drive)
         if not safe:
             raise NoRouteError(
                 "No charging plan was found that keeps the reserve at the speeds of its own hours. "
@@ -78,15 +66,33 @@ class ChargingPlanner:
             )
         return self._route(min(safe, key=lambda drive: drive.duration_s))
 
-    def _best_visits(self, graphs: Iterable[Arcs], margin: float) -> list[Visit]:
-        """Plan on the first graph that has a plan."""
+    def _plan_on(self, graphs: Iterable[Arcs], margin: float) -> tuple[Arcs, list[Visit]] | None:
+        """Take the first graph that has a plan."""
         network, floor_wh = self._network, self._floor_wh(margin)
         top_wh_per_s = max(self._stations.top_wh_per_s(network.stations), network.top_gain_wh_per_s)
         battery = self._battery(floor_wh)
         for arcs in graphs:
             if (stops := best_stops(arcs, battery, top_wh_per_s)) is not None:
-                return self._visits(stops, floor_wh)
-        return []
+                return arcs, self._visits(stops, floor_wh)
+        return None
+
+    def _tables_at(self, times: F64) -> Iterator[Arcs]:
+        """Yield those that are new, and in which the same stations have a road."""
+        for seconds in times:
+            moment = datetime.fromtimestamp(round(seconds), UTC)
+            costing = msgspec.structs.replace(self._context.costing, moment=moment)
+            if (key := Timing(costing, UTC).frozen()) not in self._tabled_keys:
+                self._tabled_keys.add(key)
+                network, arcs = find_arcs(self._frozen.on(key), self._chosen, self._stations.lonlat)
+                if np.array_equal(network.stations, self._network.stations):
+                    yield arcs
+
+    def _drive_past_idle_stops(self, visits: list[Visit]) -> Drive:
+        """A stop with nothing to charge stays if the way past it saves the missing energy."""
+        needed = [each for each in visits if each.charger == START or each.charging_s > _IDLE_S]
+        if len(needed) < len(visits) and (drive := self._drive(needed)).is_safe:
+            return drive
+        return self._drive(visits)
 
     def _floor_wh(self, margin: float) -> float:
         return min(self._ev.reserve + margin, 1 - 1e-6) * self._ev.battery_wh
@@ -113,7 +119,7 @@ class ChargingPlanner:
             visits.append(Visit(stage, charger, float(after_s - before_s)))
         return sorted(visits, key=lambda visit: visit.stage)
 
-    def _drive(self, visits: list[Visit]) -> _Drive:
+    def _drive(self, visits: list[Visit]) -> Drive:
         stations, direct = self._stations, self._direct
         stages, chargers, charging_s = map(np.array, zip(*visits, strict=True))
         is_stop, points = chargers != START, self._context.query_points[stages]
@@ -145,9 +151,9 @@ class ChargingPlanner:
         pairs = zip(traces, joined.legs, strict=True)
         draws = np.array([t.as_draw(leg.time_cs / UNITS_PER_WHOLE) for t, leg in pairs], np.float32)
         charges = charges_along(context, traces, departures_wh)
-        return _Drive(context, options, joined, visits, departures_wh, charges, draws)
+        return Drive(context, options, joined, visits, departures_wh, charges, draws)
 
-    def _route(self, drive: _Drive) -> Route:
+    def _route(self, drive: Drive) -> Route:
         ev, route = (
             self._ev,
             finish_route(drive.context, drive.options, drive.joined, drive.departures_wh),
