@@ -1,7 +1,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-# Python compiles the few modules that are used sooner than pip compiles all.
+# Python compiles the few modules that are used sooner than pip compiles all, if it may keep them.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
 PYTEST := $(BIN)/pytest --dist=loadfile --no-loadscope-reorder
 

@@ -31,7 +31,7 @@ class Proxy:
                 "".join(rf"server 127.0.0.1:{r.port}\1" for r in replicas),
             ),
             (r"listen 8080", f"listen 127.0.0.1:{self.port}"),
-            (r"proxy_read_timeout 60s", "proxy_read_timeout 4s"),
+            (r"proxy_read_timeout \d+s", "proxy_read_timeout 4s"),
         ):
             text, count = re.subn(pattern, own, text)
             assert count == 1

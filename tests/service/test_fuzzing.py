@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
 
+from arcway.fleet.model import Job, Problem, Vehicle
 from arcway.service import create_app
 from arcway.service.protocol.options import OPTIONS_OF_SERVICE
 from tests.service.test_openapi import fits
@@ -104,7 +105,7 @@ JSON = st.recursive(
 POINTS = st.sampled_from([WEST, EAST, NORTH] * 5 + ["180,90", "-180,-90", "0,0", "1e9,nan"])
 
 
-@pytest.mark.parametrize("service", OPTIONS_OF_SERVICE)
+@pytest.mark.parametrize("service", [name for name in OPTIONS_OF_SERVICE if name != "optimize"])
 @settings(max_examples=400)
 @given(st.data())
 def test_odd_options_get_an_answer_or_a_refusal(client, service, data):
@@ -114,3 +115,16 @@ def test_odd_options_get_an_answer_or_a_refusal(client, service, data):
     answer = client.post(f"/{service}/v1/car", {"coordinates": ";".join(points), **options})
     assert answer.status in (200, 400)
     assert fits(answer.json, f"/{service}/v1/{{profile}}/{{coordinates}}", answer.status)
+
+
+@settings(max_examples=400)
+@given(st.data())
+def test_odd_keys_of_a_fleet_get_an_answer_or_a_refusal(client, data):
+    """The job lies far from any road, so no request waits for the solver."""
+    van, job = {"id": 1, "start": [24.9384, 60.1699]}, {"id": 1, "location": [0, 0]}
+    problem = {"vehicles": [van], "jobs": [job]}
+    owner, shape = data.draw(st.sampled_from([(problem, Problem), (van, Vehicle), (job, Job)]))
+    names = st.sampled_from(shape.__struct_encode_fields__)
+    owner |= data.draw(st.dictionaries(names, LISTS | WORDS | JSON, max_size=2))
+    answer = client.post("/optimize/v1/car", problem)
+    assert (answer.status, answer.json["code"]) in ((200, 0), (400, 2), (400, 3))

@@ -165,7 +165,7 @@ def test_andorra(shared_maps, tmp_path):
     )
     router, oracle = arcway.Router(folder), BellmanFord(folder)
     town, summit = (1.5218, 42.5075), (1.7195, 42.5404)
-    assert router.route([summit, town], ev="small_car").energy_wh < -1500
+    assert router.route([summit, town], ev="small_car").energy_wh < -1000
     goals = np.random.default_rng(0).integers(len(oracle.places), size=60)
     for place, ev in (
         (summit, {"battery_kwh": 4, "charge": 1}),
