@@ -1,5 +1,6 @@
 """Roads that a request names as closed: by class, by area, or by way."""
 
+import contextlib
 from typing import Any
 
 import msgspec
@@ -87,7 +88,7 @@ def _excluded_kinds(exclude: Any) -> int:
     names = filter(None, exclude.split(",")) if isinstance(exclude, str) else exclude
     bits = 0
     for name in () if names is None or names is False else names if np.iterable(names) else [names]:
-        if name not in CLASSES:
+        if not isinstance(name, str) or name not in CLASSES:
             raise InvalidValueError(
                 f"No class {name!r} can be excluded. {suggest(str(name), CLASSES)}"
             )
@@ -96,7 +97,8 @@ def _excluded_kinds(exclude: Any) -> int:
 
 
 def _way_ids(given: Any) -> I64:
-    ways = np.array(list(given) if np.iterable(given) else [given])
-    if len(ways) and ways.dtype.kind not in "iu":
-        raise InvalidValueError("Give the closed ways as OpenStreetMap's ids, in whole numbers.")
-    return ways.astype(np.int64)
+    with contextlib.suppress(ValueError):  # from lists within the list
+        ways = np.array(list(given) if np.iterable(given) else [given])
+        if not len(ways) or ways.dtype.kind in "iu":
+            return ways.astype(np.int64).ravel()
+    raise InvalidValueError("Give the closed ways as OpenStreetMap's ids, in whole numbers.")
