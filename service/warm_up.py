@@ -57,6 +57,7 @@ def for_all_services(profile: str, place: str, techniques: list[str]) -> list[st
         *for_the_page(profile, place, techniques),
         *(f"/route/{twice}?annotations=true&queue={queue}" for queue in QUEUES),
         *(f"/{service}/{twice}" for service in ("table", "match", "trip")),
+        f"/nearest/v1/{profile}/{place}",
         f"/route/{twice}?custom_model=shortest&details=curvature",
         f"/route/{twice}?steps=true&voice_instructions=true",
         f"/route/{twice}?elevation=true&details=average_slope",
@@ -91,7 +92,7 @@ def _for_quick_queries(profile: str, place: str, techniques: list[str]) -> list[
     twice = f"v1/{profile}/{place};{place}"
     quick = [AUTO, *(name for name in techniques if TECHNIQUES[name].is_quick)]
     return [
-        *(f"/nearest/v1/{profile}/{place}?number={number}" for number in (1, 2)),
+        *(f"/nearest/v1/{profile}/{place}{options}" for options in ("", "?number=2")),
         *(f"/route/{twice}?traffic=false&technique={name}" for name in quick),
         *(f"/match/{twice}?traffic={switch}" for switch in ("true", "false")),
         f"/route/{twice}?steps=true&annotations=true&voice_instructions=true",

@@ -173,4 +173,5 @@ def test_no_request_meets_a_kernel_that_is_not_loaded(helsinki):
     ]
     targets += [f"{ROUTE}?alternatives=3&steps=true&annotations=true", f"/isochrone/v1/car/{WEST}"]
     targets += [f"{ROUTE}?avoid={WEST};24.937,60.169;24.937,60.1699&radiuses=900;900"]
+    targets += [f"/nearest/v1/car/{WEST}", f"/table/{places}{f';{WEST}' * 90}"]
     assert kernels_loaded_late(helsinki, targets) == []
