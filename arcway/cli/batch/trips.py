@@ -54,6 +54,8 @@ def _route_rows(address: RouterAddress, with_lines: bool, rows: Rows) -> Block:
         further = climb_columns(routes, always=address.has_heights)
     if address.ev:
         further |= energy_columns(routes, always=True)
+        lowest = [r.battery.charge.min() if r and r.battery else np.nan for r in routes]
+        further["lowest_charge"] = np.round(lowest, 4)
         further["chargers"] = ["; ".join(map(_describe, r.charging)) if r else "" for r in routes]
     lines: list[object] = [
         route and coordinates_of(route).tolist() for route in routes if with_lines

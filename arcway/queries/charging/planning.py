@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import msgspec
 import numpy as np
 
-from arcway.base.arrays import F64
+from arcway.base.arrays import F64, I64, AnyArray
 from arcway.base.errors import InvalidOptionsError, NoRouteError
 from arcway.costing.timing import Timing
 from arcway.energy.stops import START, Arcs, Battery, Stop, best_stops, reached_chargers
@@ -19,7 +19,7 @@ from arcway.roads.model import UNITS_PER_WHOLE
 from arcway.roads.schedule import DAY_S
 
 from .corrections import Corrections, Drive, Visit
-from .network import find_arcs, points_at
+from .network import are_beside, find_arcs, points_at
 from .shortfall import shortfall
 from .stations import Stations
 
@@ -122,8 +122,8 @@ class ChargingPlanner:
     def _drive(self, visits: list[Visit]) -> Drive:
         stations, direct = self._stations, self._direct
         stages, chargers, charging_s = map(np.array, zip(*visits, strict=True))
-        is_stop, points = chargers != START, self._context.query_points[stages]
-        points[is_stop] = points_at(stations.lonlat[self._network.stations[chargers[is_stop]]])
+        is_stop = chargers != START
+        points = self._points_of(stages, chargers)
         stop_durations = None
         if self._context.follows_clock:
             own_s = np.array(direct.stops_cs or [0] * len(direct.snaps))[stages] / UNITS_PER_WHOLE
@@ -152,6 +152,17 @@ class ChargingPlanner:
         draws = np.array([t.as_draw(leg.time_cs / UNITS_PER_WHOLE) for t, leg in pairs], np.float32)
         charges = charges_along(context, traces, departures_wh)
         return Drive(context, options, joined, visits, departures_wh, charges, draws)
+
+    def _points_of(self, stages: I64, chargers: I64) -> AnyArray:
+        """A stop beside the user's point before it or after it is made at that point."""
+        points, is_own = self._context.query_points[stages], chargers == START
+        for number in np.flatnonzero(~is_own).tolist():
+            place = self._stations.lonlat[self._network.stations[[chargers[number]]]]
+            (points[number],) = points_at(place)
+            for other in (number + 1, number - 1):
+                if is_own[other] and are_beside(points[other : other + 1], place).item():
+                    points[number] = points[other]
+        return points
 
     def _route(self, drive: Drive) -> Route:
         ev, route = (

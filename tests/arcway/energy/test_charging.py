@@ -184,6 +184,7 @@ def test_the_batch_commands(mountains, run, tmp_path):
     expected = mountains.find("y", "a", ev=ev.read_text())
     assert rows.duration_s[0] == pytest.approx(expected.duration_s)
     assert rows.charging_stops[:2].tolist() == [len(expected.charging), 0]
+    assert rows.lowest_charge[0] == pytest.approx(0.1, abs=1e-3)
     assert rows.chargers[0].startswith(f"{expected.charging[0].name} at ")
     points = "lon,lat\n" + mountains.in_url("ae").replace(";", "\n")
     assert rows_of("table", points).energy_wh[1] == pytest.approx(rows.energy_wh[1], abs=0.1)
@@ -229,3 +230,14 @@ def test_a_trip_within_an_island_uses_its_charger(draw):
     )
     ev = CAR | {"battery_kwh": town.find("x", "y", ev=EV).energy_wh / 1500, "charge": 1}
     assert len(town.find("x", "y", ev=ev).charging) == 1
+
+
+def test_a_car_beside_a_charger_on_a_one_way_street_charges_there(draw):
+    ways = {"abcda": {"oneway": "yes"}}
+    picture = "a-12" + "-" * 200 + "34-b\n\nd" + "-" * 206 + "c"
+    chargers = "lon,lat,power_kw\n{1},50\n{4},50"
+    town = draw(picture, ways=ways, chargers=chargers, techniques="ch")
+    ev = CAR | {"battery_kwh": 1, "charge": 0.101, "arrival_reserve": 0.9}
+    route = town.find("2", "3", ev=ev)
+    assert [stop.distance_m for stop in route.charging] == pytest.approx([0, 5025], abs=5)
+    assert route.distance_m == pytest.approx(5025, abs=5)
