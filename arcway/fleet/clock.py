@@ -12,7 +12,7 @@ from arcway.queries.context import open_query
 from arcway.queries.points.snap import snap_together
 
 from .fleet import Fleet
-from .model import Break, Problem, Stop, Vehicle, Window, window_for
+from .model import Break, Problem, Stop, Vehicle, Window, fits_break
 
 _FIRST_TIMESTAMP = 10**9  # in 2001
 _HALF_A_DAY_S, _YEAR_S = 43_200, 366 * 86_400
@@ -87,11 +87,7 @@ def _start_no_sooner(vehicle: Vehicle, earliest: int) -> None:
     start, end = vehicle.time_window
     if earliest > start:
         vehicle.time_window = min(earliest, end), end
-        vehicle.breaks = [
-            pause
-            for pause in vehicle.breaks
-            if earliest <= min(window_for(pause.time_windows, earliest)[1], end - pause.service)
-        ]
+        vehicle.breaks = [pause for pause in vehicle.breaks if fits_break(vehicle, pause)]
 
 
 def _noon_of(date: Any) -> dt.datetime:

@@ -10,6 +10,7 @@ import numpy as np
 from arcway.base.errors import InvalidOptionsError, InvalidValueError
 from arcway.costing.costing import Costing
 from arcway.queries.points.snap import FAR_M
+from arcway.snapshot.profile_names import is_name_of_mode
 
 from .model import Location, Matrices, Problem, Vehicle, orders_of
 
@@ -71,6 +72,13 @@ class Fleet:
         if not matrices or problem.geometry or (counts_km and not matrices.distances):
             options = problem.road_options() | vehicle.road_options()
             costing = take_costing(vehicle.profile or profile, options)
+            # A lone profile answers to any name, but a truck must not be given a car's roads.
+            is_known = vehicle.profile in (None, costing.profile.name) or is_name_of_mode(name)
+            if not (is_known or matrices):
+                raise InvalidValueError(
+                    f"Vehicle {vehicle.id} has the profile {name[:40]!r}, and this dataset has "
+                    f"only {costing.profile.name}. Build it with that profile, or name none."
+                )
         new = Group(str(len(self._groups)), costing, matrices)
         group = self._groups.setdefault((matrices and name, costing), new)
         group.vehicles.append(vehicle)

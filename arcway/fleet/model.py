@@ -164,3 +164,9 @@ def orders_of(problem: Problem) -> list[Order]:
 def window_for(windows: list[Window], at: float) -> Window:
     """Return the first that is not over at a time, or else the last."""
     return next((each for each in windows if at <= each[1]), (windows or [(0, FOREVER)])[-1])
+
+
+def fits_break(vehicle: Vehicle, pause: Break) -> bool:
+    start, end = vehicle.time_window
+    opens, closes = window_for(pause.time_windows, start)
+    return max(start, opens) <= min(closes, end - pause.service)

@@ -25,6 +25,7 @@ from .model import (
     Stop,
     Vehicle,
     Window,
+    fits_break,
     orders_of,
 )
 
@@ -168,9 +169,18 @@ def _merge_windows(problem: Problem) -> None:
         _merged([vehicle.time_window], f"vehicle {vehicle.id}")
         for pause in vehicle.breaks:
             pause.time_windows = _merged(pause.time_windows, f"break {pause.id}")
+            _check_break(vehicle, pause)
     for order in orders_of(problem):
         for kind, stop in order.stops.items():
             stop.time_windows = _merged(stop.time_windows, f"{kind} {stop.id}")
+
+
+def _check_break(vehicle: Vehicle, pause: Break) -> None:
+    if not fits_break(vehicle, pause):
+        raise InvalidValueError(
+            f"Break {pause.id} of vehicle {vehicle.id} does not fit in its shift "
+            f"{list(vehicle.time_window)}. Move the break's window, or leave the break out."
+        )
 
 
 def _merged(windows: Iterable[Window], owner: str) -> list[Window]:

@@ -10,6 +10,10 @@ _NAMES_OF_MODE = {
 _MODE_OF_NAME = {name: mode for mode, names in _NAMES_OF_MODE.items() for name in names}
 
 
+def is_name_of_mode(name: str) -> bool:
+    return name.lower() in _MODE_OF_NAME
+
+
 def resolve_profile(name: str | None, mode_of_profile: dict[str, str]) -> str:
     """Match a profile's own name, then its mode's names. A lone profile takes unknown names too."""
     if name in mode_of_profile:

@@ -1,6 +1,7 @@
 """The `optimize` sub-command."""
 
 import functools
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -120,6 +121,6 @@ def _readings(given: Reading, vehicles_sheet: str | None) -> tuple[Reading, Read
 def _vroom_file(path: Path) -> Path:
     if str(path) == "-":
         return Path("/dev/stdin")
-    if path.is_file() and not first_letters(path).startswith("{"):
+    if path.is_file() and (zipfile.is_zipfile(path) or not first_letters(path).startswith("{")):
         raise click.UsageError(f"{path} is not VROOM's JSON. For a sheet, add --vehicles FILE.")
     return path

@@ -15,7 +15,6 @@ from arcway.results.features import Geometry
 
 from .rows import Cells, PlanRows
 
-_TOTALS = "vehicle", "stops", "start", "end", "km", "hours", "driving_hours"
 _NOT_FOR_DRIVERS = "vehicle", "status"
 
 
@@ -24,7 +23,7 @@ def _write_workbook(rows: PlanRows, file: IO[bytes]) -> None:
     of_tours = [n for n in _filled(rows.header, steps) if n not in _NOT_FOR_DRIVERS]
     left_out = [n for n in _filled(rows.header, rows.unassigned) if n != "status"]
     tables = [
-        ("Tours", _TOTALS, [tour.totals for tour in rows.tours]),
+        ("Tours", rows.totals_header, [tour.totals for tour in rows.tours]),
         ("Unassigned", list(dict.fromkeys(["stop", "reason", *left_out])), rows.unassigned),
         *((tour.totals["vehicle"], of_tours, tour.steps) for tour in rows.tours),
     ]
@@ -69,7 +68,7 @@ def _lines(rows: PlanRows) -> Block:
         {"type": "LineString", "coordinates": line.tolist()} if len(line) > 1 else None
         for line in rows.plan.lines
     ]
-    return _block(_TOTALS, [tour.totals for tour in rows.tours], lines)
+    return _block(rows.totals_header, [tour.totals for tour in rows.tours], lines)
 
 
 def _point(step: Cells) -> Geometry:

@@ -12,6 +12,7 @@ Cells = dict[str, Any]  # text, numbers and clock times. A missing value has no 
 
 _OF_A_STEP = "vehicle", "order", "stop", "type", "arrival", "waiting_min", "departure", "window"
 _AFTER_LOADS = "km", "late_min", "status", "reason", "lon", "lat"
+_TOTALS = "vehicle", "stops", "start", "end", "km", "hours", "driving_hours"
 _TASKS = "job", "pickup", "delivery"
 
 
@@ -37,6 +38,7 @@ class PlanRows:
         own = day.own_columns if day else {}
         self.header = distinct_names([*added, *own.values()])
         self._own = dict(zip(self.header[len(added) :], own, strict=True))
+        self.totals_header = distinct_names([*_TOTALS, *(day.of_vehicles[0] if day else ())])
         self.tours = list(map(self._tour, plan["routes"]))
         self.unassigned = [
             self._task(entry) | {"status": "unassigned", "reason": _reason(entry)}
@@ -61,6 +63,9 @@ class PlanRows:
             "hours": round((_departure_s(last) - first["arrival"]) / 3600, 2),
             "driving_hours": round(route["duration"] / 3600, 2),
         }
+        if self._day:
+            own = self._day.of_vehicles[route["vehicle"] - 1].values()
+            totals |= zip(self.totals_header[len(_TOTALS) :], own, strict=True)
         return Tour(totals, steps)
 
     def _task(self, step: dict[str, Any]) -> Cells:

@@ -164,7 +164,10 @@ def window_text(window: Window) -> str:
 def _window(text: str) -> Window:
     text = _PARTS_OF_DAY.get(text.removesuffix("s"), text)
     if re.fullmatch(r"(after|from|>) ?[1-7]", text):
-        raise ValueError("may be in the morning or the afternoon. Write it as after 17:00")
+        raise ValueError(
+            f"may be in the morning or the afternoon. Write it as after 0{text[-1]}:00 or "
+            f"after {int(text[-1]) + 12}:00"
+        )
     try:
         if found := _BEFORE.fullmatch(text):
             return window_between(None, read_clock(found[1]))

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from arcway.base.errors import InputError
 from arcway.base.files.columns import bare
 from arcway.base.files.point_tables import Reading
-from arcway.base.notices import warn
 
 from .clocks import Window
-from .headings import STOP_COLUMNS, VEHICLE_COLUMNS, looks_like_a_rule
+from .doubts import warn_of_early_windows, warn_of_unused
+from .headings import STOP_COLUMNS, VEHICLE_COLUMNS
 from .hours import Hours
 from .loads import match_dimensions, rounded_down, rounded_up, scales_for
 from .sheet import Sheet
@@ -30,6 +30,7 @@ class Day(NamedTuple):
     own_columns: dict[int, str]  # the headers of the user's other columns, by their place in a row
     loads: list[tuple[str, int]]  # each dimension's header, and what its values were multiplied by
     date: datetime.date | None
+    of_vehicles: list[dict[str, str]]  # the cells of each one's other columns, by their headers
 
     def complete(self, plan: dict[str, Any]) -> None:
         """Add the rows that could not be read to a plan's unassigned stops."""
@@ -73,8 +74,9 @@ def read_day(
     if not (usable := [stop for stop in rows if not stop.fault]):
         advice = "If a column means something else, rename it." if skipped else "Add a row."
         raise InputError(" ".join([f"{of_stops.path} has no stop to plan.", *skipped[:1], advice]))
-    _warn_of_unused(of_stops, is_of_stops=True)
-    _warn_of_unused(of_vehicles, is_of_stops=False)
+    warn_of_unused(of_stops, is_of_stops=True)
+    warn_of_unused(of_vehicles, is_of_stops=False)
+    warn_of_early_windows(usable, work)
     amounts = [amount for stop in usable for amount in (stop.delivery, stop.pickup)]
     scales = scales_for([*amounts, *(vehicle.capacity for vehicle in fleet)])
     shown = {of_stops.place.get(key) for key in _SHOWN_ANYWAY}
@@ -89,6 +91,7 @@ def read_day(
         },
         loads=[(d.loads[0].header, scale) for d, scale in zip(dimensions, scales, strict=True)],
         date=when,
+        of_vehicles=[vehicle.own_cells for vehicle in fleet for _ in vehicle.names],
     )
 
 
@@ -133,18 +136,3 @@ def _problem(
 
 def _given(**keys: Any) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value}
-
-
-def _warn_of_unused(sheet: Sheet, is_of_stops: bool) -> None:
-    unused = [
-        repr(header[:40])
-        for place, header in enumerate(sheet.header)
-        if place not in sheet.place.values()
-        and looks_like_a_rule(header, is_of_stops)
-        and sheet.cells(place)
-    ]
-    if unused:
-        warn(
-            f"The plan takes no account of the column{'s' * (len(unused) > 1)} "
-            f"{', '.join(unused)} of {sheet.path}. If it should, use a header that is known."
-        )

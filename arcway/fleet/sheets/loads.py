@@ -10,6 +10,7 @@ from arcway.base.files.columns import bare, words_of
 from arcway.base.files.records import Row
 from arcway.base.notices import warn
 
+from .headings import looks_like_a_rule
 from .sheet import Sheet, is_blank
 
 Amounts = list[Fraction]  # one for each dimension, in its unit
@@ -96,9 +97,16 @@ def match_dimensions(stops: Sheet, vehicles: Sheet) -> list[Dimension]:
             )
         warn(
             f"The column {loads[goods][0].header!r} of {stops.path} limits nothing, as "
-            f"{vehicles.path} has no capacity for it. Add a column "
-            f"{f'capacity {goods}'.strip()!r} there."
+            f"{vehicles.path} has no capacity for it. Give the vehicles one, as "
+            f"{f'capacity {goods}'.strip()!r}."
         )
+    for goods, column in capacities.items():
+        if goods not in loads and looks_like_a_rule(column.header, is_of_stops=False):
+            warn(
+                f"The column {column.header!r} of {vehicles.path} limits nothing, as {stops.path} "
+                f"has no load for it. Call the load's column {goods or 'load'!r}."
+            )
+            vehicles.place[f"capacity {goods}"] = column.place
     for column in (column for columns in loads.values() for column in columns):
         stops.place[f"{column.role} {column.goods}"] = column.place
     matched = [Dimension(capacities[goods], loads[goods]) for goods in loads if goods in capacities]

@@ -30,6 +30,7 @@ class Vehicle(NamedTuple):
     shift: Window
     capacity: Amounts
     skills: list[str]
+    own_cells: dict[str, str]  # of the columns that are not read, by their headers
 
 
 def read_vehicles(
@@ -37,6 +38,9 @@ def read_vehicles(
 ) -> list[Vehicle]:
     """No vehicle sets out before the clock time `start_s`."""
     vehicles, has_usual_shift = [], False
+    unread = [
+        p for p, header in enumerate(sheet.header) if header and p not in sheet.place.values()
+    ]
     for number, row in enumerate(sheet.rows, 1):
         try:
             if (count := sheet.whole_number(row, "count", MOST_VEHICLES)) == 0:
@@ -65,7 +69,8 @@ def read_vehicles(
                 for place, (span, length_s) in enumerate(breaks, 1)
             ]
         names = [f"{name} {n + 1}" for n in range(count)] if count and count > 1 else [name]
-        vehicles.append(Vehicle(names, keys, shift, capacity, sheet.words(row, "skills")))
+        own = {sheet.header[place]: row.cells[place] for place in unread}
+        vehicles.append(Vehicle(names, keys, shift, capacity, sheet.words(row, "skills"), own))
         if sum(len(vehicle.names) for vehicle in vehicles) > MOST_VEHICLES:
             raise InputError(f"{sheet.path} has over {MOST_VEHICLES:,} vehicles. Split the fleet.")
     if not vehicles:

@@ -19,7 +19,7 @@ Harbour;24,9522;60,1693;before 10:00;200;5;
 Piano;24,9475;60,1730;;900;;
 Typo;24,9475;60,1730;soon;1;;112
 """
-VANS = "name,lon,lat,capacity,shift,count\nVan/A,24.9384,60.1699,500,8:00-16:00,1\n"
+VANS = "name,lon,lat,capacity,shift,count,driver\nVan/A,24.9384,60.1699,500,8:00-16:00,1,Ann\n"
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +48,7 @@ def test_a_workbook_has_a_sheet_for_each_van(run, helsinki, files, tmp_path):
     assert "Piano: too heavy" in result.stderr
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert book.sheetnames == ["Tours", "Unassigned", "Van_A"]
+    assert [row[-1] for row in book["Tours"].values] == ["driver", "Ann"]
     van, left = (
         {c[0].value: [x.value for x in c[1:]] for c in book[n].columns}
         for n in book.sheetnames[:0:-1]

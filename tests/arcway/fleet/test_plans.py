@@ -193,6 +193,11 @@ VAN, JOB = {"id": 1, "start": HOME}, {"id": 1, "location": HOME}
         ({"vehicles": [VAN | {"start": HOME[::-1]}]}, "start of vehicle 1"),
         ({"vehicles": [VAN | {"height": 350}]}, "Give metres"),
         ({"vehicles": [VAN | {"custom_model": "/etc/hostname"}]}, "no model"),
+        ({"vehicles": [VAN | {"profile": "truck"}]}, "profile 'truck'"),
+        (
+            {"vehicles": [VAN | {"time_window": [0, 9], "breaks": [{"id": 4, "service": 10}]}]},
+            "fit",
+        ),
         ({"date": "02.06.2026"}, "Cannot read the date"),
         ({"date": "2026-06-02", "depart_at": "now"}, "not both"),
         ({"arrive_by": "now"}, "no arrive_by"),

@@ -181,6 +181,16 @@ def test_what_is_not_used_is_named(read):
     assert list(day.own_columns.values()) == list(stops)
 
 
+def test_what_may_have_been_misread_is_named(read):
+    stops = {"Horário": "14:00-15:00", "window": "2-4", "Peso": "400", "phone": "12-345"}
+    day = read(stops, {"shift": "8-18", "capacity": "500", "name": "Van", "Driver's phone": "007"})
+    capacity, unused, early = read.warnings
+    assert "'capacity'" in capacity.split("has no load for it")[0]
+    assert "column 'Horário' of" in unused
+    assert "02:00-04:00 in line 2" in early
+    assert day.of_vehicles == [{"Driver's phone": "007"}]
+
+
 def test_columns_can_be_named_or_left_unread(read):
     columns = {"window": "Aika", "earliest": ""}
     read({"Aika": "9-12", "from": "Oslo"}, reading=Reading(columns=columns))
