@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -35,6 +35,10 @@ class _Packed:
     @functools.cached_property
     def _words(self) -> bytes:
         return b"".join(map(_as_words, cast(tuple[Any, ...], self)))
+
+    @functools.cached_property
+    def _type(self) -> "PackedType":
+        return PackedType(type(self), tuple(map(typeof, cast(tuple[Any, ...], self))))
 
     def __getstate__(self) -> None:
         """A copy has other addresses, so it must not inherit the note."""
@@ -68,8 +72,8 @@ class PackedType(types.Type):  # type: ignore[misc]
 
 
 @typeof_impl.register(_Packed)  # type: ignore[untyped-decorator]
-def _type_of(value: Any, context: Any) -> PackedType:
-    return PackedType(type(value), tuple(typeof_impl(field, context) for field in value))
+def _type_of(value: _Packed, context: Any) -> PackedType:
+    return value._type
 
 
 register_model(PackedType)(models.OpaqueModel)
