@@ -1,5 +1,6 @@
 """Real servers on loopback, each of which the test that starts it also stops."""
 
+import atexit
 import contextlib
 import http.client
 import json
@@ -24,8 +25,20 @@ ARCWAY = [sys.executable, "-m", "arcway"]
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """Return a port that stays free while a server gets ready to take it.
+
+    It lies below those that the system hands out. The UDP port of the same number is held, which
+    keeps other test processes away.
+    """
+    for port in range(20_000, 30_000):
+        with contextlib.suppress(OSError), contextlib.ExitStack() as attempt:
+            claim = attempt.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+            claim.bind(("127.0.0.1", port))
+            with socket.socket() as trial:
+                trial.bind(("127.0.0.1", port))
+            atexit.register(attempt.pop_all().close)
+            return port
+    raise OSError("no port is free")
 
 
 def wait_for(condition, timeout_s=120):
