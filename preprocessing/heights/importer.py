@@ -12,8 +12,6 @@ from arcway.base.arrays import (
     Bools,
     concatenated_ranges,
     offsets_from_counts,
-    places_among,
-    sorted_distinct,
 )
 from arcway.base.packed_vector import pack, unpack
 from arcway.base.progress import Progress
@@ -22,6 +20,7 @@ from arcway.roads.model import SAMPLE_CM, Heights
 from arcway.roads.tags.values import Tags
 
 from ..elevation.terrain import Terrain
+from ..roads.cutting import spans_between_junctions
 from ..roads.rules import read_tag_sets
 from ..roads.shared import RoadMap
 from .smoothing import Chains, Samples, smooth
@@ -171,14 +170,7 @@ def _known(ground_m: F32, first_sample: I64, first_point: I64, is_adrift: Bools)
 
 def _chains(node_id: I64, first_point: I64) -> tuple[I64, I64]:
     """Return the first and the last point of each chain, and the numbers of their junctions."""
-    ordered = np.sort(node_id)
-    is_junction = np.zeros(len(node_id), np.bool_)
-    shared = sorted_distinct(ordered[1:][ordered[1:] == ordered[:-1]])
-    is_junction[places_among(node_id, shared)[0]] = True
-    is_junction[first_point[:-1]] = is_junction[first_point[1:] - 1] = True
-    starts, ends = is_junction.copy(), is_junction
-    starts[first_point[1:] - 1] = ends[first_point[:-1]] = False
-    chains = np.column_stack([np.flatnonzero(starts), np.flatnonzero(ends)])
+    chains = spans_between_junctions(node_id, first_point)
     return chains, np.unique(node_id[chains], return_inverse=True)[1].reshape(-1, 2)
 
 

@@ -13,8 +13,6 @@ from arcway.base.arrays import (
     concatenated_ranges,
     offsets_from_counts,
     owners_from_offsets,
-    places_among,
-    sorted_distinct,
 )
 from arcway.base.packed_vector import pack, take, unpack
 from arcway.roads.geodesy import E7, bearings_deg
@@ -22,6 +20,7 @@ from arcway.roads.kinds import DESTINATION, LEFT_HAND, PRIVATE, PUSHING, ROUNDAB
 from arcway.roads.model import NO_BEARING, POINTS_PER_BLOCK, Edges, Shapes
 
 from ..osm.access import Access
+from .cutting import spans_between_junctions
 from .rules import UNUSABLE, RoadRules
 from .segment_tree import unused_boxes
 from .shared import RoadMap
@@ -110,16 +109,9 @@ def _spans(shapes: Shapes, way_start: I64, rules: RoadRules) -> I64:
     via_nodes = np.array(
         [via for restriction in rules.restrictions for via in restriction.via_nodes], np.int64
     )
-    ordered = np.sort(node_id)
-    shared = ordered[1:][ordered[1:] == ordered[:-1]]
-    junction_id = sorted_distinct(np.concatenate([shared, rules.special_id, via_nodes]))
-    is_junction = np.zeros(len(points), np.bool_)
-    is_junction[places_among(node_id, junction_id)[0]] = True
-    is_last = np.zeros(len(points), np.bool_)
-    is_last[np.cumsum(counts) - 1] = True
-    is_first = np.roll(is_last, 1)
-    starts, ends = is_first | (is_junction & ~is_last), is_last | (is_junction & ~is_first)
-    return np.column_stack([points[starts], points[ends]])
+    first_point = offsets_from_counts(counts)
+    spans: I64 = points[spans_between_junctions(node_id, first_point, rules.special_id, via_nodes)]
+    return spans
 
 
 def _headings(shapes: Shapes, span: I64, reach_cm: I64) -> F64:

@@ -47,7 +47,7 @@ def put_banner(
 def _put_line(text: U8, size: int, guidance: Guidance, step: Any, line: U8) -> int:
     """At a roundabout, add how far round the route goes. Straight on is 180 degrees."""
     size = put_all(text, size, line)
-    if step["maneuver"] in (model.ROUNDABOUT, model.ROTARY, model.ROUNDABOUT_TURN):
+    if step["maneuver"] in model.ONTO_RING:
         for crossing in guidance.crossings[step["first_crossing"] : step["end_crossing"] + 1]:
             if not crossing["kind"] & ROUNDABOUT and crossing["exit"] != ABSENT:
                 bearing = guidance.branches[crossing["first_branch"] + crossing["exit"]][

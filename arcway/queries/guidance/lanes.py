@@ -16,9 +16,7 @@ from .model import (
     MERGE,
     NEW_NAME,
     OFF_RAMP,
-    ROTARY,
-    ROUNDABOUT,
-    ROUNDABOUT_TURN,
+    ONTO_RING,
     STRAIGHT,
     U_TURN,
     Guidance,
@@ -123,7 +121,7 @@ def _lanes_towards(
     if crossing["modifier"] == U_TURN:
         inner_lane = (len(lanes) - 1) * (crossing["kind"] & kinds.LEFT_HAND > 0)
         return _lanes_with(lanes, wide(1 << U_TURN)) or wide(1 << inner_lane)
-    if crossing["maneuver"] in (ROUNDABOUT, ROTARY, ROUNDABOUT_TURN):
+    if crossing["maneuver"] in ONTO_RING:
         whole = turn_angle(roads, crossing["arriving"], crossing["signed"])
         if abs(whole) > _ARROW_DEG[-1]:  # so far round that the inner lane is right
             whole = _ARROW_DEG[-1] * (1 if crossing["kind"] & kinds.LEFT_HAND else -1)

@@ -145,7 +145,7 @@ def _timing_of(wording: _Wording, steps: AnyArray, row: int) -> _Timing:
         place += 1
     has_then = row + 2 < len(steps) and steps[row + 1]["length_cm"] <= 100 * _THEN_WITHIN * call_m
     if has_then:  # an entry into a roundabout has told its exit
-        has_then = steps[row + 2]["maneuver"] not in (model.EXIT_ROUNDABOUT, model.EXIT_ROTARY)
+        has_then = steps[row + 2]["maneuver"] not in model.OFF_RING
     length_m = (step["length_cm"] + 5) // 10 / 10
     return _Timing(length_m, call_m, place, float(round_m[place]), speed > _FAST_M_PER_S, has_then)
 

@@ -26,8 +26,6 @@ from .phrases import FIELDS, Phrase, PhraseBook
 from .prompts import Prompter
 from .speech import USUAL_SPEECH, Speech
 
-_ON_RING = model.ROUNDABOUT, model.ROTARY, model.ROUNDABOUT_TURN
-_LEAVING_RING = model.EXIT_ROUNDABOUT, model.EXIT_ROTARY
 _KEY_COLUMNS = [(model.STEP.names or ()).index(name) for name in FIELDS]
 _BEARING = FIELDS.index("bearing_after")
 
@@ -97,7 +95,7 @@ def _without_ring_exits(steps: AnyArray) -> AnyArray:
     """The step that enters a roundabout names the road that leaves it, and now goes on along it."""
     maneuvers, rows = steps["maneuver"].tolist(), list(range(len(steps)))
     for row in range(len(steps) - 1, 0, -1):
-        if maneuvers[row] in _LEAVING_RING and maneuvers[row - 1] in _ON_RING:
+        if maneuvers[row] in model.OFF_RING and maneuvers[row - 1] in model.ONTO_RING:
             entry, leaving = steps[row - 1], steps[rows.pop(row)]
             for name in ("last_vertex", "end_crossing"):
                 entry[name] = leaving[name]
