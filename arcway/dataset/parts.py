@@ -1,6 +1,7 @@
 """A part is a named tuple of arrays, numbers and more such tuples. Each is stored as one file."""
 
 import contextlib
+import functools
 import mmap
 import os
 import time
@@ -22,6 +23,7 @@ Part = TypeVar("Part")
 Fields = dict[str, Any]  # a part's arrays and numbers
 
 _ALIGNMENT = 64  # a cache line
+_type_hints: Callable[[Any], dict[str, Any]] = functools.cache(typing.get_type_hints)
 
 
 def write_part(part: Any, file: IO[bytes]) -> PartEntry:
@@ -88,13 +90,13 @@ def view_part(find: Callable[[str], Fields], name: str, kind: type[Part]) -> Par
 
 def view_parts(view: Callable[[str, Any], Any], bundle: Any) -> Any:
     """Fill a named tuple whose fields are named after parts, but for those with a default."""
-    hints = typing.get_type_hints(bundle).items()
+    hints = _type_hints(bundle).items()
     return bundle(**{n: view(n, kind) for n, kind in hints if n not in bundle._field_defaults})
 
 
 def _view(fields: Fields, kind: type[Part], prefix: str) -> Part:
     values = {}
-    for name, hint in typing.get_type_hints(kind).items():
+    for name, hint in _type_hints(kind).items():
         is_nested = hasattr(hint, "_fields")
         first = f"{prefix}{name}.{hint._fields[0]}" if is_nested else prefix + name
         if first not in fields and name in getattr(kind, "_field_defaults", ()):

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import arcway
 from arcway import Digraph
 from arcway.algorithms.techniques.registry import TECHNIQUES
+from tests.support.marks import mostly_slow
 
 
 @st.composite
@@ -94,17 +95,18 @@ def test_a_sparse_matrix_of_any_floats_gives_scipys_distances():
     assert np.allclose(found, scipy.sparse.csgraph.johnson(matrix), rtol=1e-12, atol=0)
 
 
-def test_a_dataset_answers_in_the_graphs_own_ids_and_negative_decimal_weights(tmp_path):
+@pytest.mark.parametrize("technique", mostly_slow(TECHNIQUES, ["tnr"]))
+def test_a_dataset_answers_in_the_graphs_own_ids_and_negative_decimal_weights(tmp_path, technique):
     rng, roads = np.random.default_rng(0), networkx.grid_2d_graph(9, 9).to_directed()
     roads = networkx.relabel_nodes(roads, "{0[0]} by {0[1]}".format)
     height = dict(zip(roads, rng.integers(90, size=81).tolist(), strict=True))
     for one, other, details in roads.edges(data=True):
         details["weight"] = (height[other] - height[one] + rng.integers(20)) / 4
     graph = Digraph(*zip(*roads.edges(data="weight"), strict=True))
-    router = arcway.GraphRouter(arcway.build(graph, tmp_path, techniques="all"))
+    router = arcway.GraphRouter(arcway.build(graph, tmp_path, techniques=technique))
     expected = networkx.single_source_bellman_ford_path_length(roads, "2 by 3")
     assert min(expected.values()) < 0
-    for technique, (target, distance) in itertools.product(TECHNIQUES, expected.items()):
+    for target, distance in expected.items():
         route = router.route("2 by 3", target, technique=technique)
         assert route.distance == distance == networkx.path_weight(roads, route.nodes, "weight")
 

@@ -196,6 +196,7 @@ def test_traffic_belongs_to_one_version(town, tmp_path, run, caplog):
     assert letters(arcway.Router(town.folder).route(town.at("st"), annotations=True)) == "sacdbt"
 
 
+@pytest.mark.slow
 def test_batch_commands_take_traffic_a_time_and_a_size(draw, tmp_path, run):
     town = detour(
         draw, {"maxheight": "3", "access:conditional": "no @ (07:00-09:00)"}, techniques="ch"

@@ -62,6 +62,7 @@ def test_so_is_an_unfiltered_extract(shared_maps):
     assert all(ours == theirs for ours, theirs in zip(by_us(path), by_osmium(path), strict=True))
 
 
+@pytest.mark.slow
 def test_damage_that_no_checksum_covers_is_refused_or_read_within_bounds(tmp_path):
     few = (item for item in osmium.FileProcessor(SAMPLE_MAP) if item.id % 20 == 0)
     path = saved_as("pbf,pbf_compression=none", tmp_path / "raw.pbf", few)

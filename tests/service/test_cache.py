@@ -61,6 +61,7 @@ def test_routes_come_while_redis_is_down_and_caching_resumes(open_client, helsin
     assert wait_for(lambda: states(client, 1) == ["HIT"])
 
 
+@pytest.mark.slow
 def test_a_frozen_redis_is_waited_for_once(open_client, helsinki, redis_server):
     client = open_client(helsinki, redis=redis_server.url, redis_timeout_s=0.5)
     assert wait_for(lambda: states(client, 1) == ["HIT"])
@@ -100,6 +101,7 @@ def test_cheap_answers_skip_the_cache_when_asked(open_client, helsinki, redis_se
     assert states(open_client(helsinki, cache_min_cost_ms=1e-6), 2) == ["MISS", "HIT"]
 
 
+@pytest.mark.slow
 def test_redis_with_a_password_and_tls(open_client, helsinki, tmp_path, caplog):
     authority = trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")

@@ -29,6 +29,7 @@ PIECES = [
     st.lists(st.sampled_from(PIECES) | st.text(max_size=5)).map("".join),
     st.sampled_from(["", "polyline(", "1,2"]),
 )
+@pytest.mark.slow
 def test_urls_and_polylines(rest, start):
     with contextlib.suppress(arcway.QueryError):
         assert all(

@@ -163,6 +163,7 @@ def test_a_large_map_loads_ahead_only_what_quick_queries_need(helsinki):
     assert kernels_loaded_late(helsinki, [f"/isochrone/v1/car/{WEST}"], is_large=True)
 
 
+@pytest.mark.slow
 def test_no_request_meets_a_kernel_that_is_not_loaded(helsinki):
     places, closed = f"v1/car/{WEST};{EAST}", "exclude=toll&closed_ways=1&avoid=0,0;1,1;1,0"
     services = "route", "nearest", "table", "match", "trip", "search"

@@ -44,6 +44,7 @@ def test_a_killed_build_leaves_the_live_dataset_whole_and_goes_on_later(live):
     assert arcway.Router(live).profiles == ["foot", "bike"]
 
 
+@pytest.mark.slow
 def test_a_build_that_runs_out_of_room_says_so(live):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))

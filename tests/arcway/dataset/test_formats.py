@@ -10,6 +10,7 @@ import arcway
 from arcway.algorithms.techniques.registry import TECHNIQUES
 from arcway.dataset.reader import Dataset
 from arcway.roads.model import Attributes
+from tests.support.marks import mostly_slow
 
 DATA = Path(__file__).parents[2] / "data"
 ANSWERS = json.loads((DATA / "format-1.json").read_text())
@@ -118,11 +119,10 @@ def test_older_datasets_take_models_and_name_what_they_lack(stored, stored_2):
         assert router.route(points, custom_model=name).distance_m > 0
 
 
-def test_a_graph_of_format_2_gives_its_answers(stored_2):
-    router = arcway.GraphRouter(stored_2 / "graph")
-    for technique in ANSWERS_2["questions"][0]["techniques"]:
-        route = router.route("hill", "port", technique=technique)
-        assert (route.distance, route.nodes) == (2.5, ["hill", "town", "port"])
+@pytest.mark.parametrize("technique", mostly_slow(ANSWERS_2["questions"][0]["techniques"], ["tnr"]))
+def test_a_graph_of_format_2_gives_its_answers(stored_2, technique):
+    route = arcway.GraphRouter(stored_2 / "graph").route("hill", "port", technique=technique)
+    assert (route.distance, route.nodes) == (2.5, ["hill", "town", "port"])
 
 
 def test_the_optional_parts_of_format_2_give_their_answers(tmp_path):

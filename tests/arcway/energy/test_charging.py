@@ -81,6 +81,7 @@ def check_plan(route, ev):
     assert route.duration_s == pytest.approx(sum(part.duration_s for part in parts))
 
 
+@pytest.mark.slow
 def test_no_plan_is_quicker(mountains):
     dice, counts = np.random.default_rng(0), []
     for marks in ("ya", "yk", "ua", "eu", "ay", "yaeu", "ob", "xea") * 3:

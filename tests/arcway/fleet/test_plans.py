@@ -121,6 +121,7 @@ def test_timestamps_are_a_date_too(rush):
     assert plan["summary"]["duration"] == pytest.approx(900, abs=3)
 
 
+@pytest.mark.slow
 def test_a_job_that_only_the_days_mean_rules_out_is_served(rush):
     router, problem = rush
     van = problem["vehicles"][0] | {"time_window": [EIGHT - 300, EIGHT + 600]}
@@ -133,6 +134,7 @@ def test_a_job_that_only_the_days_mean_rules_out_is_served(rush):
     ]
 
 
+@pytest.mark.slow
 def test_planning_again_in_the_afternoon(rush):
     router, problem = rush
     noon, (west, east, _) = int(MIDNIGHT) + 12 * 3600, problem["jobs"]

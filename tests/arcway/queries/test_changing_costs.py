@@ -10,6 +10,7 @@ import pytest
 
 import arcway
 from tests.support.hours import PICTURE, PROFILE, SCALE, ZONE, RandomTown
+from tests.support.marks import mostly_slow
 
 pytestmark = pytest.mark.hypothesis  # so that they also run with bounds checks
 
@@ -81,7 +82,7 @@ class Case:
             return None
 
 
-@pytest.fixture(params=range(4))
+@pytest.fixture(params=mostly_slow(range(4), [0, 1]))
 def case(request, draw, tmp_path):
     return Case(request.param, draw, tmp_path)
 

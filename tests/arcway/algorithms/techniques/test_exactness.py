@@ -31,6 +31,7 @@ def test_costs_and_paths_between_nodes(technique, graph, sizes):
 @pytest.mark.parametrize("technique", TECHNIQUES)
 @settings(max_examples=40)
 @given(graphs(has_closed_arcs=True), SIZES)
+@pytest.mark.slow
 def test_several_sources_and_targets_with_offsets(technique, graph, sizes):
     bench, expected = Bench(graph, **sizes), scipy_distances(graph)
     engine, rng = bench.engine(technique), np.random.default_rng(0)

@@ -28,6 +28,7 @@ PIECES = st.sampled_from([*WORDS, *'\n\n\n,,;\t "#-.0123\x00名']).map(str.encod
 
 @settings(max_examples=1000)
 @given(st.lists(PIECES, max_size=25).map(b"".join), st.sampled_from(["gr", "csv"]))
+@pytest.mark.slow
 def test_any_file_gives_a_graph_or_our_own_error(tmp_path_factory, content, suffix):
     path = tmp_path_factory.getbasetemp() / f"any.{suffix}"
     path.write_bytes(content)

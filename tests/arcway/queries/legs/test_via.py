@@ -11,6 +11,7 @@ import arcway
 from tests.arcway.test_traffic import speeds_file
 from tests.preprocessing.test_roads import detour
 from tests.support.hours import PICTURE, ROWS
+from tests.support.marks import mostly_slow
 
 pytestmark = pytest.mark.hypothesis  # so that they also run with bounds checks
 
@@ -38,7 +39,7 @@ def random_stops(town, dice):
     return np.array(stops)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", mostly_slow(range(6), [0, 1]))
 def test_both_kinds_of_time_give_the_route_without_one(draw, seed):
     dice = random.Random(seed)
     town, routed = random_town(draw, dice), 0

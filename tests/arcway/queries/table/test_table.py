@@ -5,6 +5,7 @@ import pytest
 
 import arcway
 from arcway.queries.table import buckets
+from tests.support.marks import mostly_slow
 
 TOWN = """
     a-1-2-b---c---d---m
@@ -30,7 +31,9 @@ def route_totals(town, start, end, **options):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"technique": "alt"}, {"technique": "dijkstra"}, {"closed_ways": [3, 5]}],
+    mostly_slow(
+        [{}, {"technique": "alt"}, {"technique": "dijkstra"}, {"closed_ways": [3, 5]}], [{}]
+    ),
     ids=str,
 )
 def test_every_cell_is_the_route_whatever_else_is_asked(draw, options):
