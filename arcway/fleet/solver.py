@@ -73,7 +73,7 @@ def running_solver(niceness: int) -> Iterator[Solver]:
         tempfile.TemporaryDirectory(prefix="arcway-solver-") as folder,
         tempfile.TemporaryFile() as log,
         subprocess.Popen(
-            [sys.executable, "-P", _PROGRAM, folder, str(os.getpid()), str(niceness)],
+            [sys.executable, "-P", "-Xutf8", _PROGRAM, folder, str(os.getpid()), str(niceness)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

@@ -98,7 +98,7 @@ def _read_apart(task: Task, most_s: float) -> bool:
     variables = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
     try:
         subprocess.run(
-            [python, "-P", _READER],
+            [python, "-P", "-Xutf8", _READER],
             input=msgspec.json.encode(task),
             env=os.environ | variables,
             timeout=most_s,

@@ -22,6 +22,7 @@ from .tables import MissingColumnsError, Table
 
 Kind = Literal["points", "trips", "traces"]
 
+_GEOPACKAGE = b"SQLite"
 _WKT = {
     "geometry": Column(("wkt", "geometry", "geom", "thegeom", "shape", "wktgeom", "geometrywkt"))
 }
@@ -86,8 +87,11 @@ def open_points(
     """`others` are columns to find beside the coordinates. The path "-" is standard input."""
     source, copy = path, None
     if str(path) == "-" or (path.exists() and not path.is_file() and not path.is_dir()):
-        copy = tempfile.NamedTemporaryFile()  # noqa: SIM115
-        shutil.copyfileobj(sys.stdin.buffer if str(path) == "-" else path.open("rb"), copy)
+        stream = sys.stdin.buffer if str(path) == "-" else path.open("rb")
+        start = stream.read(len(_GEOPACKAGE))  # of which GDAL warns under another suffix
+        copy = tempfile.NamedTemporaryFile(suffix=".gpkg" if start == _GEOPACKAGE else "")  # noqa: SIM115
+        copy.write(start)
+        shutil.copyfileobj(stream, copy)
         copy.flush()
         source, path = Path(copy.name), Path("standard input") if str(path) == "-" else path
     table = _Opener(source, path, kind, reading, others or {}).open()

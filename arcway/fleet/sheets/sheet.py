@@ -63,7 +63,8 @@ class Sheet:
         return "" if is_blank(cell) else cell
 
     def name(self, row: Row) -> str:
-        return " ".join(self.table.cell(row, "name").split()) if "name" in self.place else ""
+        cell = self.table.cell(row, "name") if "name" in self.place else ""
+        return " ".join(cell.replace("\0", " ").split())  # the solver would end it at a NUL
 
     def parse(self, row: Row, place: int, read: Callable[[str], Value]) -> Value:
         cell = row.cells[place].strip()

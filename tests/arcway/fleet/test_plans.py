@@ -63,6 +63,14 @@ def test_each_unassigned_job_has_its_reason(draw):
     assert "<b></td>" not in plan._repr_html_()
 
 
+def test_a_name_survives_a_locale_without_its_letters(helsinki, monkeypatch):
+    for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():
+        monkeypatch.setenv(name, value)
+    vehicle = {"id": 1, "start": [24.9384, 60.1699], "description": "Bäckerei 東"}
+    problem = {"vehicles": [vehicle], "jobs": [{"id": 1, "location": [24.9522, 60.1693]}]}
+    assert arcway.Router(helsinki).optimize(problem)["routes"][0]["description"] == "Bäckerei 東"
+
+
 def test_the_users_own_matrices_need_no_roads(helsinki):
     matrices = {"car": {"durations": [[0, 5, 9], [5, 0, 1], [2, 7, 0]]}}
     jobs = [{"id": index, "location_index": index} for index in (1, 2)]

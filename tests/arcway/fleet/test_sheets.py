@@ -296,3 +296,8 @@ def test_a_workbook_with_real_times_and_a_fleet_in_geojson(tmp_path):
     assert found == [([9.5, 12], 600), ([9, 24], 300)]
     assert day.skipped == ["Line 5 (C): its time is on 2026-05-02, and the plan is for 2026-06-02."]
     assert day.problem["vehicles"][0]["start"] == HERE
+
+
+def test_a_name_loses_the_padding_of_a_fixed_width_export(read):
+    read(vans={"name": "Van\0", "count": "2"})
+    assert [van["description"] for van in read.vans] == ["Van 1", "Van 2"]
