@@ -22,7 +22,7 @@ RUN_ELSEWHERE = re.compile(r"make |dask |.* --scheduler |python -m benchmarks ")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )
-def test_the_examples_run(page, run, serve, redis_server, tmp_path, monkeypatch):
+def test_the_examples_run(page, run, serve, redis_server, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copy(SAMPLE_MAP, "city.osm.pbf")
     names, server = {}, None
@@ -45,6 +45,10 @@ def test_the_examples_run(page, run, serve, redis_server, tmp_path, monkeypatch)
                 server = serve(*words)
             else:
                 assert (program, run(*words).exit_code) == ("arcway", 0), line
+    if page.name == "recipes.md":  # each truck is back when its plan says
+        ends_s = re.findall(r"^(\d+) (\d+\.\d+)$", capsys.readouterr().out, re.MULTILINE)
+        assert len(ends_s) == names["plan"].num_routes()
+        assert all(abs(float(planned) - float(driven)) < 60 for planned, driven in ends_s)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
