@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import json
 import re
 import sys
 import threading
@@ -10,19 +9,17 @@ import zipfile
 from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-import geopandas
 import numpy as np
 import pyproj
 import pytest
 import rasterio
-import shapely
 from rasterio.transform import Affine
 
 from arcway.base.errors import InputError
 from arcway.base.progress import Progress
 from arcway.preprocessing.elevation import fetching
 from arcway.preprocessing.elevation.terrain import open_terrain
-from arcway.preprocessing.lines.importer import LineOptions, read_line_map
+from tests.support.terrain import near
 
 NAN = np.nan
 VOID = -32768
@@ -32,10 +29,6 @@ def heights(given, *points):
     lonlat_e7 = np.rint(np.array(points).reshape(-1, 2) * 1e7).astype(np.int32)
     given = given if isinstance(given, list) else [given]
     return open_terrain(given).heights_m(lonlat_e7, Progress())
-
-
-def near(*expected, within=0.02):
-    return pytest.approx(list(expected), abs=within, nan_ok=True)
 
 
 def slope(side=1201):
@@ -331,75 +324,3 @@ def test_a_download_is_refused_offline_or_for_too_many_tiles(server):
     server.server_close()
     with pytest.raises(InputError, match="Check the connection"):
         heights("download", (1.5, 42.5))
-
-
-def line_map(origin):
-    return read_line_map(origin, None, LineOptions.taken_from({}), {})
-
-
-def frame(*lines, crs="EPSG:32631", **columns):
-    """Each vertex is in hundreds of the system's units."""
-    shapes = [[(5e5 + 100 * x, 2e5 + 100 * y, *z) for x, y, *z in line] for line in lines]
-    return geopandas.GeoDataFrame(columns, geometry=list(map(shapely.LineString, shapes)), crs=crs)
-
-
-def heights_by_line(lines):
-    ways, height_m = lines.extract.ways, lines.extract.height_m
-    return [height_m[refs - 1].tolist() for refs in np.split(ways.refs, ways.first_ref[1:-1])]
-
-
-@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson", "a.parquet"])
-def test_lines_bring_their_heights(tmp_path, name):
-    roads = frame([(0, 0, 10), (1, 0, 20)], [(1, 0, 21), (2, 0, -9999), (3, 0, 0)])
-    (roads.to_parquet if "parquet" in name else roads.to_file)(tmp_path / name)
-    assert heights_by_line(line_map(tmp_path / name)) == [near(10, 20.5), near(20.5, NAN, 0)]
-
-
-def test_a_vertex_in_geojson_may_lack_its_height(tmp_path):
-    vertices = [[1, 42, 5, 1700000000], [1.1, 42], [1.2, 42, None]]
-    text = json.dumps({"type": "LineString", "coordinates": vertices})
-    assert heights_by_line(line_map(saved(tmp_path / "a.json", text.encode()))) == [
-        near(5, NAN, NAN)
-    ]
-
-
-@pytest.mark.parametrize(
-    ("crs", "expected"), [("EPSG:2263", 1200), ("EPSG:2263+5703", 3937), ("EPSG:26918+6360", 1200)]
-)
-def test_a_z_is_in_the_units_of_its_system(crs, expected):
-    lines = line_map(frame([(0, 0, 0), (1, 0, 3937)], crs=crs))
-    assert heights_by_line(lines) == [near(0, expected)]
-
-
-def test_zeros_and_measures_are_no_heights():
-    plain = frame([(0, 0), (1, 0)])
-    measured = plain.set_geometry(
-        shapely.from_wkt(["LINESTRING M (500000 200000 5, 500100 200000 9)"]), crs=plain.crs
-    )
-    for roads in (frame([(0, 0, 0), (1, 0, 0)]), measured):
-        assert line_map(roads).extract.height_m is None
-        assert line_map(roads).digest == line_map(plain).digest
-    assert len({line_map(frame([(0, 0, 1), (1, 0, z)])).digest for z in (2, 3)}) == 2
-
-
-@pytest.mark.parametrize(
-    ("road_z", "other_z", "nodes", "road_m"),
-    [
-        ([100], [106], 6, [100] * 3),
-        ([0], [6], 6, [0] * 3),
-        ([100], [101], 5, [100, 100.5, 100]),
-        ([], [106], 5, [NAN, 106, NAN]),
-        ([0], [800], 5, [NAN, 800, NAN]),
-    ],
-)
-def test_a_bridge_does_not_join_the_road_below(road_z, other_z, nodes, road_m):
-    steps = -1, 0, 1
-    lines = line_map(frame([(x, 0, *road_z) for x in steps], [(0, y, *other_z) for y in steps]))
-    assert len(lines.extract.node_id) == nodes
-    assert heights_by_line(lines)[0] == near(*road_m)
-
-
-@pytest.mark.parametrize(("upper_m", "ways"), [(10, 1), (18, 2)])
-def test_two_decks_stay_two_roads(upper_m, ways):
-    decks = [(0, 0, 10), (1, 0, 10)], [(1, 0, upper_m), (0, 0, upper_m)]
-    assert len(line_map(frame(*decks, oneway=["yes", "yes"])).extract.ways.osm_id) == ways

@@ -1,6 +1,7 @@
 """Ground for drawn maps."""
 
 import numpy as np
+import pytest
 
 ORIGIN = 10.5, 50 + 300 / 3600
 _SIDE = 3601  # of a tile at one second
@@ -18,3 +19,7 @@ def write_tile(folder, height_at):
     tile[3000:, 1500:2101] = np.rint(height_at(east_m, south_m) + 0 * east_m)
     tile.tofile(folder / "N50E010.hgt")
     return folder / "N50E010.hgt"
+
+
+def near(*expected, within=0.02):
+    return pytest.approx(list(expected), abs=within, nan_ok=True)
