@@ -166,8 +166,7 @@ class Api:
         if (size := len(target)) > settings.max_url_bytes:
             refuse_above(settings.max_url_bytes, size, "bytes of URL", "max_url_bytes")
         if body is not None:
-            size = max(len(body), int(request.header("content-length") or 0))
-            refuse_above(settings.max_body_bytes, size, "bytes of body", "max_body_bytes")
+            request.check_body_size(settings.max_body_bytes)
         if target.startswith(_DIALECT_PREFIXES) or target == valhalla.PATH:
             if target.startswith(mapbox.PREFIX):
                 return mapbox.read_request(request, loaded.modes, settings.max_alternatives)

@@ -5,9 +5,11 @@ import ctypes
 import functools
 import math
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
 from typing import TypeVar
 
 from .cgroups import core_limits, memory_limits
@@ -30,6 +32,17 @@ def _core_limits() -> list[float]:
 
 def usable_memory_bytes() -> int:
     return min([os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *memory_limits()])
+
+
+def is_embedded() -> bool:
+    """Say whether `sys.executable` is a server that embeds Python, or unknown."""
+    return not Path(sys.executable or "").name.startswith("python")
+
+
+def script_command(script: Path) -> list[str]:
+    """Return what runs a file of ours in a process of its own, whatever the locale."""
+    python = Path(sys.exec_prefix, "bin", "python3") if is_embedded() else sys.executable
+    return [str(python), "-P", "-Xutf8", str(script)]
 
 
 def release_freed_memory() -> None:

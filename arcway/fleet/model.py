@@ -1,6 +1,7 @@
 """A fleet's problem, in the form of VROOM's JSON. Times are seconds, and distances metres."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, TypeVar
 
 from msgspec import Meta, Struct, field
 
@@ -12,6 +13,7 @@ Amounts = Annotated[list[Annotated[int, Meta(ge=0, le=2**48)]], Meta(max_length=
 Priority = Annotated[int, Meta(ge=0, le=100)]
 Location = tuple[Annotated[float, Meta(ge=-180, le=180)], Annotated[float, Meta(ge=-90, le=90)]]
 Window = tuple[Whole, Whole]
+_Time = TypeVar("_Time", int, float)
 Seconds = Annotated[float, Meta(gt=0, le=86_400)]
 Matrix = list[list[Whole]]
 
@@ -159,6 +161,16 @@ def orders_of(problem: Problem) -> list[Order]:
         Order(each, {"pickup": each.pickup, "delivery": each.delivery}, [each.amount])
         for each in problem.shipments
     ]
+
+
+def merged_windows(windows: Iterable[tuple[_Time, _Time]]) -> list[tuple[_Time, _Time]]:
+    """Put them in order, and join those that touch."""
+    merged: list[tuple[_Time, _Time]] = []
+    for start, end in sorted(windows):
+        if merged and start <= merged[-1][1]:
+            start, end = merged[-1][0], max(merged.pop()[1], end)
+        merged.append((start, end))
+    return merged
 
 
 def window_for(windows: list[Window], at: float) -> Window:

@@ -4,7 +4,7 @@ import codecs
 import difflib
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ from .model import (
     Vehicle,
     Window,
     fits_break,
+    merged_windows,
     orders_of,
 )
 
@@ -183,15 +184,11 @@ def _check_break(vehicle: Vehicle, pause: Break) -> None:
         )
 
 
-def _merged(windows: Iterable[Window], owner: str) -> list[Window]:
-    merged: list[Window] = []
+def _merged(windows: list[Window], owner: str) -> list[Window]:
     for start, end in sorted(windows):
         if end < start:
             raise InvalidValueError(
                 f"The window [{start}, {end}] of {owner} ends before it starts. For one that runs "
                 "over midnight, add 86400 to its end."
             )
-        if merged and start <= merged[-1][1]:
-            start, end = merged[-1][0], max(merged.pop()[1], end)
-        merged.append((start, end))
-    return merged
+    return merged_windows(windows)

@@ -18,6 +18,7 @@ from arcway.base.arrays import U32
 from arcway.base.deadline import check_deadline
 from arcway.base.errors import ArcwayError, InvalidValueError
 from arcway.base.extras import need_installed
+from arcway.base.machine import script_command
 
 Json = dict[str, Any]
 
@@ -73,7 +74,7 @@ def running_solver(niceness: int) -> Iterator[Solver]:
         tempfile.TemporaryDirectory(prefix="arcway-solver-") as folder,
         tempfile.TemporaryFile() as log,
         subprocess.Popen(
-            [sys.executable, "-P", "-Xutf8", _PROGRAM, folder, str(os.getpid()), str(niceness)],
+            [*script_command(_PROGRAM), folder, str(os.getpid()), str(niceness)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

@@ -15,6 +15,7 @@ from arcway.base.errors import QueryError
 from arcway.base.files.features import GDAL_STARTS
 from arcway.base.files.sheets import is_workbook
 from arcway.base.files.text import first_letters
+from arcway.base.machine import script_command
 
 from ..protocol.errors import ProtocolError, refuse_above
 from ..protocol.messages import Request
@@ -69,11 +70,9 @@ def read_uploads(request: Request, settings: Settings) -> dict[str, Any]:
 
 
 def _decode(request: Request, most_bytes: int) -> _Uploads:
-    body = request.body or b""
-    size = max(len(body), int(request.header("content-length") or 0))
-    refuse_above(most_bytes, size, "bytes of body", "max_body_bytes")
+    request.check_body_size(most_bytes)
     try:
-        return msgspec.json.decode(body, type=_Uploads)
+        return msgspec.json.decode(request.body or b"", type=_Uploads)
     except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
         raise QueryError(
             f"Cannot read the body: {error}. Check the date, or reload the page."
@@ -93,12 +92,10 @@ def _save(upload: _Upload, stem: Path) -> Path:
 
 def _read_apart(task: Task, most_s: float) -> bool:
     """Read in a process with limits. A workbook of two far cells can ask for any memory."""
-    is_python = Path(sys.executable or "").name.startswith("python")  # and no server that embeds it
-    python = sys.executable if is_python else Path(sys.exec_prefix, "bin", "python3")
     variables = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
     try:
         subprocess.run(
-            [python, "-P", "-Xutf8", _READER],
+            script_command(_READER),
             input=msgspec.json.encode(task),
             env=os.environ | variables,
             timeout=most_s,

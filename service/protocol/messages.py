@@ -11,7 +11,7 @@ import msgspec
 
 from arcway.base.errors import NoSegmentError, QueryError
 
-from .errors import ProtocolError
+from .errors import ProtocolError, refuse_above
 
 JSON = "application/json; charset=UTF-8"
 
@@ -32,6 +32,11 @@ class Request(msgspec.Struct):
     header: Callable[[str], str | None] = lambda name: None  # takes a name in lower case
     client: str = ""
     query_string: bytes = b""  # as it was sent
+
+    def check_body_size(self, most_bytes: int) -> None:
+        """A body that is too large was not read whole, so its header counts too."""
+        size = max(len(self.body or b""), int(self.header("content-length") or 0))
+        refuse_above(most_bytes, size, "bytes of body", "max_body_bytes")
 
 
 class Reply(msgspec.Struct):

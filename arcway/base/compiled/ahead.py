@@ -12,10 +12,9 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from arcway.base.folders import cache_folder
-from arcway.base.machine import usable_cores
+from arcway.base.machine import is_embedded, usable_cores
 
 log = logging.getLogger("arcway")
 
@@ -77,8 +76,7 @@ def compiling_ahead(tasks: Sequence[str], dataset: str = "") -> Iterator[None]:
 
 
 def _start(arguments: list[str], niceness: int = 0) -> None:
-    is_python = Path(sys.executable or "").name.startswith("python")  # and no server that embeds it
-    if is_python and _is_cache_writable():
+    if not is_embedded() and _is_cache_writable():
         command, quiet = [sys.executable, "-m", "arcway.precompile", *arguments], subprocess.DEVNULL
         settings = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
         with contextlib.suppress(OSError):

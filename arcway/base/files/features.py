@@ -20,7 +20,8 @@ from .text import first_bytes, first_letters, read_pieces
 
 log = logging.getLogger("arcway")
 
-GDAL_STARTS = b"PK\x03\x04", b"SQLite", b"\x00\x00\x27\x0a", b"fgb"
+GEOPACKAGE_START = b"SQLite"
+GDAL_STARTS = b"PK\x03\x04", GEOPACKAGE_START, b"\x00\x00\x27\x0a", b"fgb"
 NOWHERE = (math.nan, math.nan)
 _MOST_JSON_LETTERS = 1 << 30
 _JSON = re.compile(r'\[?\{|(```\w*|//.*)\{"')  # or what was meant to be, so that the error fits

@@ -14,7 +14,7 @@ from arcway.base.extras import need
 
 from .columns import Column, bare
 from .coordinates import IF_PROJECTED, POINT_COLUMNS, TRIP_COLUMNS, Projection, projection_from
-from .features import Features, Vertices, read_features, vertices_of
+from .features import GEOPACKAGE_START, Features, Vertices, read_features, vertices_of
 from .numbers import read_angle
 from .records import Row
 from .sheets import Lines, as_lines, open_text_or_sheet
@@ -22,7 +22,6 @@ from .tables import MissingColumnsError, Table
 
 Kind = Literal["points", "trips", "traces"]
 
-_GEOPACKAGE = b"SQLite"
 _WKT = {
     "geometry": Column(("wkt", "geometry", "geom", "thegeom", "shape", "wktgeom", "geometrywkt"))
 }
@@ -88,8 +87,9 @@ def open_points(
     source, copy = path, None
     if str(path) == "-" or (path.exists() and not path.is_file() and not path.is_dir()):
         stream = sys.stdin.buffer if str(path) == "-" else path.open("rb")
-        start = stream.read(len(_GEOPACKAGE))  # of which GDAL warns under another suffix
-        copy = tempfile.NamedTemporaryFile(suffix=".gpkg" if start == _GEOPACKAGE else "")  # noqa: SIM115
+        start = stream.read(len(GEOPACKAGE_START))
+        suffix = ".gpkg" if start == GEOPACKAGE_START else ""  # or else GDAL warns
+        copy = tempfile.NamedTemporaryFile(suffix=suffix)  # noqa: SIM115
         copy.write(start)
         shutil.copyfileobj(stream, copy)
         copy.flush()

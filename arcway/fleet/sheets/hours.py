@@ -4,6 +4,7 @@ import math
 from datetime import date, datetime, time, timedelta, tzinfo
 
 from arcway.base.files.times import DAY_S
+from arcway.fleet.model import merged_windows
 
 from .clocks import Window
 
@@ -33,14 +34,10 @@ class Hours:
             for window in windows
             for copy in ([self.undated(window)] if window.day else daily(window, work))
         ]
-        merged: list[list[float]] = []
-        for start_s, end_s, _ in sorted(placed):
-            if end_s == math.inf:
-                end_s = (start_s // DAY_S + 1) * DAY_S  # "after 14:00" ends at midnight
-            if merged and max(start_s, 0) <= merged[-1][1]:
-                merged[-1][1] = max(merged[-1][1], end_s)
-            else:
-                merged.append([max(start_s, 0), end_s])
+        merged = merged_windows(  # "after 14:00" ends at midnight
+            (max(start_s, 0.0), (start_s // DAY_S + 1) * DAY_S if end_s == math.inf else end_s)
+            for start_s, end_s, _ in placed
+        )
         return [self.elapsed(Window(start_s, end_s)) for start_s, end_s in merged]
 
     def elapsed(self, window: Window) -> list[int]:

@@ -22,6 +22,7 @@ export function length(m) {
 }
 
 export const count = (number) => number.toLocaleString("en");
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const height = (m) => `${count(Math.round(m) || 0)} m`;
 export const percent = (share) => `${Math.round(100 * share) || 0}%`;
 export const energy = (wh) => (wh < 999.5 ? `${Math.round(wh)} Wh` : `${(wh / 1000).toFixed(1)} kWh`);

@@ -31,7 +31,7 @@ export function nameChargingSteps({ legs, charging = [] }) {
 export function energyFacts(route) {
   if (!route.battery) return [];
   const { energy_wh: wh, arrival_charge: left, charging } = route;
-  const stops = `charging, ${charging.length} ${charging.length === 1 ? "stop" : "stops"}`;
+  const stops = `charging, ${words.plural(charging.length, "stop")}`;
   const facts = [
     [words.energy(Math.abs(wh)), wh < 0 ? "regained" : "used"],
     [words.percent(left), "on arrival"],

@@ -3,7 +3,7 @@
 import { button, byId, make } from "../dom.js";
 import * as words from "../words.js";
 import { Marks, badge, inColour } from "./badges.js";
-import { clock, minutes, plural } from "./plan.js";
+import { clock, minutes } from "./plan.js";
 
 const MOST_OPEN_STOPS = 60;
 
@@ -25,17 +25,17 @@ export class StopList {
     const [served, late] = [sum(tours, (tour) => tour.stopCount), sum(tours, lateCount)];
     const figure = (value, label, isBad) => make("li", { className: isBad ? "bad" : "" }, make("strong", {}, value), " ", label);
     const figures = [
-      figure(words.count(served), left.length ? `of ${plural(served + left.length, "stop")}` : served === 1 ? "stop" : "stops", left.length),
-      figure(words.count(tours.length), `of ${plural(vanCount, "van")}`),
+      figure(words.count(served), left.length ? `of ${words.plural(served + left.length, "stop")}` : served === 1 ? "stop" : "stops", left.length),
+      figure(words.count(tours.length), `of ${words.plural(vanCount, "van")}`),
       figure(words.length(sum(tours, (tour) => tour.distance)), `${minutes(sum(tours, (tour) => tour.driving))} on the way`),
       ...(late ? [figure(words.count(late), "late", true)] : []),
     ];
     const groups = tours.map((tour) => {
-      const facts = [`${clock(tour.from)}–${clock(tour.to)}`, plural(tour.stopCount, "stop"), words.length(tour.distance)].join(" · ");
+      const facts = [`${clock(tour.from)}–${clock(tour.to)}`, words.plural(tour.stopCount, "stop"), words.length(tour.distance)].join(" · ");
       const flags = lateCount(tour) ? [" · ", flag(`${lateCount(tour)} late`)] : [];
       return inColour(tour, this.group(tour.name, [facts, ...flags], tour.visits, served <= MOST_OPEN_STOPS));
     });
-    if (left.length) groups.unshift(Object.assign(this.group("Left out", [plural(left.length, "stop")], left, left.length <= MOST_OPEN_STOPS), { id: "left-out" }));
+    if (left.length) groups.unshift(Object.assign(this.group("Left out", [words.plural(left.length, "stop")], left, left.length <= MOST_OPEN_STOPS), { id: "left-out" }));
     this.element.replaceChildren(make("ul", { id: "figures", role: "status" }, ...figures), this.timeline, ...groups);
     this.element.hidden = false;
   }

@@ -8,8 +8,7 @@ const GOLDEN_ANGLE = 137.5;
 const TITLES = { start: "Start", end: "End", break: "Break", job: "Stop", pickup: "Pickup", delivery: "Delivery" };
 const DAY_S = 86400;
 
-export const plural = (number, noun) => `${words.count(number)} ${noun}${number === 1 ? "" : "s"}`;
-export const minutes = (s) => (s < 600 ? `${Math.max(Math.round(s / 60), Math.sign(s))} min` : words.duration(s));
+export const minutes = (s) => words.minutes(s && Math.max(s, 60)); // as a delay is never "0 min"
 
 export function clock(s) {
   const [days, minute] = [Math.floor(s / DAY_S), Math.floor((s % DAY_S) / 60)];
